@@ -1,0 +1,219 @@
+"""What one element does to a wave. Everything else in gemsem is assembled from these results.
+
+Only the three governing laws are typed in: the wave equation, the scatterer's equation of motion
+and the energy. The time factor is e^{−iωt} throughout.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+import sympy as sp
+from sympy import I
+
+omega = sp.Symbol("omega")
+x, t = sp.symbols("x t", real=True)
+T, mu, ell = sp.symbols("T mu l", positive=True)
+M, k_s, b = sp.symbols("M k_s b", positive=True)
+Z, Z_left, Z_right = sp.symbols("Z Z_l Z_r", positive=True)
+phi, w, theta, force = sp.symbols("phi w theta F")
+rightward, leftward = sp.symbols("a_r a_l")
+f, g = sp.symbols("f g", real=True)
+
+
+def string_residual(u: sp.Expr) -> sp.Expr:
+    """The wave equation: μ ∂ₜ²u − T ∂ₓ²u = 0."""
+    return mu * u.diff(t, 2) - T * u.diff(x, 2)
+
+
+def scatterer_force(u: sp.Expr) -> sp.Expr:
+    """The matching condition: M ü + b u̇ + k_s u = T [∂ₓu]. This is its left side."""
+    return M * u.diff(t, 2) + b * u.diff(t) + k_s * u
+
+
+def string_product(slopes: sp.Expr, velocities: sp.Expr) -> sp.Expr:
+    """The energy inner product per unit length, from the products of two slopes and two velocities."""
+    return T * slopes + mu * velocities
+
+
+def scatterer_product(displacements: sp.Expr, velocities: sp.Expr) -> sp.Expr:
+    """A scatterer's share of the energy inner product."""
+    return k_s * displacements + M * velocities
+
+
+def solve_linear(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> tuple[sp.Matrix, sp.Expr]:
+    """Cramer's rule: the unknowns' numerators, and the denominator that they share."""
+    matrix, right_side = sp.linear_eq_to_matrix(equations, unknowns)
+    return (matrix.adjugate(method="laplace") * right_side).expand(), matrix.det(method="laplace").expand()
+
+
+@cache
+def slowness() -> sp.Expr:
+    """1/c, for which e^{iω(x/c − t)} solves the wave equation."""
+    s = sp.Symbol("s", positive=True)
+    wave = sp.exp(I * omega * (s * x - t))
+    quadratic = sp.expand(string_residual(wave) / wave / omega**2)
+    return sp.sqrt(-quadratic.coeff(s, 0) / quadratic.coeff(s, 2))
+
+
+@cache
+def impedance() -> sp.Expr:
+    """Z, for which the wave e^{ikx} pulls with the vertical force w = T ∂ₓu = iωZ u."""
+    return T * slowness()
+
+
+def travel(delay: sp.Expr) -> sp.Expr:
+    """The factor that a wave gains in a given travel time."""
+    return sp.exp(I * omega * delay)
+
+
+def state(rightward: sp.Expr, leftward: sp.Expr, impedance: sp.Expr) -> sp.Matrix:
+    """(φ, w) where two waves have these amplitudes."""
+    field = rightward * travel(x * impedance / T) + leftward * travel(-x * impedance / T)
+    return sp.Matrix([field, T * field.diff(x)]).subs(x, 0)
+
+
+@cache
+def amplitudes() -> sp.Matrix:
+    """The two waves' amplitudes where the state is (φ, w)."""
+    numerators, denominator = solve_linear(
+        list(state(rightward, leftward, Z) - sp.Matrix([phi, w])), [rightward, leftward]
+    )
+    return (numerators / denominator).expand()
+
+
+@cache
+def across_stretch() -> sp.Matrix:
+    """(φ, w) after a uniform stretch of phase θ = kℓ."""
+    a_r, a_l = amplitudes()
+    moved = state(a_r * sp.exp(I * theta), a_l * sp.exp(-I * theta), Z)
+    return moved.applyfunc(lambda entry: entry.rewrite(sp.cos).expand())
+
+
+@cache
+def load() -> sp.Expr:
+    """κ, the scatterer's dynamic stiffness: w jumps by κφ."""
+    motion = sp.exp(-I * omega * t)
+    return sp.expand(scatterer_force(motion) / motion)
+
+
+def _mismatch(left: sp.Matrix, right: sp.Matrix, applied: sp.Expr = 0) -> list[sp.Expr]:
+    """Continuity of φ, and the jump of w, at a scatterer pushed by an applied force."""
+    return [right[0] - left[0], right[1] - left[1] - load() * left[0] + applied]
+
+
+def _in_powers(polynomial: sp.Expr) -> sp.Expr:
+    # Grouping by powers of ω lets equal impedances cancel exactly in floating point.
+    return sp.collect(polynomial, omega)
+
+
+@cache
+def junction(anchored: bool = False) -> tuple[tuple[sp.Expr, ...], sp.Expr]:
+    """The waves that leave a node between impedances Z_l and Z_r.
+
+    Returns six numerators and their denominator: what leaves leftward for a unit wave from the left,
+    a unit wave from the right and a unit force; then what leaves rightward for the same three.
+    A free end has impedance 0 beyond it. An anchor is an infinitely stiff spring.
+    """
+    from_left, from_right = sp.symbols("p q")
+    equations = _mismatch(state(from_left, leftward, Z_left), state(rightward, from_right, Z_right), force)
+    solution, denominator = solve_linear(equations, [leftward, rightward])
+    parts = [wave.coeff(cause) for wave in solution for cause in (from_left, from_right, force)]
+    parts = [_in_powers(p.coeff(k_s) if anchored else p) for p in (*parts, denominator)]
+    return tuple(parts[:-1]), parts[-1]
+
+
+@cache
+def transfer(anchored: bool = False) -> tuple[sp.Matrix, sp.Expr]:
+    """The matrix that takes (rightward, leftward) amplitudes across a node, and its denominator.
+
+    The matrix is polynomial in ω, so the resonance function built from it is entire.
+    """
+    after = sp.symbols("p q")
+    equations = _mismatch(state(rightward, leftward, Z_left), state(after[0], after[1], Z_right))
+    solution, denominator = solve_linear(equations, list(after))
+    matrix = solution.jacobian([rightward, leftward])
+    return (matrix.diff(k_s), sp.S.One) if anchored else (matrix, denominator)
+
+
+@cache
+def closed_end_state(anchored: bool) -> sp.Matrix:
+    """(φ, w) at a closed end: that of sin kx at an anchor, and of cos kx at a free end."""
+    field = (sp.sin if anchored else sp.cos)(omega * Z * x / T)
+    return sp.Matrix([field, T * field.diff(x)]).subs(x, 0)
+
+
+@cache
+def normalisation_density() -> sp.Expr:
+    """⟨Φ,Ψ⟩ per unit length, in terms of (φ, w). As ψ = φ*, the products are squares."""
+    return string_product((w / T) ** 2, omega**2 * phi**2)
+
+
+@cache
+def normalisation_of_stretch() -> sp.Expr:
+    """A stretch's share of ⟨Φ,Ψ⟩, from its two amplitudes at any one point."""
+    here = state(rightward, leftward, impedance())
+    return sp.expand(ell * normalisation_density().subs({phi: here[0], w: here[1]}))
+
+
+@cache
+def normalisation_of_scatterer() -> sp.Expr:
+    return sp.factor(scatterer_product(phi**2, omega**2 * phi**2))
+
+
+def _source(operator: sp.Expr, u: sp.Expr) -> sp.Expr:
+    """What the initial data become when ∫₀^∞ (·) e^{iωt} dt is applied to an equation of motion."""
+    boundary_terms = {u.diff(t, 2): g - I * omega * f, u.diff(t): f}
+    return sum(operator.coeff(derivative) * term for derivative, term in boundary_terms.items())
+
+
+@cache
+def string_source() -> sp.Expr:
+    """The force per unit length that stands for the displacement f and velocity g at t = 0."""
+    u = sp.Function("u")(x, t)
+    return _source(string_residual(u), u)
+
+
+@cache
+def scatterer_source() -> sp.Expr:
+    u = sp.Function("u")(t)
+    return _source(scatterer_force(u), u)
+
+
+@cache
+def radiated() -> sp.Expr:
+    """The amplitude that a point force sends each way along a uniform string."""
+    numerators, denominator = junction()
+    bare = {M: 0, k_s: 0, b: 0, Z_left: Z, Z_right: Z}
+    return force * (numerators[2] / denominator).subs(bare)
+
+
+overlap, normalisation = sp.symbols("S N")
+
+
+@cache
+def spectral_amplitude() -> sp.Expr:
+    """The GEM's A(ω) for a channel of impedance Z, from the overlap S = ∫ ŭ* × source.
+
+    Integration by parts gives ⟨f, ŭ⟩ = iωS. The δ-normalisation comes from the far field: a unit
+    wave, and the unit flux that leaves, each give π δ(k₁ − k₂) times their energy density.
+    """
+    wave_density = string_product((omega * slowness()) ** 2, omega**2)
+    weight = (2 * sp.pi * wave_density / slowness()).subs(mu, Z**2 / T)
+    return I * omega * overlap / weight
+
+
+def mode_amplitude() -> sp.Expr:
+    """The SEM's ⟨f,Ψ⟩/⟨Φ,Ψ⟩, from the overlap S = ∫ φ × source."""
+    return I * omega * overlap / normalisation
+
+
+@cache
+def static_displacement() -> sp.Expr:
+    """Where a net impulse F leaves a string with no spring or anchor: −i times the residue at ω = 0.
+
+    As ω → 0 every stretch shrinks to a point, so b is the total damping and Z_l, Z_r are the ends'.
+    """
+    numerators, denominator = junction()
+    response = force * numerators[2] / sp.expand(denominator.subs(k_s, 0) / omega)
+    return sp.factor(-I * response.subs(omega, 0))

@@ -1,0 +1,223 @@
+"""The model: a string under uniform tension, and what is attached to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cmp_to_key
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+from ._latex import latex
+from ._values import InputError, exact, sign
+
+MAX_ELEMENTS = 5000
+_RESERVED = ("omega", "x")
+
+
+class _Element:
+    def __post_init__(self: Any) -> None:
+        for item in fields(self):
+            name = f"{type(self).__name__.lower()} {item.name}"
+            value = exact(getattr(self, item.name), name, infinite=item.name in ("start", "stop"))
+            object.__setattr__(self, item.name, value)
+
+
+@dataclass(frozen=True)
+class Scatterer(_Element):
+    """A point mass, grounded spring and grounded dashpot: M ü + b u̇ + k_s u = T [∂ₓu]."""
+
+    at: Any
+    mass: Any = 0
+    spring: Any = 0
+    damping: Any = 0
+
+
+@dataclass(frozen=True)
+class Layer(_Element):
+    """A length of string with its own density. Either edge may be infinite."""
+
+    start: Any
+    stop: Any
+    density: Any
+
+
+@dataclass(frozen=True)
+class Anchor(_Element):
+    """An end where u = 0."""
+
+    at: Any
+
+
+@dataclass(frozen=True)
+class FreeEnd(_Element):
+    """An end where ∂ₓu = 0."""
+
+    at: Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A scattering problem. An end left as None is open.
+
+    Any value may be a number or a SymPy expression. Symbols stay symbolic in derivations;
+    ``parameters`` maps them, or their names, to the values that numerical work uses.
+
+    >>> M = sp.Symbol("M", positive=True)
+    >>> problem = Problem(scatterers=[Scatterer(0, mass=M)], left=Anchor(-5), parameters={M: 1})
+    >>> problem.with_parameters(M=0.25).parameters["M"]
+    1/4
+    """
+
+    scatterers: Sequence[Scatterer] = ()
+    layers: Sequence[Layer] = ()
+    left: Anchor | FreeEnd | None = None
+    right: Anchor | FreeEnd | None = None
+    tension: Any = 1
+    density: Any = 1
+    parameters: Mapping[Any, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        values = {str(k): exact(v, f"parameter {k}") for k, v in self.parameters.items()}
+        for name, value in (
+            ("scatterers", tuple(self.scatterers)),
+            ("layers", tuple(self.layers)),
+            ("tension", exact(self.tension, "tension")),
+            ("density", exact(self.density, "density")),
+            ("parameters", _Parameters(values)),
+        ):
+            object.__setattr__(self, name, value)
+        self._check_kinds()
+        self._check_values()
+        self._check_layout()
+
+    def with_parameters(self, **values: Any) -> Problem:
+        """The same problem with new values for some parameters."""
+        known = set(self.parameters) | {s.name for s in self._symbols()}
+        for name in values.keys() - known:
+            raise InputError(f"there is no parameter {name!r}; the problem has {sorted(known) or 'none'}")
+        return replace(self, parameters={**self.parameters, **values})
+
+    def _quantities(self) -> Iterator[tuple[str, sp.Expr]]:
+        yield "tension", self.tension
+        yield "density", self.density
+        for label, element in self._elements():
+            for item in fields(element):
+                yield f"{label} {item.name}", getattr(element, item.name)
+
+    def _elements(self) -> Iterator[tuple[str, Any]]:
+        yield from ((side, end) for side, end in (("left", self.left), ("right", self.right)) if end)
+        yield from ((f"scatterer {n}", s) for n, s in enumerate(self.scatterers, 1))
+        yield from ((f"layer {n}", s) for n, s in enumerate(self.layers, 1))
+
+    def _symbols(self) -> list[sp.Symbol]:
+        return sorted(set().union(*(v.free_symbols for _, v in self._quantities())), key=str)
+
+    def _value(self, expression: sp.Expr) -> sp.Expr:
+        """The expression with each parameter that has a value replaced by it."""
+        known = self.parameters
+        return expression.xreplace({s: known[s.name] for s in expression.free_symbols if s.name in known})
+
+    def _compare(self, first: sp.Expr, second: sp.Expr) -> int:
+        order = 0 if first == second else sign(self._value(first) - self._value(second))
+        if order is None:
+            raise InputError(
+                f"cannot tell whether {first} lies left or right of {second}: "
+                "give the parameters values, or write positions as sums of positive gaps"
+            )
+        return order
+
+    def _check_kinds(self) -> None:
+        kinds = {"scatterer": Scatterer, "layer": Layer, "left": (Anchor, FreeEnd), "right": (Anchor, FreeEnd)}
+        for label, element in self._elements():
+            if not isinstance(element, kinds[label.split()[0]]):  # type: ignore[arg-type]
+                raise InputError(f"{label} cannot be {element!r}")
+        if len(self.scatterers) + len(self.layers) > MAX_ELEMENTS:
+            raise InputError(f"a problem may have at most {MAX_ELEMENTS} scatterers and layers")
+        if self.left and self.right:
+            raise InputError("left and right are both closed: waves need at least one open end to scatter")
+
+    def _check_values(self) -> None:
+        names = [s.name for s in self._symbols()]
+        for name in names:
+            if name in _RESERVED:
+                raise InputError(f"{name!r} is reserved, and cannot name a parameter")
+            if names.count(name) > 1:
+                raise InputError(f"two symbols with different assumptions are both named {name!r}")
+        for name, value in self.parameters.items():
+            if not value.is_number:
+                raise InputError(f"parameter {name} must be a number, not {value}")
+        for label, quantity in self._quantities():
+            kind = label.split()[-1]
+            value = exact(self._value(quantity), label, infinite=kind in ("start", "stop"))
+            if kind in ("tension", "density") and sign(value) in (-1, 0):
+                raise InputError(f"{label} must be positive, not {value}")
+            if kind in ("mass", "spring", "damping") and sign(value) == -1:
+                raise InputError(f"{label} cannot be negative, but is {value}")
+
+    def _check_layout(self) -> None:
+        low = self.left.at if self.left else -sp.oo
+        high = self.right.at if self.right else sp.oo
+        for n, scatterer in enumerate(self.scatterers, 1):
+            for side, end, beyond in (("left", self.left, -1), ("right", self.right, 1)):
+                if end and self._compare(scatterer.at, end.at) == beyond:
+                    raise InputError(f"scatterer {n} at {scatterer.at} lies beyond the {side} end at {end.at}")
+        for n, layer in enumerate(self.layers, 1):
+            if self._compare(layer.start, layer.stop) >= 0:
+                raise InputError(f"layer {n} runs from {layer.start} to {layer.stop}: it must run left to right")
+            if self._compare(layer.stop, low) <= 0 or self._compare(layer.start, high) >= 0:
+                raise InputError(f"layer {n} lies wholly beyond the end of the string")
+        position = cmp_to_key(self._compare)
+        ordered = sorted(enumerate(self.layers, 1), key=lambda pair: position(pair[1].start))
+        for (m, first), (n, second) in pairwise(ordered):
+            if self._compare(first.stop, second.start) > 0:
+                raise InputError(f"layer {m} and layer {n} overlap between {second.start} and {first.stop}")
+
+    def _description(self) -> list[tuple[str, str]]:
+        """Rows of (what, its values in LaTeX)."""
+        rows = [("string", rf"T = {latex(self.tension)},\ \mu = {latex(self.density)}")]
+        letters = {"at": "x", "mass": "M", "spring": "k_s", "damping": "b", "density": r"\mu"}
+        for label, element in self._elements():
+            parts = [
+                f"{letter} = {latex(getattr(element, name))}"
+                for name, letter in letters.items()
+                if hasattr(element, name) and (name == "at" or getattr(element, name) != 0)
+            ]
+            if isinstance(element, Layer):
+                parts.insert(0, f"{latex(element.start)} < x < {latex(element.stop)}")
+            if isinstance(element, Anchor | FreeEnd):
+                label += " anchor" if isinstance(element, Anchor) else " free end"
+            rows.append((label, r",\ ".join(parts)))
+        return rows
+
+    def _repr_latex_(self) -> str:
+        rows = self._description()
+        if self.parameters:
+            values = (f"{latex(sp.Symbol(k))} = {latex(v)}" for k, v in self.parameters.items())
+            rows.append(("values", r",\ ".join(values)))
+        body = r" \\ ".join(rf"&\text{{{what}}} && {values}" for what, values in rows)
+        return rf"$$\begin{{aligned}}{body}\end{{aligned}}$$"
+
+
+class _Parameters(Mapping[str, sp.Expr]):
+    """A read-only mapping that, unlike a mapping proxy, can be hashed and pickled."""
+
+    def __init__(self, values: dict[str, sp.Expr]) -> None:
+        self._values = values
+
+    def __getitem__(self, name: Any) -> sp.Expr:
+        return self._values[str(name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._values)
