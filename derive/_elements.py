@@ -217,3 +217,16 @@ def static_displacement() -> sp.Expr:
     numerators, denominator = junction()
     response = force * numerators[2] / sp.expand(denominator.subs(k_s, 0) / omega)
     return sp.factor(-I * response.subs(omega, 0))
+
+
+def wave_power() -> sp.Expr:
+    """The energy that a travelling wave of velocity g carries past a point in unit time."""
+    density = string_product((g * slowness()) ** 2, g**2) / 2
+    return (density / slowness()).subs(mu, Z**2 / T)
+
+
+def dashpot_power() -> sp.Expr:
+    """The work done on a scatterer of velocity g, in unit time, that its energy does not keep."""
+    u = sp.Function("u")(t)
+    kept = scatterer_product(u**2, u.diff(t) ** 2).diff(t) / 2
+    return sp.expand(scatterer_force(u) * u.diff(t) - kept).subs(u.diff(t), g)

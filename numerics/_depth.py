@@ -1,0 +1,95 @@
+"""A certified depth below which a strip of the plane holds no resonance.
+
+Far down, one path through the transfer matrices outgrows the rest. Each quantity is bounded above
+and below by multiples of s^degree e^{s·delay}, for all s = −Im ω beyond a trial depth. A positive
+lower bound on the resonance function shows that it has no zero there.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import sympy as sp
+from flint import acb, arb
+
+from derive._values import sign
+
+from ._balls import ball, precision
+from ._condition import Condition, Polynomial
+
+
+@dataclass(frozen=True)
+class _Growth:
+    delay: sp.Expr
+    degree: int
+    low: arb
+    high: arb
+
+
+def _times(p: _Growth | None, q: _Growth | None) -> _Growth | None:
+    if p is None or q is None:
+        return None
+    return _Growth(p.delay + q.delay, p.degree + q.degree, p.low * q.low, p.high * q.high)
+
+
+def _plus(p: _Growth | None, q: _Growth | None, depth: arb) -> _Growth | None:
+    if p is None or q is None:
+        return p or q
+    order = sign(p.delay - q.delay)
+    if (order or p.degree - q.degree or float(p.low) - float(q.low)) < 0:
+        p, q = q, p
+    gap, excess = ball(p.delay - q.delay).real, q.degree - p.degree
+    # The largest value of s^excess e^{−s·gap} beyond the depth.
+    worst = depth.max(excess / gap) if excess > 0 else depth
+    stray = q.high * worst**excess * (-worst * gap).exp()
+    return replace(p, low=(p.low - stray).lower().max(0), high=(p.high + stray).upper())
+
+
+def _roots(polynomial: Polynomial) -> list[acb]:
+    if len(polynomial) < 3:
+        return [-polynomial[0] / polynomial[1]] if len(polynomial) == 2 else []
+    constant, linear, quadratic = polynomial
+    square = linear * linear - 4 * quadratic * constant
+    # Either branch will do, so keep away from the cut.
+    root = acb(0, 1) * (-square).sqrt() if square.real < 0 else square.sqrt()
+    return [(side * root - linear) / (2 * quadratic) for side in (1, -1)]
+
+
+def _polynomial(polynomial: Polynomial, width: arb, depth: arb) -> _Growth | None:
+    if not polynomial:
+        return None
+    low = high = abs(polynomial[-1])
+    for root in _roots(polynomial):
+        low *= (1 + root.imag / depth).lower().min(1).max(0)
+        high *= 1 + (width + abs(root)) / depth
+    return _Growth(sp.S.Zero, len(polynomial) - 1, low, high)
+
+
+def _growth(condition: Condition, width: float, trial: float) -> _Growth:
+    depth, one = arb(trial), arb(1)
+    bounds = [[_polynomial(p, arb(width), depth) for p in kind[:4]] for kind in condition.balls()[0]]
+    a: _Growth | None = None
+    b: _Growth | None = _Growth(sp.S.Zero, 0, one, one)
+    for kind, delay in zip(condition.kinds, condition.structure.exact_delay, strict=False):
+        a, b = _times(a, _Growth(delay, 0, one, one)), _times(b, _Growth(-delay, 0, one, one))
+        m = bounds[kind]
+        a, b = (_plus(_times(m[n], a), _times(m[n + 1], b), depth) for n in (0, 2))
+    assert b is not None  # the path straight through the nodes is never blocked
+    return b
+
+
+def depth_bound(condition: Condition, width: float) -> float | None:
+    """A depth with no resonance below it where |Re ω| ≤ width, or None if none can be shown."""
+    crossing = condition.structure.crossing_time
+    first = 0.5 / crossing if crossing else width
+    with precision(128):
+        for doubling in range(400):
+            if _growth(condition, width, first * 2.0**doubling).low > 0:
+                return first * 2.0**doubling
+    return None
+
+
+def growth_rate(condition: Condition) -> float:
+    """τ_D, where the function grows like e^{τ_D s}. It is the crossing time unless a dashpot is matched."""
+    with precision(128):
+        return float(_growth(condition, 1, 1).delay)

@@ -1,0 +1,142 @@
+"""Expressions from derive/, lambdified once with their parameters as arguments."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.str import StrPrinter
+
+from derive import _elements as el
+from derive._values import exact
+
+Kernel = Callable[..., Any]
+Definitions = Sequence[tuple[sp.Symbol, sp.Expr]]
+GUARD_DIGITS = 20
+
+
+def lambdified(
+    arguments: Sequence[sp.Symbol], expressions: Any, backend: str = "numpy", definitions: Definitions = ()
+) -> Kernel:
+    """A bare kernel. Symbols are renamed first, so no user's name reaches the generated source."""
+    names = {s: sp.Symbol(f"v{n}") for n, s in enumerate([*arguments, *(name for name, _ in definitions)])}
+
+    def renamed(e: Any) -> Any:
+        if isinstance(e, list | tuple):
+            return [renamed(part) for part in e]
+        e = sp.S(e)
+        return e.xreplace({f: exact(f, "a constant") for f in e.atoms(sp.Float)} | names)
+
+    steps = [(names[name], renamed(value)) for name, value in definitions]
+    namespace, printer = _backend(backend)
+    return sp.lambdify(
+        [names[a] for a in arguments],
+        renamed(expressions),
+        modules=namespace,
+        printer=printer,
+        cse=lambda e: (steps, e),
+        docstring_limit=0,
+    )
+
+
+def _backend(name: str) -> tuple[Any, Any]:
+    if name == "exact":
+        return [{"I": sp.I, "sqrt": sp.sqrt, "S": sp.S}], StrPrinter({"sympy_integers": True})
+    if name == "numpy":
+        # Naming the module instead would import every part of NumPy, which is slow.
+        return [{}], NumPyPrinter({"fully_qualified_modules": False, "inline": True})
+    return name, None
+
+
+def to_mpmath(value: Any) -> Any:
+    """A number at the working precision. A Python float means the decimal it prints as."""
+    if isinstance(value, mpmath.mpf | mpmath.mpc):
+        return +value
+    if isinstance(value, complex):
+        return mpmath.mpc(to_mpmath(float(value.real)), to_mpmath(float(value.imag)))
+    value = value if isinstance(value, sp.Expr) else exact(value, "an argument")
+    if value.is_Rational:
+        return mpmath.mpf(int(value.p)) / int(value.q)
+    value = value.xreplace({f: exact(f, "an argument") for f in value.atoms(sp.Float)})
+    return value._to_mpmath(mpmath.mp.prec, allow_ints=False)
+
+
+def precise_kernel(
+    arguments: Sequence[sp.Symbol], expressions: Any, digits: int, definitions: Definitions = ()
+) -> Kernel:
+    """An mpmath kernel that works to ``digits`` whatever the caller's precision, and leaves that alone."""
+    bare = lambdified(arguments, expressions, "mpmath", definitions)
+
+    def kernel(*values: Any) -> Any:
+        with mpmath.workdps(digits + GUARD_DIGITS):
+            return bare(*map(to_mpmath, values))
+
+    return kernel
+
+
+def array_kernel(arguments: Sequence[sp.Symbol], expressions: Sequence[sp.Expr]) -> Kernel:
+    """A complex NumPy kernel whose results all have the arguments' shape, even the constant ones."""
+    bare = lambdified(arguments, list(expressions))
+
+    def kernel(*values: Any) -> np.ndarray:
+        # Adding zero clears a negative zero, which would flip a square root on its cut.
+        arrays = np.broadcast_arrays(*(np.asarray(v, dtype=complex) + 0j for v in values))
+        return np.array([np.broadcast_to(r, arrays[0].shape) for r in bare(*arrays)], dtype=complex)
+
+    return kernel
+
+
+NODE = (el.Z_left, el.Z_right, el.M, el.k_s, el.b)
+
+
+@cache
+def junction(anchored: bool, backend: str = "numpy") -> Kernel:
+    """(ω, Z_l, Z_r, M, k_s, b) → the six numerators and the denominator of a node's response."""
+    return lambdified([el.omega, *NODE], el.junction(anchored), backend)
+
+
+@cache
+def transfer_coefficients(anchored: bool) -> Kernel:
+    """(Z_l, Z_r, M, k_s, b) → the exact coefficients in ω of the transfer matrix and its denominator."""
+    matrix, denominator = el.transfer(anchored)
+    return lambdified(NODE, [[p.coeff(el.omega, n) for n in range(3)] for p in (*matrix, denominator)], "exact")
+
+
+@cache
+def medium() -> Kernel:
+    """(T, μ) → the exact slowness and impedance."""
+    return lambdified([el.T, el.mu], [el.slowness(), el.impedance()], "exact")
+
+
+@cache
+def travel(backend: str = "numpy") -> Kernel:
+    """(ω, delay) → the factor that a wave gains."""
+    return lambdified([el.omega, el.t], el.travel(el.t), backend)
+
+
+_FORMULAS: dict[str, tuple[tuple[sp.Symbol, ...], Callable[[], sp.Expr]]] = {
+    "string_source": ((el.omega, el.mu, el.f, el.g), el.string_source),
+    "scatterer_source": ((el.omega, el.M, el.b, el.f, el.g), el.scatterer_source),
+    "radiated": ((el.omega, el.Z, el.force), el.radiated),
+    "spectral_amplitude": ((el.omega, el.Z, el.overlap), el.spectral_amplitude),
+    "mode_amplitude": ((el.omega, el.overlap, el.normalisation), el.mode_amplitude),
+    "static_displacement": ((el.Z_left, el.Z_right, el.b, el.force), el.static_displacement),
+    # These two have integer coefficients, so the same source also runs on balls.
+    "stretch_norm": ((el.omega, el.mu, el.ell, el.rightward, el.leftward), el.normalisation_of_stretch),
+    "scatterer_norm": ((el.omega, el.M, el.k_s, el.phi), el.normalisation_of_scatterer),
+    "scatterer_energy": ((el.M, el.k_s, el.f, el.g), lambda: el.scatterer_product(el.f**2, el.g**2) / 2),
+    "wave_power": ((el.Z, el.g), el.wave_power),
+    "dashpot_power": ((el.b, el.g), el.dashpot_power),
+}
+
+
+@cache
+def formula(name: str) -> Kernel:
+    """One of the element formulas above, taking the arguments listed beside it."""
+    arguments, expression = _FORMULAS[name]
+    return lambdified(arguments, expression())

@@ -1,0 +1,66 @@
+"""Fourier inversion of the resolvent along a line lifted into Im ω > 0.
+
+There are no poles up there, so neither sharp resonances nor dashpots trouble it. The lift damps
+whatever wraps round by e^{−Im ω·period}, and magnifies rounding by e^{Im ω·t}.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from . import _kernels
+from ._attempt import Attempt, Request
+from ._data import Data
+from ._response import Drive, respond
+from ._spectral import Key, Spectra, Window, solve_spectrally
+from ._transforms import Grid, Sources, momentum
+from ._waves import Ringing
+
+
+def transformed_waves(sources: Sources) -> tuple[dict[Key, np.ndarray], dict[Key, np.ndarray]]:
+    """The time transforms of what the nodes send into each stretch, and of the data's own waves there."""
+    data, omega = sources.data, sources.omega
+    structure = data.structure
+    direct: dict[Key, np.ndarray] = {}
+    arriving: dict[int, dict[int, np.ndarray]] = {1: {}, -1: {}}
+    for j in data.shares:
+        for direction, node in ((1, j), (-1, j - 1)):
+            wave = _kernels.formula("radiated")(omega, structure.impedance[j], sources.on_stretch(j, direction))
+            direct[j, direction] = wave
+            arriving[direction][node] = wave * _kernels.travel()(omega, structure.delay[j])
+    rightward, leftward = respond(structure, omega, Drive(arriving[1], arriving[-1], sources.on_nodes()))
+    sent = {(j, 1): rightward[j] for j in structure.stretches if j > 0}
+    return sent | {(j, -1): leftward[j] for j in structure.stretches if j < structure.size}, direct
+
+
+def _double_counted(data: Data, j: int) -> float:
+    """Each direct wave starts at the far end of its stretch, so between them they count its net push twice."""
+    return float(_kernels.formula("radiated")(1j, data.structure.impedance[j], momentum(data, j)).real)
+
+
+class _Resolvent:
+    def __init__(self, window: Window) -> None:
+        self.window = window
+        self.constants = {(j, 1): -_double_counted(window.data, j) for j in window.data.shares}
+
+    def highest_frequency(self) -> float:
+        return np.inf
+
+    def layout(self, accuracy: float, trial: int) -> tuple[float, float]:
+        damping = np.log(30 / accuracy)
+        magnification = np.log(np.clip(accuracy / 1e-12, 8, 300))
+        period = max(self.window.last * damping / magnification, 1.5 * self.window.span) * (1 + 0.13 * trial)
+        return period, damping / period
+
+    def spectra(self, grid: Grid) -> Spectra:
+        sent, direct = transformed_waves(Sources(self.window.data, grid))
+        values = {key: (sent.get(key, 0) + direct.get(key, 0)) * (grid.step / np.pi) for key in sent | direct}
+        return Spectra(grid, values, self.constants)
+
+    def ringing(self, grid: Grid) -> dict[Key, Ringing]:
+        return {}
+
+
+def by_resolvent(request: Request, rough: bool = True) -> Attempt:
+    window = Window.of(request)
+    return solve_spectrally(request, window, _Resolvent(window), rough)

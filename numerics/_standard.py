@@ -1,0 +1,214 @@
+"""The standard solution: incoming and outgoing waves, an ODE at each node, and delays between.
+
+This is the independent witness, so its formulas are typed in and it uses nothing from derive/.
+With waves F and H arriving at a node, those that leave are u − H to the right and u − F to the left,
+and the node obeys
+
+    M ü + (b + Z_l + Z_r) u̇ + k_s u = dQ/dt,    Q = 2 Z_l F + 2 Z_r H.
+
+One integration removes the derivative, so the waves may have corners and jumps:
+
+    M u̇ + (b + Z_l + Z_r) u = p + Q,    ṗ = −k_s u.
+
+Each node is advanced as far as its neighbours' past allows, by Radau collocation on panels whose
+edges follow the corners. A general ODE solver cannot reach this accuracy through delays and corners.
+"""
+
+from __future__ import annotations
+
+import heapq
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from ._attempt import Attempt, OutOfReach, Request, largest_difference
+from ._data import Data, Share
+from ._panels import EPS, TERMS, Fitter, Panels, chebyshev_rule, points_in
+from ._waves import Field, PanelWave, Wave
+
+_MOST_STEPS = 150_000
+_MOST_PANELS = 1_500_000
+
+
+@cache
+def _radau() -> tuple[np.ndarray, ...]:
+    """On [0, 1]: matrices for coefficients → values at the points, the reverse, ∫₀ and its inverse."""
+    series = np.zeros(TERMS + 1)
+    series[-2:] = -1, 1
+    points = legendre.legroots(series)
+    points[-1] = 1
+    to_values = chebyshev.chebvander(points, TERMS - 1)
+    to_coefficients = np.linalg.inv(to_values)
+    integral = chebyshev.chebvander(points, TERMS) @ chebyshev.chebint(to_coefficients, lbnd=-1) / 2
+    return to_values, to_coefficients, integral, np.linalg.inv(integral)
+
+
+class _Record:
+    """A wave as far as it is known, as a function of the time at which it entered its stretch."""
+
+    def __init__(self, start: Panels) -> None:
+        self._edges, self._coefficients, self.size = start.edges, start.coefficients, len(start.coefficients)
+
+    def extend(self, more: Panels) -> None:
+        size = self.size + len(more.coefficients)
+        if size > len(self._coefficients):
+            self._edges = np.resize(self._edges, 2 * size + 1)
+            self._coefficients = np.resize(self._coefficients, (2 * size, TERMS))
+        self._edges[self.size + 1 : size + 1] = more.edges[1:]
+        self._coefficients[self.size : size] = more.coefficients
+        self.size = size
+
+    def between(self, start: float, stop: float, shift: float = 0) -> Panels:
+        """The panels that cover start … stop once they are delayed by ``shift``."""
+        low, high = self._edges[1 : self.size].searchsorted([start - shift, stop - shift])
+        return Panels(self._edges[low : high + 2] + shift, self._coefficients[low : high + 1])
+
+
+def _initial_wave(data: Data, j: int, direction: int, horizon: float) -> Panels:
+    """d'Alembert's f/2 ∓ ∫g/2c, in the time at which it would have entered the stretch."""
+    structure = data.structure
+    slowness = np.sqrt(structure.density[j] / float(structure.chain.tension))
+    origin = structure.start[j] if direction > 0 else structure.stop[j]
+    incoming = (j, direction) in ((0, 1), (structure.size, -1))
+    ends = np.array([0, horizon] if incoming else [-(structure.delay[j] or horizon), 0.0])
+    share = data.shares.get(j)
+    if share is None:
+        return Panels(ends, np.zeros((1, TERMS)))
+    pushed = share.g.antiderivative() if share.g else np.zeros_like
+
+    def wave(s: np.ndarray) -> np.ndarray:
+        x = origin - direction * s / slowness
+        f = share.displacement(x)
+        return f / 2 - direction * slowness * (pushed(x) - share.drift * f) / 2
+
+    edges = np.unique(np.clip(np.r_[ends, direction * slowness * (origin - share.edges)], *ends))
+    # A sliver beside a node would be sampled on the wrong side of it.
+    inner = edges[1:-1][np.minimum(edges[1:-1] - ends[0], ends[1] - edges[1:-1]) > 256 * EPS * abs(origin) * slowness]
+    return Panels.sample(wave, np.r_[ends[0], inner, ends[1]])
+
+
+class _Node:
+    def __init__(self, data: Data, j: int, records: dict[tuple[int, int], _Record], tolerance: float, blur: float):
+        structure = data.structure
+        self.tolerance, self.blur, self.time = tolerance, blur, 0.0
+        self.anchored, self.mass, self.spring = structure.anchored[j], structure.mass[j], structure.spring[j]
+        # For each side that has string: the wave that arrives, its delay, its impedance, the wave that leaves.
+        self.sides = [
+            (records[k, d], structure.delay[k], np.sqrt(float(structure.chain.tension) * structure.density[k]), records[k, -d])
+            for k, d in ((j, 1), (j + 1, -1))
+            if k in structure.stretches
+        ]
+        self.drag = structure.damping[j] + sum(side[2] for side in self.sides)
+        self.u = data.node_displacement[j]
+        self.p = self.mass * data.node_velocity[j] + structure.damping[j] * self.u
+        for arriving, delay, impedance, leaving in self.sides:
+            start = arriving.between(0, np.inf, delay)(np.zeros(1))[0]
+            self.p += impedance * (leaving.between(0, 0)(np.zeros(1), "left")[0] - start)
+
+    def advance(self, stop: float) -> int:
+        """Move on to a later time, and return how many panels that took."""
+        arriving = [record.between(self.time, stop, delay) for record, delay, _, _ in self.sides]
+        edges = self._edges(arriving, stop)
+        for _ in range(70):
+            waves = [Panels.sample(wave, edges).coefficients for wave in arriving]
+            if self.anchored:
+                motion = np.zeros_like(waves[0])
+                break
+            forcing = sum(2 * side[2] * wave for side, wave in zip(self.sides, waves, strict=True))
+            motion, state, unresolved = self._integrate(edges, forcing)
+            if not unresolved.any() or len(edges) > _MOST_PANELS / 4:
+                self.u, self.p = state
+                break
+            edges = np.sort(np.concatenate([edges, (edges[:-1] + edges[1:])[unresolved] / 2]))
+        for side, wave in zip(self.sides, waves, strict=True):
+            side[3].extend(Panels(edges, motion - wave))
+        self.time = stop
+        return len(edges) - 1
+
+    def _edges(self, arriving: list[Panels], stop: float) -> np.ndarray:
+        """As few edges as hold both arriving waves. Corners that have died away lose theirs."""
+        ends = np.array([self.time, stop])
+        for wave in arriving:
+            inside = wave.edges[(wave.edges > self.time + self.blur) & (wave.edges < stop - self.blur)]
+            if inside.size:
+                probes = np.concatenate([inside - self.blur, inside + self.blur, (wave.edges[1:] + wave.edges[:-1]) / 2])
+                ends = Fitter(wave, self.tolerance, self.blur, probes, inside, _MOST_PANELS, 8).fit(ends)[0].edges
+        return ends
+
+    def _integrate(self, edges: np.ndarray, forcing: np.ndarray) -> tuple[np.ndarray, tuple[float, float], np.ndarray]:
+        """u on each panel, the final (u, p), and which panels are too wide."""
+        to_values, to_coefficients, integral, derivative = _radau()
+        widths, one = edges[1:] - edges[:-1], np.ones(TERMS)
+        h = widths[:, None, None]
+        matrices = self.mass / h * derivative + self.drag * np.eye(TERMS) + self.spring * h * integral
+        # The change in u over a panel is linear in the forcing and in the starting u and p.
+        causes = np.empty((len(widths), TERMS, 3))
+        causes[:, :, 0] = forcing @ to_values.T
+        causes[:, :, 1] = -self.drag - self.spring * widths[:, None] * (integral @ one)
+        causes[:, :, 2] = 1
+        changes = np.linalg.solve(matrices, causes)
+        u, p, starts = self.u, self.p, []
+        for width, last, mean in zip(widths.tolist(), changes[:, -1].tolist(), (integral[-1] @ changes).tolist(), strict=True):
+            starts.append((1, u, p))
+            average = u + mean[0] + mean[1] * u + mean[2] * p
+            u, p = u + last[0] + last[1] * u + last[2] * p, p - self.spring * width * average
+        start = np.array(starts)
+        motion = (changes @ start[:, :, None])[:, :, 0] @ to_coefficients.T
+        misfit = 4 * np.abs(motion[:, -3:]).max(axis=1)
+        if self.mass:
+            # A transient too fast for the points shows as a step at the start of the panel.
+            misfit = np.maximum(misfit, np.abs(motion[:, ::2].sum(axis=1) - motion[:, 1::2].sum(axis=1)))
+        slopes = np.abs(motion) @ np.arange(TERMS) / widths
+        noise = 64 * EPS * (np.abs(motion).sum(axis=1) + np.abs(start[:, 1])) + 8 * EPS * edges[1:] * slopes
+        motion[:, 0] += start[:, 1]
+        return motion, (u, p), (misfit > 4 * self.tolerance + noise) & (widths > 16 * self.blur)
+
+
+def _march(request: Request, tolerance: float, stride: float) -> Field:
+    """Solve with a given local error. ``stride`` shortens the steps, so that two runs share no edges."""
+    data, duration = request.data, float(request.t.max())
+    structure = data.structure
+    outside = np.abs(structure.travel_time(request.x)).max() + structure.crossing_time
+    horizon = 2 * (duration + outside) or 1.0
+    duration += 1e-6 * (duration or horizon)
+    slowest = structure.slowness.max()
+    blur = 32 * EPS * (duration + np.abs(structure.position).max() * slowest + structure.crossing_time)
+    records = {(j, d): _Record(_initial_wave(data, j, d, horizon)) for j in structure.stretches for d in (1, -1)}
+    nodes = [_Node(data, j, records, tolerance, blur) for j in range(structure.size)]
+    queue, panels = [(0.0, j) for j in range(structure.size)], 0
+    while queue:
+        time, j = heapq.heappop(queue)
+        limits = [
+            nodes[k].time + structure.delay[max(j, k)]
+            for k in (j - 1, j + 1)
+            if 0 <= k < structure.size and nodes[k].time < duration
+        ]
+        stop = min([np.inf, *limits])
+        stop = min(time + stride * (stop - time), duration)
+        panels += nodes[j].advance(stop)
+        if panels > _MOST_PANELS:
+            raise OutOfReach("the waves have more corners or oscillations than it can follow")
+        if stop < duration:
+            heapq.heappush(queue, (stop, j))
+    sharpness = 8 * (blur + 32 * EPS * outside)
+    waves: dict[tuple[int, int], Wave] = {
+        key: PanelWave(record.between(-np.inf, np.inf), sharpness) for key, record in records.items()
+    }
+    return Field(structure, waves)
+
+
+def by_standard(request: Request) -> Attempt:
+    data, delays = request.data, request.data.structure.delay
+    steps = sum(request.t.max() / delay for delay in delays[1:-1]) if delays[1:-1].all() else np.inf
+    if steps > _MOST_STEPS:
+        raise OutOfReach(f"it would take about {steps:.2g} steps, one for each crossing of each stretch")
+    local = max(request.tolerance * 1e-4 / np.sqrt(1 + steps), 1e-14) * data.scale
+    coarse = _march(request, 10 * local, 0.83)(request.x, request.t)
+    while True:
+        field = _march(request, local, 1)
+        u = field(request.x, request.t)
+        attempt = Attempt(field, u, 3 * largest_difference(u, coarse) + 20 * local + data.error)
+        if attempt.meets(request) or local <= 1e-14 * data.scale:
+            return attempt
+        coarse, local = u, max(local / 300, 1e-14 * data.scale)

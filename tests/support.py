@@ -1,0 +1,54 @@
+"""Problems, data and measures that several test modules share."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import sympy as sp
+
+from derive import Anchor, FreeEnd, Layer, Problem, Scatterer, x
+from numerics._initial import Initial
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests" / "reference"
+
+
+def reference(name):
+    return json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+def gaussian(centre, sharpness=1):
+    return sp.exp(-sp.nsimplify(sharpness) * (x - sp.nsimplify(centre)) ** 2)
+
+
+def misfit(u, truth, where=...):
+    u, truth = np.asarray(u)[where], np.asarray(truth)[where]
+    return np.abs(u - truth).max() / np.abs(truth).max()
+
+
+def random_case(seed):
+    """Up to 8 elements of any kind, with smooth data clear of them all: (problem, initial, x, t)."""
+    rng = np.random.default_rng(seed)
+
+    def size(low=0.1, high=10):
+        return float(f"{np.exp(rng.uniform(np.log(low), np.log(high))):.3g}")
+
+    lossless, here, scatterers, layers = rng.random() < 0.6, 0.0, [], []
+    for _ in range(rng.integers(1, 9)):
+        here = round(here + rng.uniform(0.2, 1.2), 3)
+        if rng.random() < 0.35:
+            layers.append(Layer(here, here := round(here + rng.uniform(0.2, 1.2), 3), size(0.2, 5)))
+        else:
+            mass, spring = size() * (rng.random() < 0.8), size() * (rng.random() < 0.5)
+            scatterers.append(Scatterer(here, mass, spring, 0 if lossless or rng.random() < 0.5 else size()))
+    right = [None, None, Anchor(round(here + 0.7, 3)), FreeEnd(round(here + 0.7 * rng.integers(2), 3))][rng.integers(4)]
+    if right is None and rng.random() < 0.3:
+        layers.append(Layer(round(here + 0.5, 3), np.inf, size(0.3, 3)))
+    problem = Problem(scatterers=scatterers, layers=layers, right=right, tension=size(0.5, 2), density=size(0.5, 2))
+    sharpness = round(rng.uniform(1, 4), 2)
+    centre = -round(6.2 / sharpness**0.5, 2)
+    pulse = gaussian(centre, sharpness) * sp.cos(int(rng.integers(0, 4)) * x)
+    initial = Initial(pulse, ["rightward", 0, gaussian(centre, sharpness)][rng.integers(3)])
+    speed = float(sp.sqrt(problem.tension / problem.density))
+    points = np.linspace(-10, float(right.at) if right else here + 3, 61)
+    return problem, initial, points, np.array([0, 3, 7, 12, 20, 30, 45]) / speed
