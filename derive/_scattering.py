@@ -67,6 +67,12 @@ class _Loads:
         return (common * grouped).xreplace(restore)
 
 
+def trivial_factor(chain: Chain) -> sp.Expr:
+    """Without a spring, D has a factor ω that is no resonance. A closed form leaves it out."""
+    closed_form = len(chain.nodes) <= CLOSED_FORM_NODES
+    return omega if closed_form and all(node.spring == 0 for node in chain.nodes) else sp.S.One
+
+
 @lru_cache(maxsize=64)
 def derive(problem: Problem) -> Derivation:
     """Derive the scattering theory of a problem.
@@ -84,8 +90,7 @@ def derive(problem: Problem) -> Derivation:
     names = _Loads(chain) if closed_form else _Definitions(problem)
     shot = Shot(chain, chain.open_left, names)
     tidy = names.tidy if isinstance(names, _Loads) else lambda e: e
-    # Without a spring, D has a factor ω that is no resonance.
-    trivial = omega if closed_form and all(node.spring == 0 for node in chain.nodes) else 1
+    trivial = trivial_factor(chain)
 
     condition = tidy(shot.condition / trivial)
     terms = shot.normalisation_terms()
@@ -184,8 +189,7 @@ def interior_amplitude(derivation: Derivation) -> sp.Expr:
     """B, the displacement of the outermost node under a unit incident wave."""
     chain = chain_of(derivation.problem)
     shot = Shot(chain, chain.open_left)
-    trivial = omega if all(node.spring == 0 for node in chain.nodes) else 1
-    return shot.incident * shot.states[-1][0] / trivial / derivation.resonance_condition
+    return shot.incident * shot.states[-1][0] / trivial_factor(chain) / derivation.resonance_condition
 
 
 def _ansatz(shot: Shot, side: str) -> Iterator[Step]:

@@ -50,7 +50,21 @@ def _backend(name: str) -> tuple[Any, Any]:
     if name == "numpy":
         # Naming the module instead would import every part of NumPy, which is slow.
         return [{}], NumPyPrinter({"fully_qualified_modules": False, "inline": True})
-    return name, None
+    return ([{"quad": quadrature}, "mpmath"] if name == "mpmath" else name), None
+
+
+def quadrature(integrand: Kernel, limits: tuple[Any, Any]) -> Any:
+    """mpmath's quadrature. An infinite range is taken in pieces, which keeps every digit of a smooth tail."""
+    start, stop = limits
+    if not mpmath.isinf(stop):
+        return mpmath.quad(integrand, limits)
+    total, width = 0, 4
+    for _ in range(1000):
+        total += (piece := mpmath.quad(integrand, (start, start + width)))
+        if abs(piece) <= mpmath.eps * abs(total):
+            break
+        start, width = start + width, 1.25 * width
+    return total
 
 
 def to_mpmath(value: Any) -> Any:

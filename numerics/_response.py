@@ -92,7 +92,7 @@ class Scattering:
     transmission: Any
 
 
-def _coefficients(structure: Structure, omega: Any, backend: str) -> tuple[Any, Any]:
+def coefficients(structure: Structure, omega: Any, backend: str) -> tuple[Any, Any]:
     """r and t for a wave from the right."""
     transmission = 1
     for travel, slope, _, reflection, _ in _sweep(structure, omega, Drive(), backend):  # noqa: B007
@@ -111,7 +111,7 @@ def _precise(structure: Structure, omega: Any, digits: int) -> tuple[Any, Any]:
             # The junction formula is 0/0 at ω = 0, so its limit is taken there.
             frequency = to_mpmath(omega) or mpmath.mpf(10) ** -(working // 2)
             try:
-                current = _coefficients(structure, frequency, "mpmath")
+                current = coefficients(structure, frequency, "mpmath")
             except ZeroDivisionError:
                 continue
             tiny = mpmath.mpf(10) ** -digits
@@ -144,7 +144,7 @@ def scattering(problem: Problem, omega: Any, *, digits: int | None = None) -> Sc
             raise InputError("omega must be finite")
         flat = omega.ravel()
         with np.errstate(all="ignore"):
-            results = np.array(_coefficients(facing, flat, "numpy"))
+            results = np.array(coefficients(facing, flat, "numpy"))
         for n in np.flatnonzero(~np.isfinite(results).all(axis=0)):
             results[:, n] = [complex(value) for value in _precise(facing, complex(flat[n]), 17)]
         omega, reflection, transmission = (array.reshape(omega.shape)[()] for array in (flat, *results))

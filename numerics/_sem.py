@@ -89,14 +89,14 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
     if chosen is not None:
         return judged(Poles.of(data, chosen), 0)
     extent = 2 * structure.crossing_time + max(data.reach(0), data.reach(structure.size))
-    most = affordable_frequency(data)
+    most, previous = affordable_frequency(data), np.inf
     frequency = min(max(data.bandwidth(request.tolerance * data.scale) / 8, 12 / extent), most) if structure.crossing_time else np.inf
     while True:
         zeros = all_roots(data, frequency, None)
         kept = [zero for zero in zeros if -zero.value.imag * extent <= _RANGE]
         dropped = [-zero.value.imag for zero in zeros if -zero.value.imag * extent > _RANGE]
         attempt, expansion = judged(Poles.of(data, kept), _DECAY / min(dropped, default=np.inf))
-        hopeless = attempt.error < 2 * reference.error
+        hopeless = attempt.error < 2 * reference.error or 0.9 * previous < attempt.error < request.tolerance * data.scale
         if attempt.meets(request) or frequency >= most or hopeless:
             return attempt, expansion
-        frequency = min(2.5 * frequency, most)
+        frequency, previous = min(2.5 * frequency, most), attempt.error

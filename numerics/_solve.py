@@ -122,6 +122,22 @@ def _first_poles(problem: Problem, poles: int) -> list[Enclosure]:
     return chosen
 
 
+def _expand(
+    problem: Problem, initial: Initial, request: Request, chosen: list[Enclosure] | None
+) -> tuple[Attempt, Expansion]:
+    _, reference = _best(replace(request, tolerance=request.tolerance / 10), "auto")
+    # The front depends on where the data ends, so tails too small to matter are cut off.
+    for margin in (3e-3, 3e-6):
+        data = data_of(problem, initial, max(min(request.tolerance, 1e-6) * margin, 1e-16))
+        try:
+            attempt, expansion = by_sem(replace(request, data=data), reference, chosen)
+        except OutOfReach as failure:
+            raise AccuracyError(f"the sem method cannot solve this: {failure}") from None
+        if chosen is not None or attempt.meets(request) or attempt.error > request.tolerance * data.scale:
+            break
+    return attempt, expansion
+
+
 def _notes(request: Request, attempt: Attempt, expansion: Expansion | None) -> list[str]:
     notes = list(request.data.notes)
     if not request.data.scale:
@@ -172,13 +188,7 @@ def solve(
     expansion = None
     if method == "sem":
         chosen = None if poles is None else _first_poles(problem, whole_number(poles, "poles", _MOST_CHOSEN_POLES))
-        _, reference = _best(replace(request, tolerance=max(request.tolerance / 100, 1e-11)), "auto")
-        # The front depends on where the data ends, so tails too small to matter are cut off.
-        trimmed = replace(request, data=data_of(problem, initial, max(min(request.tolerance, 1e-6) / 300, 1e-16)))
-        try:
-            attempt, expansion = by_sem(trimmed, reference, chosen)
-        except OutOfReach as failure:
-            raise AccuracyError(f"the sem method cannot solve this: {failure}") from None
+        attempt, expansion = _expand(problem, initial, request, chosen)
     else:
         method, attempt = _best(request, method)
     solution = Solution(

@@ -1,0 +1,31 @@
+"""A time limit on pure Python work that needs no signals, threads or processes."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class OutOfTime(BaseException):
+    """Not an Exception, so that library code cannot swallow it."""
+
+
+@contextmanager
+def deadline(seconds: float) -> Iterator[None]:
+    """Raise OutOfTime at the first function call after the time is up."""
+    end, previous = time.monotonic() + seconds, sys.gettrace()
+
+    def on_call(frame: Any, event: str, argument: Any) -> None:
+        # Generators are left alone: one that is being cleaned up would lose the exception.
+        if time.monotonic() > end and not frame.f_code.co_flags & inspect.CO_GENERATOR:
+            raise OutOfTime
+
+    sys.settrace(on_call)
+    try:
+        yield
+    finally:
+        sys.settrace(previous)

@@ -1,0 +1,79 @@
+"""Running every check that applies to a problem, or to the paper."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from derive import Problem, derive
+from derive._canonical import ANCHORED_MASS, PROBLEMS
+from derive._element_proofs import element_identities
+from derive._printed import paper_identities
+from derive._problem_proofs import problem_identities
+
+from ._checks import Check, Verification, check_identity, measure
+from ._cross_checks import CrossChecks
+from ._initial import Initial
+from ._limits import MAX_VERIFY_DIGITS, whole_number
+from ._misprints import misprints
+from ._newton import newton_roots
+from ._resonances import resonances
+from ._solve import AccuracyError, Solution, solve
+from ._structure import structure_of
+
+TITLE = "this problem"
+
+
+def _newton_recipe(digits: int) -> Check:
+    def pairs(working: int) -> Iterator[tuple[Any, Any]]:
+        certified = (r.frequency for r in resonances(ANCHORED_MASS, count=9, digits=working))
+        return zip(newton_roots(ANCHORED_MASS, 9, working), certified, strict=True)
+
+    agrees, residual = measure(pairs, digits)
+    return Check("the paper's Newton recipe against the certified poles", "verified" if agrees else "refuted", residual)
+
+
+def verify_paper(*, digits: int = 30) -> Verification:
+    """Prove what the paper states or relies on, compare its printed formulas with ours, and show its misprints."""
+    digits = whole_number(digits, "digits", MAX_VERIFY_DIGITS)
+    checks = [check_identity(identity, digits) for identity in paper_identities()]
+    for title, problem in list(PROBLEMS.items())[1:]:
+        checks += CrossChecks(derive(problem), title, digits).precise()
+    return Verification((*checks, _newton_recipe(digits)), misprints())
+
+
+def verify(problem: Problem, *, digits: int = 30) -> Verification:
+    """Prove the identities behind a problem's formulas, and check them numerically if it has values."""
+    digits = whole_number(digits, "digits", MAX_VERIFY_DIGITS)
+    derivation = derive(problem)
+    identities = [*element_identities(), *problem_identities(derivation, TITLE)]
+    checks = [check_identity(identity, digits) for identity in identities]
+    if all(symbol.name in problem.parameters for symbol in problem._symbols()):
+        cross_checks = CrossChecks(derivation, TITLE, digits)
+        checks += [*cross_checks.precise(), cross_checks.floating_point()]
+    return Verification(tuple(checks))
+
+
+def compare_solutions(spectral: Solution, standard: Solution) -> Iterator[Check]:
+    """These are in double precision, so their figures go in the detail and not the residual."""
+    gap = float(np.abs(spectral.u - standard.u).max() / (np.abs(standard.u).max() or 1))
+    allowed = max(spectral.error_estimate, spectral.tolerance) + standard.error_estimate
+    name = f"{spectral.method} against the standard solution: {TITLE}"
+    detail = f"They differ by {gap:.1e} of the largest displacement; their own estimates allow {allowed:.1e}."
+    yield Check(name, "undecided" if allowed > 0.5 else "verified" if gap <= allowed else "refuted", None, detail)
+    if (energy := standard.energy) and energy.initial:
+        drift = float(np.abs(energy.total / energy.initial - 1).max())
+        detail = f"The parts add up to the initial energy to within {drift:.1e}."
+        yield Check(f"energy balance in time: {TITLE}", "verified" if drift < 1e-5 else "refuted", None, detail)
+
+
+def solution_checks(problem: Problem, initial: Initial, x: np.ndarray, t: np.ndarray) -> list[Check]:
+    """Solve one initial-value problem by two methods that share no formula."""
+    method = "gem" if structure_of(problem).chain.lossless else "resolvent"
+    try:
+        solutions = [solve(problem, initial, x, t, method=m, strict=False) for m in (method, "standard")]
+    except AccuracyError as failure:
+        return [Check(f"{method} against the standard solution: {TITLE}", "undecided", None, str(failure))]
+    return list(compare_solutions(*solutions))
