@@ -211,7 +211,8 @@ class _Proofs:
             condition=self.derivation.resonance_condition,
         )
         def relate(condition: sp.Expr) -> Equations:
-            sign = 1 if trivial_factor(self.chain) == 1 else -1
+            # Starting from sin kx at an anchor changes the sign, and so does leaving out a factor ω.
+            sign = (-1) ** (self.shot.chain.nodes[0].anchored + (trivial_factor(self.chain) != 1))
             yield Equation(r"D(-\omega)", condition.xreplace({omega: -omega}), sign * conjugate(condition))
 
         return relate

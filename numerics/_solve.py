@@ -45,6 +45,7 @@ class Solution:
     error_estimate: float
     notes: tuple[str, ...]
     expansion: Expansion | None = field(default=None, repr=False)
+    _poles: int | None = field(repr=False)
     _velocity: Callable[[], np.ndarray] = field(repr=False)
     _energy: Callable[[], Energy] | None = field(repr=False)
 
@@ -201,6 +202,7 @@ def solve(
         error_estimate=attempt.relative_error(request) if attempt.u.size else np.inf,
         notes=tuple(_notes(request, attempt, expansion)),
         expansion=expansion,
+        _poles=poles,
         _velocity=partial(attempt.field, x, t, 1),
         _energy=None if expansion or request.data.torn else partial(energy_of, request.data, attempt.field, t),
     )

@@ -1,0 +1,184 @@
+"""The command line's arguments and exit status. The work is imported late, so that help is instant."""
+
+from __future__ import annotations
+
+import io
+import sys
+from enum import StrEnum
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from . import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+class Method(StrEnum):
+    auto = "auto"
+    gem = "gem"
+    sem = "sem"
+    resolvent = "resolvent"
+    standard = "standard"
+
+
+class Kind(StrEnum):
+    snapshots = "snapshots"
+    space_time = "space-time"
+    energy = "energy"
+    structure = "structure"
+    spectrum = "spectrum"
+    poles = "poles"
+    modes = "modes"
+
+
+CaseName = Annotated[str, Argument(metavar="CASE", help="A case file, or the name of a bundled example.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Pdf = Annotated[bool, Option(help="Run TeX, if it is installed.")]
+Folder = Annotated[Path, Option(metavar="DIR", help="The folder to write into.")]
+Digits = Annotated[int, Option(metavar="N", help="Significant digits.")]
+MethodName = Annotated[Method, Option(case_sensitive=False, help="auto picks one that meets the tolerance.")]
+Tolerance = Annotated[float, Option("--tol", metavar="E", help="A bound on max|error| / max|u|.")]
+MaxFrequency = Annotated[str | None, Option(metavar="W", help="The largest real part.")]
+MaxDecay = Annotated[str | None, Option(metavar="G", help="The largest decay rate, -Im omega. Default: no limit.")]
+
+
+def _run(module: str, command: str, *arguments: Any) -> None:
+    """Exit with 0 if done, 1 if a check failed or the accuracy was not reached, and 2 for bad input."""
+    from derive import InputError
+    from numerics import AccuracyError
+
+    try:
+        succeeded = getattr(import_module(f"gemsem.{module}"), command)(*arguments)
+    except (InputError, AccuracyError, MemoryError) as failure:
+        print(f"error: {str(failure) or 'there is not enough memory for this request'}", file=sys.stderr)
+        raise typer.Exit(1 if isinstance(failure, AccuracyError) else 2) from None
+    raise typer.Exit(0 if succeeded else 1)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"gemsem {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _gemsem(version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+    """Derive, prove, solve and typeset wave scattering on a string.
+
+    Exit status: 0 done; 1 a check failed or the accuracy was not reached; 2 bad input.
+    """
+
+
+@app.command()
+def paper(out: Folder = Path("out/paper"), pdf: Pdf = True) -> None:
+    """Derive, check and redraw the paper of Wilks et al."""
+    _run("_drawing_commands", "paper", out, pdf)
+
+
+@app.command()
+def report(case: CaseName, out: Folder = Path("out/report"), pdf: Pdf = True) -> None:
+    """Write the same kind of report on your own problem."""
+    _run("_drawing_commands", "report", case, out, pdf)
+
+
+@app.command()
+def derive(case: CaseName, latex: Annotated[bool, Option("--latex", help="Print amsmath displays.")] = False, json: Json = False) -> None:
+    """Derive r, t, the resonance condition and the normalisation."""
+    _run("_commands", "derive", case, latex, json)
+
+
+@app.command()
+def verify(
+    case: Annotated[str | None, Argument(metavar="[CASE]", help="A case file or example. Default: the paper.")] = None,
+    digits: Digits = 30,
+    claim: Annotated[list[str] | None, Option(metavar="'r = ...'", help="Judge your formula for r, t, resonance_condition or normalisation. May be repeated.")] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each claim.")] = 20,
+    json: Json = False,
+) -> None:
+    """Prove the identities behind the results, or judge your own formula."""
+    _run("_commands", "verify", case, digits, claim or [], time_limit, json)
+
+
+@app.command()
+def resonances(
+    case: CaseName,
+    max_frequency: MaxFrequency = None,
+    max_decay: MaxDecay = None,
+    count: Annotated[int | None, Option(metavar="N", help="The first N, in place of --max-frequency.")] = None,
+    digits: Digits = 15,
+    json: Json = False,
+) -> None:
+    """List every resonance in a box, with a certificate."""
+    _run("_commands", "resonances", case, max_frequency, max_decay, count, digits, json)
+
+
+@app.command()
+def solve(
+    case: CaseName,
+    out: Annotated[Path, Option(metavar="FILE", help="A .npz or .csv file.")],
+    method: MethodName = Method.auto,
+    tolerance: Tolerance = 1e-8,
+    poles: Annotated[int | None, Option(metavar="N", help="Fix how many poles the SEM sums.")] = None,
+) -> None:
+    """Solve for the motion, to a tolerance."""
+    _run("_commands", "solve", case, out, method.value, tolerance, poles)
+
+
+@app.command()
+def plot(
+    case: CaseName,
+    out: Annotated[Path, Option(metavar="FILE", help="A .png, .pdf or .svg file.")],
+    kind: Annotated[Kind | None, Option(help="Default: snapshots, or spectrum if there is no initial data.")] = None,
+    method: MethodName = Method.auto,
+    tolerance: Tolerance = 1e-4,
+) -> None:
+    """Draw the motion, the structure, its spectrum, poles or modes."""
+    _run("_drawing_commands", "plot", case, out, kind and kind.value, method.value, tolerance)
+
+
+@app.command()
+def animate(
+    case: CaseName,
+    out: Annotated[Path, Option(metavar="FILE", help="A .gif file, or .mp4 if ffmpeg is installed.")],
+    frames: Annotated[int, Option(metavar="N", help="Spread from the first output time to the last.")] = 90,
+    method: MethodName = Method.auto,
+    tolerance: Tolerance = 1e-4,
+) -> None:
+    """Animate the motion."""
+    _run("_drawing_commands", "animate", case, out, frames, method.value, tolerance)
+
+
+@app.command()
+def sweep(
+    case: CaseName,
+    parameter: Annotated[str, Option(metavar="NAME", help="The parameter to vary.")],
+    start: Annotated[str, Option("--from", metavar="A", help="Its first value.")],
+    stop: Annotated[str, Option("--to", metavar="B", help="Its last value.")],
+    max_frequency: Annotated[str, Option(metavar="W", help="The largest real part.")],
+    max_decay: MaxDecay = None,
+    points: Annotated[int, Option(metavar="N", help="How many values.")] = 41,
+    log: Annotated[bool, Option("--log", help="Space the values by equal ratios.")] = False,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Also write the table as .csv.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Also draw it, as .png, .pdf or .svg.")] = None,
+    jobs: Annotated[int, Option(metavar="N", help="Processes to use.")] = 1,
+) -> None:
+    """Follow the resonances as a parameter varies."""
+    _run("_drawing_commands", "sweep", case, parameter, (start, stop, points, log), (max_frequency, max_decay), out, plot, jobs)
+
+
+@app.command()
+def examples(name: Annotated[str | None, Argument(metavar="[NAME]", help="Print this example's case file.")] = None) -> None:
+    """List the bundled examples, or print one to start from."""
+    _run("_commands", "examples", name)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console without Greek letters should not turn a result into a crash.
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="gemsem")

@@ -1,0 +1,153 @@
+"""The commands that print or save numbers and formulas. Each returns whether it succeeded."""
+
+from __future__ import annotations
+
+import json
+import keyword
+import sys
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+import derive as derivations
+import numerics
+import report
+from derive import InputError
+from numerics._limits import MAX_VERIFY_DIGITS, whole_number
+from numerics._solve import shortfall
+from numerics._verify import solution_checks
+from report._files import check_destination
+
+from ._case import Case, load_case
+from ._examples import example_names, example_text
+from ._formula import did_you_mean, read_formula
+from ._results import SUFFIXES, save_result
+
+
+def warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"warning: {note}", file=sys.stderr)
+
+
+def open_case(name: str) -> Case:
+    case = load_case(name)
+    warn(case.notes)
+    return case
+
+
+def number(text: str | None, option: str) -> sp.Expr | None:
+    """An option's value, read as exactly as a case file's."""
+    return None if text is None else read_formula(text, {}, option)
+
+
+def solve_case(case: Case, x: Any, t: Any, method: str, tolerance: float, poles: int | None = None) -> numerics.Solution:
+    if case.initial is None:
+        raise InputError("the case has no [initial] section and no scatterer velocity, so nothing moves")
+    solution = numerics.solve(case.problem, case.initial, x, t, method=method, tolerance=tolerance, poles=poles, strict=False)
+    warn([*solution.notes, *([] if solution.converged else [shortfall(solution)])])
+    return solution
+
+
+class _SymPyText(StrPrinter):
+    """Text that SymPy reads back rightly when given the parameters by name."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        super().__init__()
+        self._names = set(names)
+
+    def _print_Symbol(self, expr: sp.Symbol) -> str:
+        return f"Symbol({expr.name!r})" if keyword.iskeyword(expr.name) else str(expr.name)
+
+    def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
+        return "sqrt(-1)" if "I" in self._names else "I"
+
+    def _print_Exp1(self, expr: sp.Expr) -> str:
+        return "exp(1)"
+
+
+def derive(name: str, as_latex: bool, as_json: bool) -> bool:
+    if as_latex and as_json:
+        raise InputError("choose --latex or --json, not both")
+    problem = open_case(name).problem
+    derivation = derivations.derive(problem)
+    text = _SymPyText(problem.parameters).doprint
+    results = {key: None if value is None else text(value) for key, value in derivation._results().items()}
+    definitions = [[symbol.name, text(value)] for symbol, value in derivation.definitions]
+    if as_latex:
+        print(report.to_latex(derivation))
+    elif as_json:
+        print(json.dumps({**results, "definitions": definitions}, indent=2))
+    else:
+        print("\n".join(f"{key} = {value}" for key, value in (*definitions, *results.items()) if value))
+    return True
+
+
+def verify(name: str | None, digits: int, claims: list[str], time_limit: float, as_json: bool) -> bool:
+    whole_number(digits, "--digits", MAX_VERIFY_DIGITS)
+    if not time_limit > 0:
+        raise InputError(f"--time-limit must be positive, not {time_limit}")
+    if name is None:
+        if claims:
+            raise InputError("a claim needs a CASE to be about, such as mass-spring")
+        verification = numerics.verify_paper(digits=digits)
+    else:
+        case = open_case(name)
+        if claims:
+            read = [case._claim(claim) for claim in claims]
+            checks = [numerics.check_claim(case.problem, *claim, time_limit=time_limit) for claim in read]
+        else:
+            in_time = solution_checks(case.problem, case.initial, case.x, case.t) if case.initial else []
+            checks = [*numerics.verify(case.problem, digits=digits), *in_time]
+        verification = numerics.Verification(tuple(checks))
+    listed = [{"name": c.name, "status": c.status, "residual": c.residual, "detail": c.detail} for c in verification]
+    misprints = {} if name else {"misprints": [asdict(misprint) for misprint in verification.misprints]}
+    print(json.dumps({"checks": listed, **misprints}, indent=2) if as_json else verification)
+    return verification.passed
+
+
+def resonances(name: str, width: str | None, depth: str | None, count: int | None, digits: int, as_json: bool) -> bool:
+    if (width is None) == (count is None):
+        raise InputError("give either --max-frequency or --count")
+    bounds = {"max_frequency": number(width, "--max-frequency"), "max_decay": number(depth, "--max-decay")}
+    found = numerics.resonances(open_case(name).problem, count=count, digits=digits, **bounds)
+    if not as_json:
+        print(found)
+        return found.certified
+
+    def text(value: Any) -> str | None:
+        return None if mpmath.isnan(value) else str(mpmath.nstr(value, digits))
+
+    listed = [
+        {"re": r.re, "im": r.im, "multiplicity": r.multiplicity, "radius": mpmath.nstr(r.radius, 3), "quality_factor": text(r.quality_factor)}
+        | {"normalisation": text(r.normalisation.real) and {"re": text(r.normalisation.real), "im": text(r.normalisation.imag)}}
+        for r in found
+    ]
+    warn(found.notes)
+    print(json.dumps({"certified": found.certified, "resonances": listed, "notes": found.notes}, indent=2))
+    return found.certified
+
+
+def solve(name: str, out: Path, method: str, tolerance: float, poles: int | None) -> bool:
+    case = open_case(name)
+    check_destination(out, SUFFIXES, case._inputs)
+    solution = solve_case(case, case.x, case.t, method, tolerance, poles)
+    save_result(out, solution, case)
+    shape = f"{len(solution.t)} times by {len(solution.x)} points"
+    print(f"{out}: {shape}, by the {solution.method} method; estimated error {solution.error_estimate:.0e}")
+    return solution.converged
+
+
+def examples(name: str | None) -> bool:
+    if name is None:
+        for example in example_names():
+            print(f"{example:<19}{example_text(example).splitlines()[0].removeprefix('# ')}")
+    elif name in example_names():
+        print(example_text(name), end="")
+    else:
+        raise InputError(f"there is no bundled example {name!r}{did_you_mean(name, example_names())}")
+    return True

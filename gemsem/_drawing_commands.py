@@ -1,0 +1,148 @@
+"""The commands that draw. Each returns whether it succeeded."""
+
+from __future__ import annotations
+
+import csv
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from rich.console import Console
+
+import numerics
+import report as reports
+from derive import InputError
+from numerics._limits import real_vector, whole_number
+from numerics._sweep import MAX_VALUES
+from report import _sections as sections
+from report._animation import check_animation
+from report._case_report import case_report
+from report._files import check_destination, new_file
+from report._scenes import Scene
+from report._style import new_figure
+from report._time_plots import snapshots
+from report._writing import Report
+
+from ._case import Case
+from ._commands import number, open_case, solve_case, warn
+from ._tokens import normal_name
+
+_PICTURES = (".png", ".pdf", ".svg")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    console = Console(stderr=True, highlight=False)
+    with console.status("Working"):
+        yield lambda message: console.print(f"{message}...", markup=False)
+
+
+def _announce(result: Report) -> bool:
+    warn([*result.notes, *(f"{c.name} is {c.status}" for c in result.verification if not c.passed)])
+    print(*result.files, sep="\n")
+    return result.verification.passed
+
+
+def _check_folder(out: Path) -> None:
+    if os.path.lexists(out) and not os.path.isdir(out):
+        raise InputError(f"cannot write into {out}: it is not a folder")
+
+
+def paper(out: Path, pdf: bool) -> bool:
+    _check_folder(out)
+    with _progress() as progress:
+        result = reports.write_paper(out, pdf=pdf, progress=progress)
+    return _announce(result)
+
+
+def report(name: str, out: Path, pdf: bool) -> bool:
+    case = open_case(name)
+    _check_folder(out)
+    with _progress() as progress:
+        result = case_report(case.problem, out, case.initial, *case._output, case.title, pdf, progress, case._inputs)
+    return _announce(result)
+
+
+def _save(figure: Figure, out: Path) -> None:
+    with new_file(out) as draft:
+        figure.savefig(draft, dpi=160)
+
+
+def _smooth_x(case: Case) -> np.ndarray:
+    return np.linspace(case.x.min(), case.x.max(), int(np.clip(len(case.x), 601, 4001)))
+
+
+def _spread_times(case: Case, count: int) -> np.ndarray:
+    return np.linspace(case.t.min() if np.ptp(case.t) else 0, case.t.max(), count)
+
+
+def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) -> bool:
+    case = open_case(name)
+    check_destination(out, _PICTURES, case._inputs)
+    kind, problem, converged = kind or ("snapshots" if case.initial else "spectrum"), case.problem, True
+    figure = new_figure({"structure": 1.8, "space-time": 4.2}.get(kind, 3))
+    if kind in ("snapshots", "space-time", "energy"):
+        solution = solve_case(case, _smooth_x(case), case.t if kind == "snapshots" else _spread_times(case, 301), method, tolerance)
+        converged = solution.converged
+        if kind == "snapshots":
+            figure = snapshots(Scene.of(solution))
+        else:
+            (reports.plot_energy if kind == "energy" else reports.plot_space_time)(solution, figure.subplots())
+    elif kind == "structure":
+        reports.plot_structure(problem, figure.subplots())
+    else:
+        found = sections.lowest_resonances(problem)
+        if kind == "spectrum":
+            reports.plot_spectrum(problem, sections.spectrum_frequencies(problem, found), figure.subplots())
+        elif kind == "poles":
+            reports.plot_resonances(found, figure.subplots())
+        else:
+            sections.draw_modes(problem, found, figure.subplots())
+    _save(figure, out)
+    print(out)
+    return converged
+
+
+def animate(name: str, out: Path, frames: int, method: str, tolerance: float) -> bool:
+    case = open_case(name)
+    check_destination(out, inputs=case._inputs)
+    check_animation(out, frames)
+    solution = solve_case(case, _smooth_x(case), _spread_times(case, frames), method, tolerance)
+    reports.animate(solution, out)
+    print(out)
+    return solution.converged
+
+
+def _values(start: str, stop: str, points: int, by_ratio: bool) -> np.ndarray:
+    ends = real_vector([number(start, "--from"), number(stop, "--to")], "--from and --to")
+    if by_ratio and ends.min() <= 0:
+        raise InputError("--log needs positive values for --from and --to")
+    values = (np.geomspace if by_ratio else np.linspace)(*ends, whole_number(points, "--points", MAX_VALUES))
+    # Values are read as decimals, so 0.30000000000000004 must not stand for 0.3.
+    return np.array([float(f"{value:.14g}") for value in values])
+
+
+def sweep(
+    name: str, parameter: str, span: tuple[str, str, int, bool], box: tuple[str, str | None], out: Path | None, picture: Path | None, jobs: int
+) -> bool:
+    case = open_case(name)
+    for path, suffixes in ((out, (".csv",)), (picture, _PICTURES)):
+        if path:
+            check_destination(path, suffixes, case._inputs)
+    bounds = {"max_frequency": number(box[0], "--max-frequency"), "max_decay": number(box[1], "--max-decay")}
+    with ProcessPoolExecutor(jobs) if whole_number(jobs, "--jobs", 256) > 1 else nullcontext() as executor:
+        result = numerics.sweep(case.problem, normal_name(parameter), _values(*span), executor=executor, **bounds)
+    if out:
+        with new_file(out) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+            rows = [(value, branch, z.real, z.imag) for value, branch, z in result._rows()]
+            csv.writer(file).writerows([(result.parameter, "branch", "re", "im"), *rows])
+    if picture:
+        figure = new_figure(3.8)
+        reports.plot_sweep(result, figure.subplots())
+        _save(figure, picture)
+    print(result)
+    return result.certified

@@ -1,0 +1,244 @@
+"""Reading a formula into SymPy by recursive descent. No text is ever evaluated as Python."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+import sympy as sp
+
+from derive import InputError, omega, x
+from numerics._deadline import OutOfTime, deadline
+
+from ._tokens import MAX_EXPONENT, Token, normal_name, rational, tokens
+
+MAX_DEPTH = 40
+MAX_POWER = 1000
+_MAX_BITS = 12_000
+_SECONDS = 5
+
+_CONSTANTS = {"pi": sp.pi, "π": sp.pi, "Pi": sp.pi, "PI": sp.pi, "e": sp.E, "E": sp.E}
+_IMAGINARY = dict.fromkeys("Iij", sp.I)
+_GROWING = ("exp", "sinh", "cosh", "sech", "csch", "erfc")
+_NAMED = (*_GROWING, "log", "sqrt", "sin", "cos", "tan", "cot", "sec", "csc", "tanh", "coth", "asin", "acos", "atan", "erf", "sign", "conjugate", "re", "im")
+_UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {name: getattr(sp, name) for name in _NAMED} | {
+    "abs": sp.Abs, "ln": sp.log, "sgn": sp.sign, "conj": sp.conjugate, "arcsin": sp.asin, "arccos": sp.acos,
+    "arctan": sp.atan, "step": sp.Heaviside, "heaviside": sp.Heaviside,
+}  # fmt: skip
+_FUNCTIONS = (*_UNARY, "max", "min", "piecewise", "if", "where")
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
+_END = Token("end", "", False)
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    by_case = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(word.lower(), by_case, n=1)
+    return f": did you mean {by_case[close[0]]!r}?" if close else ""
+
+
+def _bits(expression: sp.Expr) -> int:
+    return max((int(r.p).bit_length() + int(r.q).bit_length() for r in expression.atoms(sp.Rational)), default=2)
+
+
+def _number(value: Any) -> sp.Expr:
+    """A condition used as a number is 1 where it holds and 0 elsewhere."""
+    if isinstance(value, tuple):
+        raise InputError("a comma stands where one value is needed (decimals take a point)")
+    return value if isinstance(value, sp.Expr) else sp.Piecewise((1, value), (0, True))
+
+
+def _condition(value: Any) -> Any:
+    if isinstance(value, sp.Expr | tuple):
+        raise InputError("a condition such as x < 1 is needed here")
+    return value
+
+
+def _checked(value: sp.Expr) -> sp.Expr:
+    if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
+        raise InputError("it divides by zero, or is otherwise not finite")
+    if _bits(value) > _MAX_BITS:
+        raise InputError("it makes a number too large or too long to work with")
+    return value
+
+
+def _check_growth(exponent: sp.Expr) -> None:
+    """Refuse e^exponent before SymPy tries to work it out."""
+    if exponent.is_number and abs(exponent.evalf(5)) > 2.31 * MAX_EXPONENT:
+        raise InputError(f"it makes a number beyond 1e±{MAX_EXPONENT}")
+    if exponent.has(sp.log) and _bits(exponent) * max(map(abs, exponent.atoms(sp.Rational)), default=1) > 10 * _MAX_BITS:
+        raise InputError("it makes a number too large or too long to work with")
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if base is sp.E:
+        _check_growth(exponent)
+    elif exponent.is_number:
+        if abs(exponent.evalf(5)) > MAX_POWER:
+            raise InputError(f"a power may be at most {MAX_POWER}")
+        if _bits(base) * abs(exponent.evalf(5)) > 2 * _MAX_BITS:
+            raise InputError("it makes a number too large or too long to work with")
+        if base.is_number and base != 0:
+            _check_growth(exponent * sp.log(abs(base.evalf(15))))
+    return _checked(base**exponent)
+
+
+def _call(name: str, arguments: list[Any]) -> sp.Expr:
+    if name in _UNARY:
+        if len(arguments) != 1:
+            raise InputError(f"{name} takes one argument, not {len(arguments)} (decimals take a point)")
+        argument = _number(arguments[0])
+        if name in _GROWING or argument.has(sp.I):
+            _check_growth(argument)
+        return _UNARY[name](argument)
+    if name in ("max", "min"):
+        return (sp.Max if name == "max" else sp.Min)(*map(_number, arguments))
+    if name == "piecewise" and all(isinstance(a, tuple) and len(a) == 2 for a in arguments):
+        return sp.Piecewise(*((_number(value), _condition(when)) for value, when in arguments), (0, True))
+    if name != "piecewise" and len(arguments) == 3:
+        return sp.Piecewise((_number(arguments[1]), _condition(arguments[0])), (_number(arguments[2]), True))
+    raise InputError("write piecewise((value, condition), …) or if(condition, value, otherwise)")
+
+
+class _Parser:
+    def __init__(self, text: str, names: Mapping[str, Any]) -> None:
+        self.names = names
+        self.tokens = [_END, *reversed(tokens(text, names))]
+        self.depth, self.bars = 0, 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[-1]
+
+    def take(self, *texts: str) -> str:
+        return self.tokens.pop().text if self.next.text in texts else ""
+
+    def expect(self, text: str) -> None:
+        if not self.take(text):
+            raise InputError(f"{text!r} is missing" + (f" before {self.next.text!r}" if self.next.text else " at the end"))
+
+    def whole(self) -> sp.Expr:
+        value = self.either()
+        if self.next is not _END:
+            raise InputError(f"{self.next.text!r} is unexpected" + " (decimals take a point)" * (self.next.text == ","))
+        return _checked(_number(value))
+
+    def either(self) -> Any:
+        value = self.both()
+        while self.take("or"):
+            value = sp.Or(_condition(value), _condition(self.both()))
+        return value
+
+    def both(self) -> Any:
+        value = self.comparison()
+        while self.take("and", "&"):
+            value = sp.And(_condition(value), _condition(self.comparison()))
+        return value
+
+    def comparison(self) -> Any:
+        left, links = self.sum(), []
+        while relation := self.take(*_RELATIONS):
+            links.append(_RELATIONS[relation](_number(left), _number(left := self.sum())))
+        return sp.And(*links) if links else left
+
+    def sum(self) -> Any:
+        terms = [self.product()]
+        while sign := self.take("+", "-"):
+            terms.append(_number(self.product()) * (1 if sign == "+" else -1))
+        return _checked(sp.Add(*map(_number, terms))) if len(terms) > 1 else terms[0]
+
+    def _factor_follows(self) -> bool:
+        token = self.next
+        return (token.kind == "name" and token.text not in ("and", "or")) or token.text == "(" or (token.text == "|" and not self.bars)
+
+    def product(self) -> Any:
+        value, divided = self.signed(), False
+        while (operator := self.take("*", "/")) or self._factor_follows():
+            if divided and not operator:
+                raise InputError("a/b c could mean a/(b*c) or (a/b)*c: add brackets or a *")
+            divided, factor = operator == "/", _number(self.signed())
+            value = _checked(_number(value) / factor if divided else _number(value) * factor)
+        return value
+
+    def signed(self) -> Any:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise InputError(f"it is nested more than {MAX_DEPTH} deep")
+        if sign := self.take("+", "-"):
+            value = _number(self.signed()) * (1 if sign == "+" else -1)
+        else:
+            value = self.atom()
+            if self.take("^", "**"):
+                bracketed, base = self.next.text == "(", _number(value)
+                value = _power(base, _number(self.signed()))
+                if base is sp.E and not bracketed and self._factor_follows() and not self.next.spaced:
+                    raise InputError("e^2x could mean e^(2x) or (e^2)*x: add brackets")
+        self.depth -= 1
+        return value
+
+    def bracketed(self) -> list[Any]:
+        bars, self.bars = self.bars, 0
+        items = [self.either()]
+        while self.take(","):
+            items.append(self.either())
+        self.expect(")")
+        self.bars = bars
+        return items
+
+    def atom(self) -> Any:
+        if self.next is _END:
+            raise InputError("it ends where a value is needed")
+        kind, text, _ = self.tokens.pop()
+        if kind == "number":
+            return rational(Decimal(text))
+        if text == "(":
+            items = self.bracketed()
+            return items[0] if len(items) == 1 else tuple(items)
+        if text == "|":
+            self.bars += 1
+            value = sp.Abs(_number(self.sum()))
+            self.expect("|")
+            self.bars -= 1
+            return value
+        if kind != "name":
+            raise InputError(f"{text!r} stands where a value is needed")
+        return self.named(text)
+
+    def named(self, text: str) -> Any:
+        if text in self.names and not (text in _FUNCTIONS and self.next.text == "("):
+            return self.names[text]
+        if text.lower() in _FUNCTIONS:
+            if not self.take("("):
+                raise InputError(f"{text} needs its argument in brackets")
+            return _checked(_call(text.lower(), self.bracketed()))
+        if text.lower() in ("true", "otherwise"):
+            return sp.true
+        hint = did_you_mean(text, _FUNCTIONS if self.next.text == "(" else self.names)
+        raise InputError(f"the name {text!r} is unknown{hint}")
+
+
+def read_formula(text: str, names: Mapping[str, sp.Expr], where: str, *, imaginary: bool = False) -> sp.Expr:
+    """``names`` are the only ones allowed, beside pi, e and the functions. They take precedence."""
+    try:
+        with deadline(_SECONDS):
+            return _Parser(text, {**_CONSTANTS, **(_IMAGINARY if imaginary else {}), **names}).whole()
+    except InputError as fault:
+        reason = str(fault)
+    except (OutOfTime, RecursionError):
+        reason = "it is too complicated to read"
+    except (TypeError, ValueError, ArithmeticError, InvalidOperation, NotImplementedError, sp.PolynomialError):
+        reason = "it compares complex numbers, or asks for a value that does not exist"
+    shown = re.sub(r"\s+", " ", text if len(text) <= 60 else text[:57] + "…")
+    raise InputError(f"{where}: cannot read the formula {shown!r}: {reason}")
+
+
+def formula(text: str, parameters: Iterable[sp.Symbol] = ()) -> sp.Expr:
+    """Read text as a formula in x, omega and the given symbols, without evaluating it as Python.
+
+    >>> formula("2x e^(−x²)")
+    2*x*exp(-x**2)
+    """
+    names = {"x": x, "omega": omega, "ω": omega} | {normal_name(s.name): s for s in parameters}
+    return read_formula(text, names, "formula", imaginary=True)

@@ -1,0 +1,164 @@
+"""The sections that the paper's report and a user's report share."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from derive import Problem, derive
+from derive._latex import Label, latex
+from numerics import Check, Resonances, resonances
+from numerics._defaults import default_frequency, default_grid, default_pole_count
+from numerics._structure import structure_of
+
+from ._apparatus import Apparatus, plot_structure
+from ._breaking import width
+from ._document import Block, Equations, Heading, Paragraph, Picture, Table, literal
+from ._frequency_plots import plot_modes, plot_resonances, plot_spectrum
+from ._style import new_figure
+
+Blocks = Iterator[Block]
+CITATION = "Wilks, Meylan, Montiel and Wakes, Wave Motion 132, 103421"
+
+
+def picture(name: str, draw: Callable[[Any], object], caption: str, height: float = 2.5) -> Picture:
+    figure = new_figure(height)
+    draw(figure.subplots())
+    return Picture(name, figure, caption)
+
+
+def conventions() -> Blocks:
+    yield Paragraph(
+        "A string of tension $T$ and density $\\mu$ obeys $\\mu \\, \\partial_t^2 u = T \\, \\partial_x^2 u$, with wave "
+        "speed $c = \\sqrt{T / \\mu}$ and impedance $Z = \\mu c$. A scatterer with mass $M$, spring $k_s$ and dashpot "
+        "$b$ obeys $M \\ddot{u} + b \\dot{u} + k_s u = T [\\partial_x u]$, where the bracket is the jump from left to "
+        "right. The time factor is $e^{-\\mathrm{i} \\omega t}$ and $k = \\omega / c$, so resonances have "
+        "$\\mathrm{Im} \\, \\omega < 0$. Units are SI."
+    )
+    yield Paragraph(
+        "Proved means that exact algebra gave zero. Certified means that interval arithmetic showed it. "
+        "Verified means that two numerical routes agreed, and estimated means no more than that word."
+    )
+
+
+def description(problem: Problem) -> Blocks:
+    pairs = []
+    for label, value in problem._quantities():
+        kind = label.split()[-1]
+        if value != 0 or kind in ("at", "start", "stop"):
+            pairs.append((Label(rf"\text{{{label.removesuffix(' at')}{' position' * (kind == 'at')}}}"), value))
+    rows = [[what, f"${values}$"] for what, values in problem._description()]
+    if all(width(values) < 30 for _, values in problem._description()):
+        yield Table(["part", "description"], rows, [0.2, 0.75])
+    else:
+        yield Equations(pairs)
+    if problem.parameters:
+        values = (f"${latex(sp.Symbol(name))} = {_rounded(value)}$" for name, value in problem.parameters.items())
+        yield Paragraph(f"The numerical results take {', '.join(values)}.")
+
+
+def _rounded(value: Any, digits: int = 12) -> str:
+    mantissa, _, exponent = str(mpmath.nstr(mpmath.mpf(sp.N(value, digits + 3)), digits, min_fixed=-4, max_fixed=7)).partition("e")
+    return mantissa.removesuffix(".0") + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
+
+
+def schematic(problem: Problem, name: str) -> Picture:
+    structure = structure_of(problem)
+    parts = (
+        ("dots are masses", structure.mass.any()),
+        ("zigzags are springs", structure.spring.any()),
+        ("cups are dashpots", structure.damping.any()),
+        ("the bar is the anchor", any(structure.anchored)),
+        ("the ring is the free end", len(structure.channels) == 1 and not any(structure.anchored)),
+        ("shading marks denser string", np.ptp(structure.density[structure.stretches]) > 0),
+    )
+    caption = "; ".join(["The structure. A dotted end runs to infinity", *(words for words, shown in parts if shown)]) + "."
+    return picture(name, lambda ax: plot_structure(problem, ax), caption, 1.6)
+
+
+def derivation(problem: Problem, level: int, skip: str = "") -> Blocks:
+    for topic, steps in groupby(derive(problem).steps, key=lambda step: step.topic):
+        if topic != skip:
+            yield Heading(topic, level)
+            for step in steps:
+                yield Paragraph(step.text)
+                if step.equations:
+                    yield Equations(step.equations)
+
+
+def lowest_resonances(problem: Problem) -> Resonances:
+    return resonances(problem, count=default_pole_count(problem), digits=12)
+
+
+def spectrum_frequencies(problem: Problem, found: Resonances) -> np.ndarray:
+    """An even grid, with extra points across each resonance so that narrow ones show."""
+    top, poles = default_frequency(problem, found.frequencies), found.frequencies
+    near = poles.real[:, None] - poles.imag[:, None] * np.sinh(np.linspace(-4, 4, 41))
+    grid = np.unique(np.r_[np.linspace(0, top, 1201), near.ravel()])
+    return grid[(grid > 0) & (grid <= top)]
+
+
+def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
+    x = default_grid(problem, None)[0]
+    plot_modes(found[:3], x, ax)
+    Apparatus(ax, problem)
+
+
+def frequency_results(problem: Problem, prefix: str) -> Blocks:
+    found = lowest_resonances(problem)
+    caption = "The scattering coefficients at real frequencies."
+    yield picture(f"{prefix}spectrum", lambda ax: plot_spectrum(problem, spectrum_frequencies(problem, found), ax), caption, 2.2)
+    verdict = "Ball arithmetic certifies that none is missed, and every digit of $\\omega$." if found.certified else "The list is not certified."
+    if not len(found):
+        yield Paragraph("There are no resonances." if found.certified else literal(" ".join(found.notes)))
+        return
+    yield Paragraph(f"These are the lowest resonances, without their mirror partners. {verdict} {literal(' '.join(found.notes))}")
+    rows = []
+    for r in found:
+        norm = r.normalisation
+        shown = "out of range" if mpmath.isnan(norm) else f"${_rounded(norm.real, 5)} {'-' if norm.imag < 0 else '+'} {_rounded(abs(norm.imag), 5)} \\, \\mathrm{{i}}$"
+        parts = [mantissa + (rf" \times 10^{{{int(power)}}}" if power else "") for mantissa, _, power in (text.partition("e") for text in (r.re, r.im))]
+        rows.append([f"${parts[0]}$", f"${parts[1]}$", str(r.multiplicity), f"${_rounded(r.quality_factor, 3)}$", shown])
+    header = ["$\\mathrm{Re} \\, \\omega$", "$\\mathrm{Im} \\, \\omega$", "order", "$Q$", "$\\langle \\Phi, \\Psi \\rangle$"]
+    yield Table(header, rows, [0.235, 0.26, 0.075, 0.14, 0.29])
+    yield picture(f"{prefix}poles", lambda ax: plot_resonances(found, ax), "Those resonances in the complex plane.", 2.2)
+    caption = "The lowest modes. Each grows with distance from the structure, because what is far away left earlier, when the motion was larger."
+    yield picture(f"{prefix}modes", lambda ax: draw_modes(problem, found, ax), caption, 2.2)
+
+
+def _name(check: Check) -> str:
+    return check.name.removesuffix(": this problem")
+
+
+def _residual(check: Check) -> str:
+    return "" if check.residual is None else f"${_rounded(sp.Float(check.residual), 2)}$" if "inf" not in check.residual else "infinite"
+
+
+def summary(checks: list[Check], digits: int) -> Paragraph:
+    counts = " and ".join(f"{n} {status}" for status, n in Counter(check.status for check in checks).items())
+    return Paragraph(f"Of {len(checks)} checks, {counts.replace(' ', ' are ', 1)}. Each residual is the relative difference between the two sides when mpmath is asked for {digits} digits.")
+
+
+def check_table(checks: Iterable[Check]) -> Table:
+    rows = [[_name(c) + ("" if c._working or not c.detail else f". {literal(c.detail)}"), c.status, _residual(c)] for c in checks]
+    return Table(["check", "status", "residual"], rows, [0.68, 0.13, 0.18])
+
+
+def proofs(checks: Iterable[Check]) -> Blocks:
+    """Each identity with its working. A left side is written out when it is short and says something."""
+    for check in checks:
+        name = _name(check)
+        yield Paragraph(check.detail, lead=f"{name[0].upper() if name[1] != chr(39) else name[0]}{name[1:]} ({check.status}).")
+        pairs = []
+        for equation in check._working:
+            left, label = latex(equation.left), equation.label
+            if left != latex(equation.right) and not equation.left.has(sp.Integral) and width(left) + width(label) < 30:
+                label = f"{label} = {left}"
+            pairs.append((Label(label), equation.right))
+        yield Equations(list(dict.fromkeys(pairs)))

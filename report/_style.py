@@ -1,0 +1,30 @@
+"""Colours and labels that every figure shares. The colours are Okabe and Ito's, safe for colour-blind readers."""
+
+from __future__ import annotations
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
+INK, GREY, SHADE = "#1a1a1a", "#666666", "#e6e6e6"
+DASHES = ("-", "--", ":", "-.")
+X_LABEL, T_LABEL, U_LABEL = "$x$ (m)", "$t$ (s)", "$u$ (m)"
+PER_SECOND = r"(rad s$^{-1}$)"
+METHOD_NAMES = {"gem": "GEM", "sem": "SEM", "resolvent": "resolvent", "standard": "standard"}
+
+
+def new_figure(height: float = 2.8) -> Figure:
+    return Figure(figsize=(7.4, height), layout="constrained")
+
+
+def axes_or_new(ax: Axes | None, height: float = 2.8) -> Axes:
+    if ax is not None:
+        return ax
+    # pyplot is loaded only here, so that reports never touch the user's back end or open figures.
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(7.4, height), layout="constrained")[1]
+
+
+def legend_above(ax: Axes) -> None:
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, fontsize=9, borderaxespad=0.1)
