@@ -18,8 +18,10 @@ def _jets(expression: sp.Expr) -> sp.Expr:
     """Replace each unknown function, and each derivative of one, by a symbol of its own."""
 
     def symbol(function: sp.Expr, variables: tuple[sp.Symbol, ...] = ()) -> Label:
-        primes = "".join(rf"\partial_{v} " for v in sorted(variables, key=str))
-        return Label(primes + function.func.__name__)
+        name, letters = function.func.__name__, "".join(sorted(map(str, variables)))
+        if not letters:
+            return Label(name)
+        return Label(f"{name}_{{{letters}}}" if name == "u" else name + "'" * len(letters))
 
     derivatives = {d: symbol(d.expr, d.variables) for d in expression.atoms(sp.Derivative)}
     return expression.xreplace(derivatives | {f: symbol(f) for f in expression.atoms(sp.core.function.AppliedUndef)})
@@ -41,7 +43,7 @@ def energy_conservation(chain: Chain, title: str) -> Identity:
 
     @identity(
         f"energy conservation: {title}",
-        "The energy density $e$ changes only by the slope of the flux $-T \\partial_t u \\, \\partial_x u$."
+        "The energy density $e$ changes only by the slope of the flux $-T u_t u_x$."
         + (f" A scatterer's energy $E$ gains the flux that ends on it{loss}." if nodes else "")
         + (" No flux passes the anchor." if anchored else ""),
         **inputs,
@@ -50,13 +52,13 @@ def energy_conservation(chain: Chain, title: str) -> Identity:
         energy = el.string_product(u.diff(x) ** 2, u.diff(t) ** 2) / 2
         sides = energy.diff(t).subs(u.diff(t, 2), acceleration), (el.T * u.diff(t) * u.diff(x)).diff(x)
         for density in densities:
-            yield Equation(r"\partial_t e", *(on_string(_jets(side), chain.tension, density) for side in sides))
+            yield Equation("e_t", *(on_string(_jets(side), chain.tension, density) for side in sides))
         gained = el.scatterer_product(y**2, y.diff(t) ** 2).diff(t) / 2 + el.b * y.diff(t) ** 2
         for node in nodes:
-            label = r"\dot{E}" if node.damping == 0 else r"\dot{E} + b \dot{u}^2"
+            label = "E_t" if node.damping == 0 else "E_t + b u_t^2"
             yield Equation(label, *(at_node(_jets(side), node) for side in (gained, y.diff(t) * jump)))
         if anchored:
-            yield Equation(r"T \partial_t u \, \partial_x u |_{\mathrm{anchor}}", chain.tension * end_velocity * _jets(u.diff(x)), sp.S.Zero)
+            yield Equation(r"T u_t u_x |_{\mathrm{anchor}}", chain.tension * end_velocity * _jets(u.diff(x)), sp.S.Zero)
 
     return relate
 
@@ -71,8 +73,8 @@ def self_adjointness(chain: Chain, title: str) -> Identity:
 
     @identity(
         f"self-adjointness: {title}",
-        "With $p = \\mathrm{i} v$, the density $\\Delta$ of $\\langle P U_1, U_2 \\rangle - \\langle U_1, P U_2 \\rangle$ is "
-        "the slope of $B = T (p_1 \\partial_x \\bar{u}_2 - \\bar{p}_2 \\partial_x u_1)$."
+        "With $p = \\mathrm{i} v$ and a bar for the conjugate, the density $\\Delta$ of $\\langle P U_1, U_2 \\rangle - \\langle U_1, P U_2 \\rangle$ is "
+        "the slope of $B = T (p_1 \\bar{u}_2' - \\bar{p}_2 u_1')$."
         + (" At a scatterer its own term cancels the jump in $B$." if nodes else "")
         + (" At the anchor $u = p = 0$, so $B = 0$." if anchored else ""),
         **inputs,
@@ -84,7 +86,7 @@ def self_adjointness(chain: Chain, title: str) -> Identity:
         for density in densities:
             yield Equation(r"\Delta", *(on_string(_jets(s), chain.tension, density) for s in (first - second, boundary.diff(x))))
         # The matching condition gives the jump in T ∂ₓu from u and Gu, the second part of P U.
-        g1, g2 = Label("G u_1"), Label(r"G \bar{u}_2")
+        g1, g2 = Label("(G u_1)"), Label(r"(G \bar{u}_2)")
         jump = p1 * (stiffness * u2 - inertia * g2) - p2 * (stiffness * u1 - inertia * g1)
         own = el.scatterer_product(p1 * u2 - u1 * p2, g1 * p2 - p1 * g2)
         for node in nodes:

@@ -45,6 +45,11 @@ def _word(word: str) -> str:
 class Label(sp.Symbol):
     """A symbol whose name is LaTeX written by gemsem itself, such as the left side of an equation."""
 
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        # In a product, constants and parameters read best first.
+        return 2, 0, "Symbol, last"
+
 
 class _Printer(LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:

@@ -63,7 +63,7 @@ def _mass_spring() -> Iterator[Identity]:
         wave = Shot(chain, True).eigenfunction()
         _, principal, points = inner_product(chain, wave, wave)
         yield Equation(r"\text{point term}", points, point)
-        yield Equation(r"\text{our principal value} - \text{the printed one}", principal - string, sp.S.Zero)
+        yield Equation(r"\text{principal value}", principal, string)
         yield Equation(r"\text{principal value} + \text{point term}", string + point, sp.S.Zero)
 
     yield cancellation

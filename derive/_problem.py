@@ -175,9 +175,9 @@ class Problem:
             if self._compare(first.stop, second.start) > 0:
                 raise InputError(f"layer {m} and layer {n} overlap between {second.start} and {first.stop}")
 
-    def _description(self) -> list[tuple[str, str]]:
+    def _description(self) -> list[tuple[str, list[str]]]:
         """Rows of (what, its values in LaTeX)."""
-        rows = [("string", rf"T = {latex(self.tension)},\ \mu = {latex(self.density)}")]
+        rows = [("string", [f"T = {latex(self.tension)}", rf"\mu = {latex(self.density)}"])]
         letters = {"at": "x", "mass": "M", "spring": "k_s", "damping": "b", "density": r"\mu"}
         for label, element in self._elements():
             parts = [
@@ -189,15 +189,14 @@ class Problem:
                 parts.insert(0, f"{latex(element.start)} < x < {latex(element.stop)}")
             if isinstance(element, Anchor | FreeEnd):
                 label += " anchor" if isinstance(element, Anchor) else " free end"
-            rows.append((label, r",\ ".join(parts)))
+            rows.append((label, parts))
         return rows
 
     def _repr_latex_(self) -> str:
         rows = self._description()
         if self.parameters:
-            values = (f"{latex(sp.Symbol(k))} = {latex(v)}" for k, v in self.parameters.items())
-            rows.append(("values", r",\ ".join(values)))
-        body = r" \\ ".join(rf"&\text{{{what}}} && {values}" for what, values in rows)
+            rows.append(("values", [f"{latex(sp.Symbol(k))} = {latex(v)}" for k, v in self.parameters.items()]))
+        body = r" \\ ".join(rf"&\text{{{what}}} && " + r",\ ".join(values) for what, values in rows)
         return rf"$$\begin{{aligned}}{body}\end{{aligned}}$$"
 
 

@@ -17,7 +17,7 @@ from ._elements import omega, x
 from ._energy_proofs import energy_conservation, self_adjointness
 from ._identity import Equation, Identity, identity
 from ._latex import Label, latex
-from ._scattering import exact_resonances, spectral_amplitude, trivial_factor
+from ._scattering import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, exact_resonances, spectral_amplitude, trivial_factor
 from ._shooting import Piece, Shot, at_node, on_string
 
 Equations = Iterator[Equation]
@@ -37,7 +37,7 @@ def _limits(chain: Chain, pieces: list[Piece]) -> list[tuple[sp.Expr, sp.Expr, s
     for node, fields in zip(chain.nodes, pairwise(padded), strict=True):
         values = [f.subs(x, node.at) for f in fields if f is not None]
         left, right = (ZERO if f is None else f.diff(x).subs(x, node.at) for f in fields)
-        limits.append((values[0], values[-1] - values[0], chain.tension * (right - left)))
+        limits.append((min(values, key=sp.count_ops), values[-1] - values[0], chain.tension * (right - left)))
     return limits
 
 
@@ -133,7 +133,7 @@ class _Proofs:
         inputs = {"reflection": own}
         if first == second:
             inputs["weight"] = sp.factor(I * omega * el.overlap / spectral_amplitude(chain, first)).subs(omega, omega_1)
-        name = f"delta normalisation ({signs[0]})" if first == second else "orthogonality of the two directions"
+        name = f"delta normalisation from the {'left' if first else 'right'}" if first == second else "orthogonality of the two directions"
 
         @identity(
             f"{name}: {self.title}",
@@ -144,7 +144,7 @@ class _Proofs:
             one = shots[first].pieces(shots[first].incident / shots[first].condition, 1, reflection)
             found, principal, points = inner_product(chain, one, shots[second].eigenfunction())
             yield Equation(r"\text{weight of } \delta", found, weight)
-            yield Equation(r"\text{principal value} + \text{point terms}", principal + points, ZERO)
+            yield Equation(r"-\text{principal value} = \text{point terms}", -principal, points)
 
         return relate
 
@@ -249,12 +249,15 @@ def problem_identities(derivation: Derivation, title: str) -> Iterator[Identity]
     yield energy_conservation(chain, title)
     if chain.lossless:
         yield self_adjointness(chain, title)
-    if derivation.definitions:
+    if len(chain.nodes) > CLOSED_FORM_NODES:
         return
+    results = ("reflection", "transmission", "resonance_condition", "normalisation")
+    inlined = {name: derivation.inline(e) for name in results if (e := getattr(derivation, name)) is not None}
+    derivation = replace(derivation, **inlined)
     proofs = _Proofs(derivation, title)
     yield from (proofs.solution(), proofs.flux())
     # Products of two closed forms grow too fast to expand beyond two nodes.
-    if chain.lossless and len(chain.nodes) <= 2:
+    if chain.lossless and len(chain.nodes) <= WRITTEN_OUT_NODES:
         yield from (*proofs.orthogonality(), proofs.by_parts())
     if derivation.resonance_condition.has(omega):
         yield from (proofs.mirror(), proofs.residue())

@@ -17,8 +17,9 @@ from ._latex import Label, latex
 from ._problem import Problem
 from ._shooting import Piece, Shot, at_node, on_string
 
+# Results are written out in full for two nodes, and in terms of named loads and phases for three.
 # Longer chains are left as recursions: expanded, they are slow to form and impossible to read.
-CLOSED_FORM_NODES = 3
+WRITTEN_OUT_NODES, CLOSED_FORM_NODES = 2, 3
 
 
 class _Definitions:
@@ -55,22 +56,25 @@ class _Loads:
         return factor * symbol
 
     def tidy(self, expression: sp.Expr) -> sp.Expr:
-        """Group the terms by their sines and cosines."""
-        waves = {wave: sp.Dummy() for wave in expression.atoms(sp.sin, sp.cos, sp.exp)}
-        groups: dict[sp.Expr, sp.Expr] = {}
-        for term in sp.Add.make_args(sp.expand(expression.xreplace(waves))):
-            coefficient, wave = term.as_independent(*waves.values(), as_Add=False)
-            groups[wave] = groups.get(wave, 0) + coefficient
-        restore = {dummy: wave for wave, dummy in waves.items()} | self._held
-        common = sp.gcd_terms(sp.Add(*groups)).as_independent(sp.Add, as_Add=False)[0] if len(groups) > 1 else 1
-        grouped = sp.Add(*(sp.factor_terms(c) * (wave / common) for wave, c in groups.items()))
-        return (common * grouped).xreplace(restore)
+        return _grouped(expression).xreplace(self._held)
+
+
+def _grouped(expression: sp.Expr) -> sp.Expr:
+    """Multiply out, and group the terms by their sines and cosines."""
+    waves = {wave: sp.Dummy() for wave in expression.atoms(sp.sin, sp.cos, sp.exp)}
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand(expression.xreplace(waves))):
+        coefficient, wave = term.as_independent(*waves.values(), as_Add=False)
+        groups[wave] = groups.get(wave, 0) + coefficient
+    common = sp.gcd_terms(sp.Add(*groups)).as_independent(sp.Add, as_Add=False)[0] if len(groups) > 1 else 1
+    grouped = sp.Add(*(sp.factor_terms(c) * (wave / common) for wave, c in groups.items()))
+    return (common * grouped).xreplace({dummy: wave for wave, dummy in waves.items()})
 
 
 def trivial_factor(chain: Chain) -> sp.Expr:
-    """Without a spring, D has a factor ω that is no resonance. A closed form leaves it out."""
-    closed_form = len(chain.nodes) <= CLOSED_FORM_NODES
-    return omega if closed_form and all(node.spring == 0 for node in chain.nodes) else sp.S.One
+    """Without a spring, D has a factor ω that is no resonance. It is dropped when D is written out."""
+    written_out = len(chain.nodes) <= WRITTEN_OUT_NODES
+    return omega if written_out and all(node.spring == 0 for node in chain.nodes) else sp.S.One
 
 
 @lru_cache(maxsize=64)
@@ -86,28 +90,33 @@ def derive(problem: Problem) -> Derivation:
     M*omega**2 + k_s
     """
     chain = chain_of(problem)
-    closed_form = len(chain.nodes) <= CLOSED_FORM_NODES
-    names = _Loads(chain) if closed_form else _Definitions(problem)
-    shot = Shot(chain, chain.open_left, names)
-    tidy = names.tidy if isinstance(names, _Loads) else lambda e: e
-    trivial = trivial_factor(chain)
+    loads, names, trivial = _Loads(chain), _Definitions(problem), trivial_factor(chain)
 
-    condition = tidy(shot.condition / trivial)
-    terms = shot.normalisation_terms()
+    def name(kind: str, index: int, value: sp.Expr) -> sp.Expr:
+        if len(chain.nodes) <= WRITTEN_OUT_NODES:
+            return loads(kind, index, value)
+        if len(chain.nodes) <= CLOSED_FORM_NODES and kind in ("phi", "w"):
+            return _grouped(value)
+        return names(kind, index, value)
+
+    tidy = loads.tidy if len(chain.nodes) <= CLOSED_FORM_NODES else lambda e: e
+    shot = Shot(chain, chain.open_left, name)
+    condition, terms = tidy(shot.condition / trivial), shot.normalisation_terms()
     last_displacement = shot.states[-1][0]
-    if isinstance(names, _Loads):
-        last_node = at_node(el.normalisation_of_scatterer().subs(el.phi, 1), shot.chain.nodes[-1])
-        inner = sp.Add(*terms) - last_node * last_displacement**2
-        normalisation = last_node + tidy(inner) / tidy(last_displacement) ** 2
+    last_node = at_node(el.normalisation_of_scatterer().subs(el.phi, 1), shot.chain.nodes[-1])
+    terms[-1] -= last_node * last_displacement**2
+    if len(chain.nodes) <= WRITTEN_OUT_NODES:
+        inner = tidy(sp.Add(*terms))
     else:
-        normalisation = sp.Add(*(names("N", j, t) for j, t in enumerate(terms, 1))) / last_displacement**2
+        inner = sp.Add(*(names("N", j, term) for j, term in enumerate(terms, 1)))
+    normalisation = last_node + inner / tidy(last_displacement) ** 2
     result = Derivation(
         problem=problem,
         reflection=tidy(shot.reflected / trivial) / condition,
         transmission=tidy(shot.transmitted / trivial) / condition if shot.chain.open_left else None,
         resonance_condition=condition,
         normalisation=normalisation,
-        definitions=names.items() if isinstance(names, _Definitions) else (),
+        definitions=names.items(),
         steps=(),
     )
     return replace(result, steps=tuple(_steps(result, chain)))
@@ -151,7 +160,7 @@ def _on(name: str, pieces: list[Piece]) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
 
 def _steps(result: Derivation, chain: Chain) -> Iterator[Step]:
     side, topic = "left" if chain.open_left else "right", "Scattering"
-    shot = Shot(chain, chain.open_left) if len(chain.nodes) <= 2 else None
+    shot = Shot(chain, chain.open_left) if len(chain.nodes) <= WRITTEN_OUT_NODES else None
     if shot:
         yield from _ansatz(shot, side)
     else:
@@ -169,8 +178,8 @@ def _steps(result: Derivation, chain: Chain) -> Iterator[Step]:
     if result.definitions:
         yield Step(
             topic,
-            "Starting from the condition at the far end gives this recursion. Each $N_j$ is the share of the "
-            "normalisation from node $j$ and the stretch before it.",
+            "Starting from the condition at the far end, name the parts as follows. Each $N_j$ gathers the "
+            "normalisation from the stretch before node $j$ and, except at the last, from the node.",
             result.definitions,
         )
     coefficients = [(LABELS[name], value) for name, value in result._results().items() if len(name) == 1]
@@ -268,13 +277,15 @@ def spectral_amplitude(chain: Chain, from_left: bool) -> sp.Expr:
 
 def _expansion_steps(chain: Chain) -> Iterator[Step]:
     topic = "The two expansions"
-    plain = {el.f: Label("f"), el.g: Label("g")}
+    plain = {el.f: Label("f"), el.g: Label("g")} | ({el.b: sp.S.Zero} if chain.lossless else {})
+    forces = [(Label("s"), el.string_source()), (Label("s_j"), el.scatterer_source())]
+    loaded = any(node.mass != 0 or node.damping != 0 for node in chain.nodes)
+    at_nodes = (", and a force $s_j$ on each scatterer", " + \\sum_j s_j h(x_j)") if loaded else ("", "")
     yield Step(
         topic,
-        "The initial displacement $f$ and velocity $g$ act as a force $s$ on each unit length of string, and a "
-        "force $s_j$ on each scatterer. Write $S[h] = \\int s h \\, \\mathrm{d}x + \\sum_j s_j h(x_j)$ for their "
-        "overlap with a function $h$.",
-        ((Label("s"), el.string_source().xreplace(plain)), (Label("s_j"), el.scatterer_source().xreplace(plain))),
+        f"The initial displacement $f$ and velocity $g$ act as a force $s$ on each unit length of string{at_nodes[0]}. "
+        f"Write $S[h] = \\int s h \\, \\mathrm{{d}}x{at_nodes[1]}$ for their overlap with a function $h$.",
+        tuple((name, force.xreplace(plain)) for name, force in forces[: 1 + loaded]),
     )
     if chain.lossless:
         channels = [(s, left) for s, left, is_open in (("+", True, chain.open_left), ("-", False, chain.open_right)) if is_open]

@@ -220,7 +220,9 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
         profiles, notes = _profiles(section, names, table)
         output = _grid(file.output.x, "x", names, problem), _grid(file.output.t, "t", names, problem)
     except InputError as fault:
-        raise InputError(f"{name}: {fault}") from None
+        raise InputError(f"{name}: {fault}" + " (also, the file is not UTF-8)" * code_page_assumed) from None
+    if not file.model_fields_set:
+        notes += (f"{name} is empty, so it describes a free string.",)
     if code_page_assumed and not (file.title + "".join(names)).isascii():
         notes += (f"{name} is not UTF-8, so its title and names were read as Windows-1252.",)
     initial = Initial(**profiles, impulses=impulses) if file.initial or impulses else None

@@ -20,6 +20,8 @@ _COLUMNS = {"x": "x", "position": "x", "displacement": "displacement", "u": "dis
 _UNITS = {"x": ("m",), "displacement": ("m",), "velocity": ("m/s", "ms^-1", "ms-1", "ms⁻¹")}
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+# A spreadsheet's #DIV/0!, #N/A or #### is a broken cell, not a comment.
+_COMMENT = re.compile(r"\s*#(?!\w+(/0)?[!?]|N/?[AV]\b|#*[,;\t])")
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _HEADER_LINES = 100
 
@@ -55,7 +57,7 @@ def _layout(lines: list[tuple[int, str]], name: str) -> tuple[str, int, list[str
             # A title may mention x and displacement, but then its other words are not columns.
             if "x" in known and len(known) > 1 and (delimiter != " " or len(known) == len(cells)):
                 return delimiter, index + 1, cells
-    first = next((line for _, line in lines if not line.lstrip().startswith("#")), "")
+    first = next((line for _, line in lines if not _COMMENT.match(line)), "")
     for delimiter in _DELIMITERS:
         cells = _cells(first, delimiter)
         if len(cells) in (2, 3) and all(map(_NUMBER.fullmatch, cells)):
@@ -97,10 +99,12 @@ def read_table(text: str, name: str) -> Table:
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
     try:
         delimiter, first, header = _layout(lines, name)
-        rows = [(n, _cells(line, delimiter)) for n, line in lines[first:] if not line.lstrip().startswith("#")]
+        rows = [(n, _cells(line, delimiter)) for n, line in lines[first:] if not _COMMENT.match(line)]
     except csv.Error as failure:
         raise InputError(f"{name} is not a readable table: {failure}") from None
     positions, notes = _positions(header, name)
+    if first and rows and all(re.fullmatch(r"[(\[]?([a-zµμ]?m(/s)?|-?)[)\]]?", cell) for cell in rows[0][1]):
+        notes.append(f"Line {rows.pop(0)[0]} of {name} is taken to be a row of units, which are not converted.")
     cells = []
     for line, row in rows:
         if row == header:

@@ -46,7 +46,8 @@ class Enclosure:
         return _widened(self.centre, self.radius)
 
     def mirrored(self) -> Enclosure:
-        centre = self.centre.conjugate(exact=True).neg(exact=True)
+        with precision(self.centre.bits() + 64):
+            centre = -self.centre.conjugate()
         return Enclosure(centre, self.radius, self.multiplicity, self.bits)
 
 

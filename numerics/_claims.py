@@ -40,7 +40,7 @@ class _Point:
 
 
 def _text(value: acb) -> str:
-    number = to_mpc(value)
+    number = to_mpc(acb(*(0 if part.contains(0) else part for part in (value.real, value.imag))))
     return str(mpmath.nstr(number if number.imag else number.real, 10)).strip("()").replace("j", "i")
 
 
@@ -107,15 +107,13 @@ class _Trial:
 
     def _resemblance(self, groups: list[list[_Point]]) -> str:
         points = [point for group in groups for point in group]
-        claimed = [self.value(self.claim, p) for p in points]
-        if not all(value.is_finite() for value in claimed):
-            return ""
         if self.quantity == "resonance_condition":
             mirrored = [self.value(self.claim, p, conjugated=True) for p in points]
             vanishes = all(value.is_finite() and value.contains(0) for value in mirrored)
             return f"Its roots are the conjugates of ours, {_CONVENTION}." if vanishes else ""
         for conjugated in (False, True):
-            ratios = [c / self.value(self.ours, p, conjugated) for c, p in zip(claimed, points, strict=True)]
+            ratios = [self.value(self.claim, p, conjugated) / self.value(self.ours, p) for p in points]
+            ratios = [ratio.conjugate() for ratio in ratios] if conjugated else ratios
             if not all(ratio.is_finite() and not ratio.contains(0) for ratio in ratios):
                 continue
             start = "It is the complex conjugate of ours" if conjugated else "It differs from ours only by"
@@ -136,9 +134,8 @@ class _Trial:
             groups = self.points(40)
             return all(any(self.value(self.claim, p).is_finite() for p in group) for group in groups if group)
 
-    def extra_root(self) -> str:
+    def extra_root(self, problem: Problem) -> str:
         """A zero of claim/D, shown by its winding number."""
-        problem = self.problems[0]
         unit = float(natural_frequency(structure_of(problem)))
 
         def ratio(z: complex) -> complex:
@@ -148,7 +145,7 @@ class _Trial:
         with precision(300), np.errstate(all="ignore"):
             starts = np.outer([0.3, 1, 3, 10], np.exp(1j * np.arange(0.2, 6.2, 1.1))).ravel() * unit
             if all(ratio(z) == 0 for z in starts[:3]):
-                return "The claim is zero at every frequency."
+                return f"The claim is zero at every frequency, as at {_Point(problem, acb(unit))}."
             for z in starts:
                 for _ in range(80):
                     step = np.divide(1e-7 * z * ratio(z), ratio(z * (1 + 1e-7)) - ratio(z))
@@ -158,7 +155,7 @@ class _Trial:
                 circle = np.array([ratio(z * (1 + 1e-4 * w)) for w in np.exp(2j * np.pi * np.arange(65) / 64)])
                 turns = np.angle(circle[1:] / circle[:-1])
                 if np.abs(turns).max() < 1 and turns.sum() > np.pi:
-                    return f"It is ours times a factor that vanishes, at {_Point(problem, acb(complex(z)))}."
+                    return f"It is ours times a factor that vanishes, at {_Point(problem, acb(complex(np.round(z / unit, 5) * unit)))}."
         return ""
 
 
@@ -168,8 +165,10 @@ def _judge(trial: _Trial) -> Check:
         residual, fault = trial.refutation(200)
         if not fault and trial.is_finite() and prove_claim(trial.derivation, trial.quantity, trial.claim):
             return Check(name, "proved", None, "It holds for all values of the parameters that keep their signs and the elements' order.")
-        if not fault and trial.quantity == "resonance_condition" and trial.problems:
-            fault = trial.extra_root()
+        if not fault and trial.quantity == "resonance_condition":
+            given = trial.derivation.problem
+            problems = trial.problems[:1] + [given] * all(s.name in given.parameters for s in trial.symbols)
+            fault = next(filter(None, map(trial.extra_root, problems)), "")
         if not fault:
             residual, fault = trial.refutation(3000)
     except NotImplementedError as failure:

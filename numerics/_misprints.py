@@ -95,7 +95,7 @@ def _dalembert_signs() -> Misprint:
         "$-1/(4c)$ times a sum of signs equal to $-2$",
         float(min(abs(printed[0] / coefficient - 1), abs(printed[1] / total - 1))),
         float(abs(printed[0] * printed[1] - coefficient * total)),
-        f"Exact algebra gives {coefficient} over c, and {total}. The two slips cancel, and the result stands.",
+        f"Exact algebra gives {coefficient} for c times the coefficient, and {total} for the sum. The two slips cancel, and the result stands.",
     )
 
 

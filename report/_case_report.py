@@ -25,7 +25,7 @@ from ._writing import Progress, Report, quiet, write_document
 
 DIGITS = 30
 _TOLERANCE = 1e-6
-_FRAMES, _MOST_POINTS = 120, 801
+_FRAMES, _MOST_POINTS = 240, 801
 
 
 class _Motion:
@@ -69,7 +69,9 @@ class _Motion:
             errors["SEM, where it holds"] = relative_error(np.where(self.sem.valid, self.sem.u, standard.u), standard)
             errors["SEM, where it holds"][~self.sem.valid.any(axis=1)] = np.nan
             errors["SEM, at all points"] = relative_error(self.sem.expansion.unmasked, standard)
-        return errors
+        # Once the string is at rest, there is nothing for an error to be relative to.
+        size = np.abs(standard.u).max(axis=1)
+        return {label: np.where(size > 1e-6 * size.max(), error, np.nan) for label, error in errors.items()}
 
     def _space_time(self, ax: Any) -> None:
         plot_space_time(self.best, ax)
@@ -84,7 +86,7 @@ class _Motion:
             text += f" The SEM sums {len(self.sem.expansion.frequencies)} resonances and their mirror partners."
         yield Paragraph(" ".join([text, *map(literal, self.best.notes), *(f"Note that {literal(note)}." for note in self.notes)]))
         caption = "The string at several times. The SEM is drawn only where it holds; elsewhere the panel is shaded."
-        yield Picture("snapshots", snapshots(self.scene(self.asked)), caption, self.scene(self.even).film())
+        yield Picture("snapshots", snapshots(self.scene(self.asked)), caption, self.scene(self.even[::2]).film())
         caption = "The displacement over space and time. The SEM holds above the dashed front."
         yield sections.picture("space-time", self._space_time, caption, 3.4)
         if self.best.energy and self.best.energy.initial:
@@ -110,8 +112,8 @@ def case_report(
         blocks += [Heading("In the frequency domain"), *sections.frequency_results(problem, "")]
     blocks += motion.blocks() if motion else []
     blocks += [Heading("Checks"), sections.summary(checks, DIGITS), sections.check_table(checks)]
-    blocks += [Heading("The proofs"), *sections.proofs(check for check in checks if check._working)]
-    scenes = {"motion": motion.scene(motion.even[::2])} if motion else {}
+    blocks += [Heading("The proofs"), *sections.proofs([c for c in checks if c._working], set())]
+    scenes = {"motion": motion.scene(motion.even[::4])} if motion else {}
     files, notes = write_document(Document(literal(title), blocks), scenes, folder, pdf, progress, inputs)
     remarks = [*motion.best.notes, *(f"In the report, {note}." for note in motion.notes)] if motion else []
     return Report(files, Verification(tuple(checks)), (*remarks, *notes))

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from derive import x
 from derive._canonical import ANCHORED_MASS, FREE_STRING, MASS_SPRING
 from numerics import Check, Verification, relative_error, verify_paper
 from numerics._experiments import IMPULSE, INCIDENT, PACKET, TIMES, TRAPPED, Experiment
@@ -24,8 +26,8 @@ DIGITS = 30
 _FILM = np.linspace(0, 15, 121)
 
 
-def _sem(experiment: Experiment, t: np.ndarray, poles: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-    solution = experiment.sem(t, poles)
+def _sem(experiment: Experiment, t: np.ndarray, **options: Any) -> tuple[np.ndarray, np.ndarray]:
+    solution = experiment.sem(t, **options)
     assert solution.expansion is not None
     return solution.expansion.unmasked, solution.valid
 
@@ -41,12 +43,13 @@ def _scenes() -> dict[str, Scene]:
 def error_curves(experiment: Experiment, t: np.ndarray, poles: Iterable[int]) -> dict[str, np.ndarray]:
     standard = experiment.standard(t)
     errors = {"GEM": relative_error(experiment.gem(t), standard)}
-    return errors | {f"SEM, {n} poles": relative_error(_sem(experiment, t, n)[0], standard) for n in poles}
+    return errors | {f"SEM, {n} poles": relative_error(_sem(experiment, t, poles=n, tolerance=1e-10)[0], standard) for n in poles}
 
 
 class _Paper:
     def __init__(self, verification: Verification, scenes: dict[str, Scene]) -> None:
         self.verification, self.scenes = verification, scenes
+        self.said: set[str] = set()
 
     def _proofs(self, title: str) -> list[Check]:
         return [c for c in self.verification if c._working and c.detail and c.name.endswith(f": {title}")]
@@ -80,14 +83,14 @@ class _Paper:
         yield Heading("The free string")
         yield from sections.derivation(FREE_STRING, 2, skip="Resonances")
         yield Heading("Why the expansion works", 2)
-        yield from sections.proofs([*self._proofs("free string"), *self._named("d'Alembert")])
+        yield from sections.proofs([*self._proofs("free string"), *self._named("d'Alembert")], self.said)
 
     def _mass_spring(self) -> Blocks:
         yield Heading("A mass on a spring")
         yield sections.schematic(MASS_SPRING, "schematic")
         yield from sections.derivation(MASS_SPRING, 2)
         yield Heading("Why the expansions work", 2)
-        yield from sections.proofs([*self._proofs("mass-spring"), *self._named("appendix")])
+        yield from sections.proofs([*self._proofs("mass-spring"), *self._named("appendix")], self.said)
         yield Heading("Results", 2)
         yield Paragraph("Take $\\mu = 1$, $T = 1$, $M = 5$ and $k_s = 80$.")
         yield from sections.frequency_results(MASS_SPRING, "mass-spring-")
@@ -96,7 +99,7 @@ class _Paper:
             "frequencies from $\\omega = -20$ to $20$. The mass adds $M$ to the weight $\\mu \\Delta x$ of its point."
         )
         yield self._figure("packet-gem", "The GEM for a leftward wave packet, $f = e^{-(x - 5)^2} \\cos 4x$. Its frequency is near the resonance, so part passes and the mass is left ringing.")
-        yield self._figure("packet", "The same packet by the GEM and the two-pole SEM. The SEM is exact once the whole packet has arrived, in a region that spreads at the wave speed. In the shaded part its modes grow without bound.")
+        yield self._figure("packet", "The same packet by the GEM and the two-pole SEM. The SEM is exact once the whole packet has arrived, in a region that spreads at the wave speed. Ahead of that, in the shaded part, its modes grow without bound.")
         yield self._figure("impulse", "The mass alone starts with unit velocity. The SEM is right at the mass from $t = 0$, and everywhere behind the two fronts.")
 
     def _anchored_mass(self) -> Blocks:
@@ -105,7 +108,7 @@ class _Paper:
         yield from sections.derivation(ANCHORED_MASS, 2, skip="The two expansions")
         yield Paragraph("Both expansions keep their form, with the one channel $\\breve{u}_{-}$.")
         yield Heading("Why the expansions work", 2)
-        yield from sections.proofs(self._proofs("anchored mass"))
+        yield from sections.proofs(self._proofs("anchored mass"), self.said)
         yield Heading("Results", 2)
         yield Paragraph(
             "Take $\\mu = 1$, $T = 1$, $M = 1$ and $L = 5$. Newton's method finds the poles from the estimate above and "
@@ -118,7 +121,7 @@ class _Paper:
         )
         yield self._figure("anchored-incident", "A leftward pulse, $f = e^{-(x - 5)^2}$. What passes the mass is held between it and the anchor, and leaks out a little at each return.")
         yield self._figure("anchored-trapped", "A pulse released from rest inside, $f = e^{-(x + 2.5)^2}$. The SEM follows it there from the start. The shading is cautious: it waits for the faint tail that lies outside the mass.")
-        at_anchor = float(TRAPPED.initial.displacement.subs(TRAPPED.initial.displacement.free_symbols.pop(), TRAPPED.x[0]))
+        at_anchor = float(TRAPPED.initial.displacement.subs(x, TRAPPED.x[0]))
         yield Paragraph(
             f"That last pulse is {at_anchor:.2g} at the anchor, not 0. We let the anchor hold from the start, so a jump of "
             "that size travels along the string. It is too small to see, but no truncated expansion can follow it."
@@ -160,7 +163,7 @@ class _Paper:
     def _checks(self) -> Blocks:
         yield Heading("Any number of elements")
         yield Paragraph("These identities concern one element at a time, with $w = T \\phi'$. By induction they hold for any chain.")
-        yield from sections.proofs(c for c in self.verification if c._working and ":" not in c.name and not c.name.startswith(("d'Alembert", "appendix")))
+        yield from sections.proofs([c for c in self.verification if c._working and c.detail and c.detail not in self.said], self.said)
         yield Heading("All the checks")
         yield sections.summary(list(self.verification), DIGITS)
         yield sections.check_table(self.verification)

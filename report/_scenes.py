@@ -96,4 +96,4 @@ class Stage:
             if self.shade is not None:
                 self.shade.remove()
             outside = ~scene.valid[frame]
-            self.shade = self.ax.fill_between(scene.x, -height, height, where=outside.tolist(), color=SHADE, lw=0, zorder=0, label="SEM does not hold")
+            self.shade = self.ax.fill_between(scene.x, -height, height, where=outside.tolist(), color=SHADE, lw=0, zorder=0, label="outside the SEM's region")

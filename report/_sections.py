@@ -17,11 +17,11 @@ from numerics import Check, Resonances, resonances
 from numerics._defaults import default_frequency, default_grid, default_pole_count
 from numerics._structure import structure_of
 
-from ._apparatus import Apparatus, plot_structure
+from ._apparatus import plot_structure
 from ._breaking import width
 from ._document import Block, Equations, Heading, Paragraph, Picture, Table, literal
 from ._frequency_plots import plot_modes, plot_resonances, plot_spectrum
-from ._style import new_figure
+from ._style import GREY, new_figure
 
 Blocks = Iterator[Block]
 CITATION = "Wilks, Meylan, Montiel and Wakes, Wave Motion 132, 103421"
@@ -48,19 +48,15 @@ def conventions() -> Blocks:
 
 
 def description(problem: Problem) -> Blocks:
-    pairs = []
-    for label, value in problem._quantities():
-        kind = label.split()[-1]
-        if value != 0 or kind in ("at", "start", "stop"):
-            pairs.append((Label(rf"\text{{{label.removesuffix(' at')}{' position' * (kind == 'at')}}}"), value))
-    rows = [[what, f"${values}$"] for what, values in problem._description()]
-    if all(width(values) < 30 for _, values in problem._description()):
-        yield Table(["part", "description"], rows, [0.2, 0.75])
-    else:
-        yield Equations(pairs)
+    rows = problem._description()
+    if any(width(part) > 30 for _, parts in rows for part in parts):
+        rows = []
+        yield Equations([(Label(rf"\text{{{label}}}"), value) for label, value in problem._quantities()])
     if problem.parameters:
-        values = (f"${latex(sp.Symbol(name))} = {_rounded(value)}$" for name, value in problem.parameters.items())
-        yield Paragraph(f"The numerical results take {', '.join(values)}.")
+        rows.append(("values", [f"{latex(sp.Symbol(k))} = {_rounded(v)}" for k, v in problem.parameters.items()]))
+    if rows:
+        cells = [[what, ", ".join(f"${part}$" for part in parts)] for what, parts in rows]
+        yield Table(["part", "description"], cells, [0.18, 0.8])
 
 
 def _rounded(value: Any, digits: int = 12) -> str:
@@ -106,8 +102,10 @@ def spectrum_frequencies(problem: Problem, found: Resonances) -> np.ndarray:
 
 def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
     x = default_grid(problem, None)[0]
-    plot_modes(found[:3], x, ax)
-    Apparatus(ax, problem)
+    sharpest = sorted(found[2:10], key=lambda resonance: resonance.quality_factor)[-1:]
+    plot_modes([*found[:2], *sharpest], x, ax)
+    for position in structure_of(problem).position:
+        ax.axvline(position, color=GREY, lw=0.5)
 
 
 def frequency_results(problem: Problem, prefix: str) -> Blocks:
@@ -128,7 +126,7 @@ def frequency_results(problem: Problem, prefix: str) -> Blocks:
     header = ["$\\mathrm{Re} \\, \\omega$", "$\\mathrm{Im} \\, \\omega$", "order", "$Q$", "$\\langle \\Phi, \\Psi \\rangle$"]
     yield Table(header, rows, [0.235, 0.26, 0.075, 0.14, 0.29])
     yield picture(f"{prefix}poles", lambda ax: plot_resonances(found, ax), "Those resonances in the complex plane.", 2.2)
-    caption = "The lowest modes. Each grows with distance from the structure, because what is far away left earlier, when the motion was larger."
+    caption = "Some low modes, with a line at each element. Each grows with distance from the structure, because what is far away left earlier, when the motion was larger."
     yield picture(f"{prefix}modes", lambda ax: draw_modes(problem, found, ax), caption, 2.2)
 
 
@@ -150,15 +148,18 @@ def check_table(checks: Iterable[Check]) -> Table:
     return Table(["check", "status", "residual"], rows, [0.68, 0.13, 0.18])
 
 
-def proofs(checks: Iterable[Check]) -> Blocks:
-    """Each identity with its working. A left side is written out when it is short and says something."""
+def proofs(checks: Iterable[Check], said: set[str]) -> Blocks:
+    """Each identity with its working. An explanation that is already in ``said`` is not repeated."""
     for check in checks:
-        name = _name(check)
-        yield Paragraph(check.detail, lead=f"{name[0].upper() if name[1] != chr(39) else name[0]}{name[1:]} ({check.status}).")
+        name = check.name.partition(":")[0]
+        name = name if name.startswith("d'") else name[0].upper() + name[1:]
+        yield Paragraph("As before." if check.detail in said else check.detail, lead=f"{name} ({check.status}).")
+        said.add(check.detail)
         pairs = []
         for equation in check._working:
-            left, label = latex(equation.left), equation.label
-            if left != latex(equation.right) and not equation.left.has(sp.Integral) and width(left) + width(label) < 30:
+            left, right, label = latex(equation.left), latex(equation.right), equation.label
+            # A left side is written out when it is short and says something.
+            if left != right and not equation.left.has(sp.Integral) and width(f"{label} = {left} = {right}") < 30:
                 label = f"{label} = {left}"
             pairs.append((Label(label), equation.right))
         yield Equations(list(dict.fromkeys(pairs)))

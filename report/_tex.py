@@ -53,7 +53,7 @@ def _text(text: str) -> str:
 def _table(table: Table) -> str:
     columns = "".join(f"L{{{share:.3f}}}" for share in table.widths)
     header, *rows = (" & ".join(map(_text, row)) + r" \\" for row in (table.header, *table.rows))
-    lines = [rf"{{\small\begin{{longtable}}{{{columns}}}", r"\toprule", header, r"\midrule\endhead", *rows]
+    lines = [rf"{{\small\setlength{{\lineskip}}{{3pt}}\renewcommand{{\arraystretch}}{{1.15}}\begin{{longtable}}{{{columns}}}", r"\toprule", header, r"\midrule\endhead", *rows]
     return "\n".join([*lines, r"\bottomrule", r"\end{longtable}}", ""])
 
 

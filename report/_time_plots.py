@@ -54,7 +54,7 @@ def plot_space_time(solution: Solution, ax: Axes | None = None) -> Axes:
     if solution.expansion:
         draw_front(ax, solution)
         front = solution.expansion.front[solution.x.argsort()]
-        ax.fill_between(scene.x, 0, front, fc="none", ec=GREY, hatch="//", lw=0, label="SEM does not hold")
+        ax.fill_between(scene.x, 0, front, fc="none", ec=GREY, hatch="//", lw=0, label="outside the SEM's region")
         legend_above(ax)
     return ax
 

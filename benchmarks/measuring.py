@@ -1,0 +1,48 @@
+"""Timing and memory."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numerics._condition import condition_of
+from numerics._structure import structure_of
+
+
+def timed(work: Callable[[], Any], seconds: float = 2) -> tuple[float, Any]:
+    """The best time of as many runs as fit. Each starts as after a change of parameter: only kernels are kept."""
+    best, end = float("inf"), time.perf_counter() + seconds
+    while best == float("inf") or time.perf_counter() < end:
+        structure_of.cache_clear()
+        condition_of.cache_clear()
+        start = time.perf_counter()
+        result = work()
+        best = min(best, time.perf_counter() - start)
+    return best, result
+
+
+def peak_megabytes(code: str) -> float:
+    """The peak resident memory of a new process that runs the code, Python and its libraries included."""
+    report = "\nprint(next(line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')))"
+    if not Path("/proc/self/status").exists():
+        return float("nan")
+    run = subprocess.run([sys.executable, "-c", code + report], capture_output=True, check=True, cwd=Path(__file__).parent)
+    return int(run.stdout.split()[-1]) / 1024
+
+
+def require(agreement: float, bound: float, what: str) -> float:
+    if not agreement <= bound:
+        raise SystemExit(f"{what}: the answers differ by {agreement:.1e}, so no ratio is reported")
+    return agreement
+
+
+def show(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
