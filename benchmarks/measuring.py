@@ -30,7 +30,9 @@ def peak_megabytes(code: str) -> float:
     report = "\nprint(next(line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')))"
     if not Path("/proc/self/status").exists():
         return float("nan")
-    run = subprocess.run([sys.executable, "-c", code + report], capture_output=True, check=True, cwd=Path(__file__).parent)
+    run = subprocess.run(
+        [sys.executable, "-c", code + report], capture_output=True, check=True, cwd=Path(__file__).parent
+    )
     return int(run.stdout.split()[-1]) / 1024
 
 

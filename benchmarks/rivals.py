@@ -49,11 +49,11 @@ def _condition(k: Any, module: Any = np) -> Any:
 
 
 def contour_roots(width: float) -> np.ndarray:
-    """The anchored mass's resonances by cxroots, given the derivative."""
+    """The anchored mass's resonances by cxroots, given the derivative. Romberg is its quicker rule here."""
     import cxroots
 
-    box = cxroots.Rectangle([0.01, width], [-1, 0.5])
-    found = box.roots(_condition, lambda k: 6 * np.sin(5 * k) + 5 * (k + 1j) * np.cos(5 * k))
+    box = cxroots.Rectangle([0.05, width], [-1, 0.3])
+    found = box.roots(_condition, lambda k: 6 * np.sin(5 * k) + 5 * (k + 1j) * np.cos(5 * k), int_method="romb")
     return np.sort(np.array(found.roots))
 
 

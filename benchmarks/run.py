@@ -24,7 +24,13 @@ def _gap(first: Any, second: Any) -> float:
     return float(np.abs(first - second).max() / np.abs(second).max())
 
 
-def _race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any], gap: Callable[[Any, Any], float], bound: float) -> float:
+def _race(
+    name: str,
+    ours: Callable[[], Any],
+    theirs: Callable[[], Any],
+    gap: Callable[[Any, Any], float],
+    bound: float,
+) -> float:
     ours()
     (our_time, our_answer), (their_time, their_answer) = timed(ours), timed(theirs)
     agreement = require(gap(our_answer, their_answer), bound, name)
@@ -98,7 +104,10 @@ def against_rivals() -> None:
     _against_tmm()
     fill = timed(lambda: np.full((301, 8001), 1.0))[0]
     memory = peak_megabytes("import workloads; workloads.packet(8001, 8000)")
-    print(f"\nThe large packet peaks at {memory:.0f} MB, and takes {seconds / fill:.0f}× the {duration(fill)} that filling its output takes.")
+    print(
+        f"\nThe large packet peaks at {memory:.0f} MB, and takes {seconds / fill:.0f}× the {duration(fill)} that "
+        "filling its output takes."
+    )
 
 
 def _allocated(work: Callable[[], Any]) -> int:
@@ -127,25 +136,44 @@ def scaling() -> None:
 
 def large() -> None:
     show("work", "result")
-    show("derive 10 scatterers, all 39 values symbolic", duration(timed(lambda: gs.derive(workloads.symbolic_row(10)), 0)[0]))
+    show(
+        "derive 10 scatterers, all 39 values symbolic",
+        duration(timed(lambda: gs.derive(workloads.symbolic_row(10)), 0)[0]),
+    )
     row = workloads.row(200)
     gap = gs.scattering(row, np.linspace(1.8, 3.1, 1000))
     balance = require(np.abs(np.abs(gap.reflection) ** 2 + np.abs(gap.transmission) ** 2 - 1).max(), 1e-12, "band gap")
-    show("200 masses across a band gap", f"t falls to {np.abs(gap.transmission).min():.0e}; flux balanced to {balance:.0e}")
+    show(
+        "200 masses across a band gap",
+        f"t falls to {np.abs(gap.transmission).min():.0e}; flux balanced to {balance:.0e}",
+    )
     seconds, solution = timed(lambda: workloads.pulse_on(row, 400), 0)
     error = require(_gap(solution.u, workloads.pulse_on(row, 400, "standard").u), 1e-8, "200 masses")
     memory = peak_megabytes("import workloads; workloads.pulse_on(workloads.row(200), 400)")
-    show("200 masses solved to t = 400", f"{duration(seconds)}, {memory:.0f} MB, within {error:.0e} of the standard solution")
+    show(
+        "200 masses solved to t = 400",
+        f"{duration(seconds)}, {memory:.0f} MB, within {error:.0e} of the standard solution",
+    )
 
 
 def commands() -> None:
     show("from a cold start", "time")
     with tempfile.TemporaryDirectory() as scratch:
-        for arguments in ("--help", "solve mass-spring --out u.npz", "solve anchored-mass --method gem --out u.npz", "paper --no-pdf"):
+        for arguments in (
+            "--help",
+            "solve mass-spring --out u.npz",
+            "solve anchored-mass --method gem --out u.npz",
+            "paper --no-pdf",
+        ):
             command = [sys.executable, "-m", "gemsem", *arguments.split()]
-            seconds = timed(lambda command=command: subprocess.run(command, cwd=scratch, capture_output=True, check=True))[0]
+            seconds = timed(
+                lambda command=command: subprocess.run(command, cwd=scratch, capture_output=True, check=True)
+            )[0]
             show(f"`gemsem {arguments}`", duration(seconds))
-    code = "import time, workloads as w; t = [time.perf_counter()]; [(w.packet(), t.append(time.perf_counter())) for _ in 'ab']; print(2 * t[1] - t[0] - t[2])"
+    code = (
+        "import time, workloads as w; t = [time.perf_counter()]; [(w.packet(), t.append(time.perf_counter())) for _ "
+        "in 'ab']; print(2 * t[1] - t[0] - t[2])"
+    )
     run = subprocess.run([sys.executable, "-c", code], cwd=sys.path[0], capture_output=True, check=True)
     show("deriving and lambdifying the kernels, once", duration(float(run.stdout)))
 

@@ -6,4 +6,15 @@ from ._problem import Anchor, FreeEnd, Layer, Problem, Scatterer
 from ._scattering import derive
 from ._values import InputError
 
-__all__ = ["Anchor", "Derivation", "FreeEnd", "InputError", "Layer", "Problem", "Scatterer", "derive", "omega", "x"]
+__all__ = [
+    "Anchor",
+    "Derivation",
+    "FreeEnd",
+    "InputError",
+    "Layer",
+    "Problem",
+    "Scatterer",
+    "derive",
+    "omega",
+    "x",
+]

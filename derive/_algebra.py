@@ -35,7 +35,9 @@ def _exponents(phase: sp.exp) -> list[tuple[sp.Rational, sp.Expr]]:
 
 
 def _radicands(base: sp.Expr) -> dict[sp.Expr, int]:
-    return sp.factorint(base, limit=10_000, visual=False) if base.is_Integer and base > 0 else {base: 1}
+    if base.is_Integer and base > 0:
+        return {sp.Integer(p): int(n) for p, n in sp.factorint(int(base), limit=10_000).items()}
+    return {base: 1}
 
 
 class Algebra:

@@ -15,13 +15,20 @@ FREE_STRING = Problem(tension=T, density=mu, parameters={c: 1, mu: 1})
 #  ~~~~~~~~~(M)~~~~~~~~~
 #            Z k_s
 MASS_SPRING = Problem(
-    scatterers=[Scatterer(0, mass=M, spring=k_s)], tension=T, density=mu, parameters={c: 1, mu: 1, M: 5, k_s: 80}
+    scatterers=[Scatterer(0, mass=M, spring=k_s)],
+    tension=T,
+    density=mu,
+    parameters={c: 1, mu: 1, M: 5, k_s: 80},
 )
 
 #  |~~~~~~~~(M)~~~~~~~~~
 # −L         0
 ANCHORED_MASS = Problem(
-    scatterers=[Scatterer(0, mass=M)], left=Anchor(-L), tension=T, density=mu, parameters={c: 1, mu: 1, M: 1, L: 5}
+    scatterers=[Scatterer(0, mass=M)],
+    left=Anchor(-L),
+    tension=T,
+    density=mu,
+    parameters={c: 1, mu: 1, M: 1, L: 5},
 )
 
 PROBLEMS = {"free string": FREE_STRING, "mass-spring": MASS_SPRING, "anchored mass": ANCHORED_MASS}

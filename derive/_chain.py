@@ -106,9 +106,7 @@ def _coincide(problem: Problem, first: sp.Expr, second: sp.Expr, numeric: bool) 
 
 def _without_idle_nodes(chain: Chain) -> Chain:
     """Drop nodes that scatter nothing. A uniform string keeps one, at x = 0, as a landmark."""
-    kept = [
-        j for j, node in enumerate(chain.nodes) if not node.bare or chain.densities[j] != chain.densities[j + 1]
-    ]
+    kept = [j for j, node in enumerate(chain.nodes) if not node.bare or chain.densities[j] != chain.densities[j + 1]]
     if not kept:
         return Chain(chain.tension, (Node(sp.S.Zero),), (chain.densities[0],) * 2)
     densities = (chain.densities[0], *(chain.densities[j + 1] for j in kept))

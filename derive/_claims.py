@@ -15,7 +15,9 @@ from ._values import sign
 
 def _only_waves(algebra: Algebra) -> bool:
     """Whether ω enters only as itself and in exponentials, so that a monomial never vanishes."""
-    return all(algebra.meanings[n] == omega or isinstance(algebra.meanings[n], sp.exp) for n in algebra.depending_on(omega))
+    return all(
+        algebra.meanings[n] == omega or isinstance(algebra.meanings[n], sp.exp) for n in algebra.depending_on(omega)
+    )
 
 
 def _never_zero(algebra: Algebra, polynomial: Any) -> bool:

@@ -47,9 +47,10 @@ def sign_coefficient(amplitude: sp.Expr | None = None) -> sp.Expr:
 def dalembert() -> Identity:
     @identity(
         "d'Alembert's formula from the GEM",
-        "Data at a point $x'$ gives two waves $e^{\\mathrm{i} \\omega a}$, with $a = \\pm (x - x') / c - t$. Over all $\\omega$ "
-        "each integrates to $2 \\pi \\delta(a)$, or, with the velocity's factor $1 / \\omega$, to $\\mathrm{i} \\pi \\, \\mathrm{sgn} \\, a$. "
-        "That leaves half of $f$ at each of $x \\pm c t$, and $1 / 2c$ times the integral of $g$ between them.",
+        "Data at a point $x'$ gives two waves $e^{\\mathrm{i} \\omega a}$, with $a = \\pm (x - x') / c - t$. "
+        "Over all $\\omega$ each integrates to $2 \\pi \\delta(a)$, or, with the velocity's factor $1 / \\omega$, "
+        "to $\\mathrm{i} \\pi \\, \\mathrm{sgn} \\, a$. That leaves half of $f$ at each of $x \\pm c t$, and "
+        "$1 / 2c$ times the integral of $g$ between them.",
         amplitude=_amplitude(),
     )
     def relate(amplitude: sp.Expr) -> Iterator[Equation]:
@@ -62,14 +63,20 @@ def dalembert() -> Identity:
             yield Equation(rf"\text{{root of }} a_{side}", root, x + sp.sign(delay.diff(source)) * c * time)
             yield Equation(rf"\text{{weight of }} f(x {side} c t)", weight, sp.S.Half)
         for (region, place), expected in zip(REGIONS.items(), (0, 1 / (2 * c), 0), strict=True):
-            yield Equation(rf"\text{{weight of }} g |_{{{region}}}", sign_coefficient(amplitude) * signs(place), sp.S(expected))
+            yield Equation(
+                rf"\text{{weight of }} g |_{{{region}}}",
+                sign_coefficient(amplitude) * signs(place),
+                sp.S(expected),
+            )
 
         spectrum = sp.sqrt(sp.pi) * sp.exp(-((omega / c) ** 2) / 4)
         waves = _waves(amplitude.xreplace({el.f: spectrum, el.g: spectrum}), sp.S.Zero)
         frequency = sp.Symbol("nu", positive=True)
         by_gem = sp.Integral(waves.subs(omega, frequency) + waves.subs(omega, -frequency), (frequency, 0, sp.oo))
         ends = (x - c * time, x + c * time)
-        classical = sum(sp.exp(-(e**2)) for e in ends) / 2 + sp.sqrt(sp.pi) * (sp.erf(ends[1]) - sp.erf(ends[0])) / (4 * c)
+        classical = sum(sp.exp(-(e**2)) for e in ends) / 2 + sp.sqrt(sp.pi) * (sp.erf(ends[1]) - sp.erf(ends[0])) / (
+            4 * c
+        )
         yield Equation("Gaussian data", by_gem, classical, example=True)
 
     return relate

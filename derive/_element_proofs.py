@@ -39,7 +39,11 @@ def _complex(name: str) -> sp.Expr:
 
 
 def _scattering_identities() -> Iterator[Identity]:
-    @identity("travelling waves", "The waves $e^{\\pm \\mathrm{i} k x - \\mathrm{i} \\omega t}$ solve the wave equation.", slowness=el.slowness())
+    @identity(
+        "travelling waves",
+        "The waves $e^{\\pm \\mathrm{i} k x - \\mathrm{i} \\omega t}$ solve the wave equation.",
+        slowness=el.slowness(),
+    )
     def waves(slowness: sp.Expr) -> Equations:
         u = sp.exp(I * omega * (slowness * x - t))
         yield Equation(r"\mu \, \partial_t^2 u", mu * u.diff(t, 2), T * u.diff(x, 2))
@@ -48,7 +52,8 @@ def _scattering_identities() -> Iterator[Identity]:
 
     @identity(
         "transfer along a stretch",
-        "The transfer of $(\\phi, w)$ along a stretch solves $T \\phi' = w$ and $w' = -\\mu \\omega^2 \\phi$ from the given start.",
+        "The transfer of $(\\phi, w)$ along a stretch solves $T \\phi' = w$ and $w' = -\\mu \\omega^2 \\phi$ from "
+        "the given start.",
         displacement=moved_phi,
         pull=moved_w,
     )
@@ -65,7 +70,8 @@ def _scattering_identities() -> Iterator[Identity]:
 
     @identity(
         "matching at a node",
-        "When waves $p$ and $q$ and a force $F$ meet a node, the waves that leave keep the string whole and obey the scatterer's equation of motion.",
+        "When waves $p$ and $q$ and a force $F$ meet a node, the waves that leave keep the string whole and obey "
+        "the scatterer's equation of motion.",
         leftward=leaving[0],
         rightward=leaving[1],
     )
@@ -79,7 +85,8 @@ def _scattering_identities() -> Iterator[Identity]:
 
     @identity(
         "transfer across a node",
-        "The transfer matrix, whose products give the resonances, maps the waves on the left of that solution to those on its right.",
+        "The transfer matrix, whose products give the resonances, maps the waves on the left of that solution to "
+        "those on its right.",
         **{f"entry_{n}": entry for n, entry in enumerate(matrix)},
     )
     def across(**entries: sp.Expr) -> Equations:
@@ -90,7 +97,9 @@ def _scattering_identities() -> Iterator[Identity]:
 
     @identity(
         "flux balance, element by element",
-        "The mean flux $J = \\frac{1}{2} \\omega \\, \\mathrm{Im}(\\phi^{*} w)$ is unchanged along a stretch, falls at a scatterer by its dashpot's loss, and is that of the two waves alone. Summing along the chain balances the incident, scattered and absorbed flux.",
+        "The mean flux $J = \\frac{1}{2} \\omega \\, \\mathrm{Im}(\\phi^{*} w)$ is unchanged along a "
+        "stretch, falls at a scatterer by its dashpot's loss, and is that of the two waves alone. Summing along the "
+        "chain balances the incident, scattered and absorbed flux.",
         displacement=moved_phi,
         pull=moved_w,
         load=el.load(),
@@ -99,7 +108,11 @@ def _scattering_identities() -> Iterator[Identity]:
         u, pulled, a, c = map(_complex, (r"\phi", "w", "a", "b"))
         general = {phi: u, w: pulled}
         before = _flux(u, pulled)
-        yield Equation(r"[J]_{\mathrm{stretch}}", _flux(displacement.xreplace(general), pull.xreplace(general)) - before, sp.S.Zero)
+        yield Equation(
+            r"[J]_{\mathrm{stretch}}",
+            _flux(displacement.xreplace(general), pull.xreplace(general)) - before,
+            sp.S.Zero,
+        )
         loss = el.dashpot_power().subs(el.g, omega) * sp.expand(u * conjugate(u)) / 2
         yield Equation(r"[J]_{\mathrm{scatterer}}", _flux(u, pulled + load * u) - before, -loss)
         net = sp.expand(a * conjugate(a) - c * conjugate(c))
@@ -107,7 +120,8 @@ def _scattering_identities() -> Iterator[Identity]:
 
     @identity(
         "reciprocity, element by element",
-        "A stretch leaves the Wronskian of two solutions unchanged, as a scatterer plainly does, so $Z t$ is the same in both directions.",
+        "A stretch leaves the Wronskian of two solutions unchanged, as a scatterer plainly does, so $Z t$ is the "
+        "same in both directions.",
         displacement=moved_phi,
         pull=moved_w,
     )
@@ -117,7 +131,8 @@ def _scattering_identities() -> Iterator[Identity]:
 
     @identity(
         "mirror symmetry, element by element",
-        "Each element at $-\\omega^{*}$ is the conjugate of itself at $\\omega$, so the resonances come in mirror pairs.",
+        "Each element at $-\\omega^{*}$ is the conjugate of itself at $\\omega$, so the resonances come in mirror "
+        "pairs.",
         displacement=moved_phi,
         pull=moved_w,
         load=el.load(),
@@ -137,16 +152,22 @@ def _normalisation_identities() -> Iterator[Identity]:
 
     @identity(
         "normalisation of a stretch",
-        "Where $\\phi = a_r e^{\\mathrm{i} k x} + a_l e^{-\\mathrm{i} k x}$ the density $T \\phi'^2 + \\mu \\omega^2 \\phi^2$ is constant.",
+        "Where $\\phi = a_r e^{\\mathrm{i} k x} + a_l e^{-\\mathrm{i} k x}$ the density "
+        "$T \\phi'^2 + \\mu \\omega^2 \\phi^2$ is constant.",
         share=el.normalisation_of_stretch(),
     )
     def stretch(share: sp.Expr) -> Equations:
         field = el.rightward * sp.exp(I * k * x) + el.leftward * sp.exp(-I * k * x)
-        yield Equation(r"\int_0^l (T \phi'^2 + \mu \omega^2 \phi^2) \, \mathrm{d}x", sp.Integral(density(field), (x, 0, ell)), share)
+        yield Equation(
+            r"\int_0^l (T \phi'^2 + \mu \omega^2 \phi^2) \, \mathrm{d}x",
+            sp.Integral(density(field), (x, 0, ell)),
+            share,
+        )
 
     @identity(
         "regularised tails",
-        "Each part of an outgoing tail's integral converges for $\\mathrm{Im} \\, k > 0$, and is continued from there. The two parts cancel, so the tail adds nothing.",
+        "Each part of an outgoing tail's integral converges for $\\mathrm{Im} \\, k > 0$, and is continued from "
+        "there. The two parts cancel, so the tail adds nothing.",
         wavenumber=k,
     )
     def tails(wavenumber: sp.Expr) -> Equations:
@@ -154,18 +175,29 @@ def _normalisation_identities() -> Iterator[Identity]:
         yield Equation(r"T \phi'^2", T * tail.diff(x) ** 2, -mu * omega**2 * tail**2)
         s = sp.Symbol("s", positive=True)
         potential = sp.Integral((T * tail.diff(x) ** 2).subs(omega, I * s), (x, 0, sp.oo))
-        yield Equation(r"\int_0^\infty T \phi'^2 \, \mathrm{d}x \, |_{\omega = \mathrm{i} s}", potential, el.impedance() * s / 2)
+        yield Equation(
+            r"\int_0^\infty T \phi'^2 \, \mathrm{d}x \, |_{\omega = \mathrm{i} s}",
+            potential,
+            el.impedance() * s / 2,
+        )
 
     @identity(
         "normalisation, element by element",
-        "Let $W = \\omega (w \\phi_\\omega - \\phi w_\\omega) + w \\phi$. It is 0 at the far end, and each element adds its share of $\\langle \\Phi, \\Psi \\rangle$. At a resonance it ends as $\\omega \\phi D'$, so the Green's function $-\\phi / D$ has the residue $-\\omega / \\langle \\Phi, \\Psi \\rangle$ at the outer node.",
+        "Let $W = \\omega (w \\phi_\\omega - \\phi w_\\omega) + w \\phi$. It is 0 at the far end, and each element "
+        "adds its share of $\\langle \\Phi, \\Psi \\rangle$. At a resonance it ends as $\\omega \\phi D'$, so the "
+        "Green's function $-\\phi / D$ has the residue $-\\omega / \\langle \\Phi, \\Psi \\rangle$ at the outer "
+        "node.",
         per_length=el.normalisation_density(),
         per_scatterer=el.normalisation_of_scatterer(),
         load=el.load(),
     )
     def ledger(per_length: sp.Expr, per_scatterer: sp.Expr, load: sp.Expr) -> Equations:
         before = _ledger(phi, w, d_phi, d_w)
-        starts = {"open": el.state(0, 1, Z), "anchor": el.closed_end_state(True), "free": el.closed_end_state(False)}
+        starts = {
+            "open": el.state(0, 1, Z),
+            "anchor": el.closed_end_state(True),
+            "free": el.closed_end_state(False),
+        }
         for name, start in starts.items():
             yield Equation(rf"W_{{\mathrm{{{name}}}}}", _ledger_after(*start), sp.S.Zero)
         moved = el.across_stretch().xreplace({theta: k * ell, Z: el.impedance()})
@@ -177,7 +209,8 @@ def _normalisation_identities() -> Iterator[Identity]:
 
     @identity(
         "lasting displacement",
-        "With no spring or anchor, an impulse $F$ is spent on the two open ends and the dashpots. The residue at $\\omega = 0$ agrees with the motion of a struck mass.",
+        "With no spring or anchor, an impulse $F$ is spent on the two open ends and the dashpots. The residue at "
+        "$\\omega = 0$ agrees with the motion of a struck mass.",
         displacement=el.static_displacement(),
     )
     def static(displacement: sp.Expr) -> Equations:

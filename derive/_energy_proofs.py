@@ -73,18 +73,24 @@ def self_adjointness(chain: Chain, title: str) -> Identity:
 
     @identity(
         f"self-adjointness: {title}",
-        "With $p = \\mathrm{i} v$ and a bar for the conjugate, the density $\\Delta$ of $\\langle P U_1, U_2 \\rangle - \\langle U_1, P U_2 \\rangle$ is "
-        "the slope of $B = T (p_1 \\bar{u}_2' - \\bar{p}_2 u_1')$."
+        "With $p = \\mathrm{i} v$ and a bar for the conjugate, the density $\\Delta$ of "
+        "$\\langle P U_1, U_2 \\rangle - \\langle U_1, P U_2 \\rangle$ is the slope of "
+        "$B = T (p_1 \\bar{u}_2' - \\bar{p}_2 u_1')$."
         + (" At a scatterer its own term cancels the jump in $B$." if nodes else "")
         + (" At the anchor $u = p = 0$, so $B = 0$." if anchored else ""),
         **inputs,
     )
-    def relate(speed_squared: sp.Expr, stiffness: sp.Expr = 0, inertia: sp.Expr = 0, end_value: sp.Expr = 0) -> Iterator[Equation]:
+    def relate(
+        speed_squared: sp.Expr, stiffness: sp.Expr = 0, inertia: sp.Expr = 0, end_value: sp.Expr = 0
+    ) -> Iterator[Equation]:
         boundary = el.T * (p1 * u2.diff(x) - p2 * u1.diff(x))
         first = el.string_product(p1.diff(x) * u2.diff(x), -speed_squared * u1.diff(x, 2) * p2)
         second = el.string_product(u1.diff(x) * p2.diff(x), -speed_squared * u2.diff(x, 2) * p1)
         for density in densities:
-            yield Equation(r"\Delta", *(on_string(_jets(s), chain.tension, density) for s in (first - second, boundary.diff(x))))
+            yield Equation(
+                r"\Delta",
+                *(on_string(_jets(s), chain.tension, density) for s in (first - second, boundary.diff(x))),
+            )
         # The matching condition gives the jump in T ∂ₓu from u and Gu, the second part of P U.
         g1, g2 = Label("(G u_1)"), Label(r"(G \bar{u}_2)")
         jump = p1 * (stiffness * u2 - inertia * g2) - p2 * (stiffness * u1 - inertia * g1)

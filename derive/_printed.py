@@ -20,7 +20,13 @@ from ._elements import omega, x
 from ._identity import Equation, Identity, identity
 from ._latex import Label
 from ._problem_proofs import inner_product, omega_1, omega_2, problem_identities
-from ._scattering import derive, exact_resonances, interior_amplitude, lowest_resonance_estimate, spectral_amplitude
+from ._scattering import (
+    derive,
+    exact_resonances,
+    interior_amplitude,
+    lowest_resonance_estimate,
+    spectral_amplitude,
+)
 from ._shooting import Shot
 
 k = omega / c
@@ -78,7 +84,12 @@ def _anchored_mass() -> Iterator[Identity]:
     condition = (M * k / mu + I) * sin(k * L) - cos(k * L)
     yield _claim("resonance condition: anchored mass", r"D / \mu c", condition, ours.resonance_condition / (mu * c))
     estimate = (-I * mu + mu * sqrt(4 * M / (mu * L) + 1)) / (2 * M + mu * L)
-    yield _claim("estimate of the lowest pole: anchored mass", r"k_0^{\mathrm{est}}", sp.factor(estimate, deep=True), lowest_resonance_estimate(ours) / c)
+    yield _claim(
+        "estimate of the lowest pole: anchored mass",
+        r"k_0^{\mathrm{est}}",
+        sp.factor(estimate, deep=True),
+        lowest_resonance_estimate(ours) / c,
+    )
     mode = Shot(chain_of(ANCHORED_MASS), False).mode()[0].field
     yield _claim("mode: anchored mass", r"\phi |_{x < 0}", sin(k * (x + L)) / sin(k * L), mode)
     normalisation = M * omega**2 + mu * omega**2 * L / sin(k * L) ** 2

@@ -130,7 +130,12 @@ class Problem:
         return order
 
     def _check_kinds(self) -> None:
-        kinds = {"scatterer": Scatterer, "layer": Layer, "left": (Anchor, FreeEnd), "right": (Anchor, FreeEnd)}
+        kinds = {
+            "scatterer": Scatterer,
+            "layer": Layer,
+            "left": (Anchor, FreeEnd),
+            "right": (Anchor, FreeEnd),
+        }
         for label, element in self._elements():
             if not isinstance(element, kinds[label.split()[0]]):  # type: ignore[arg-type]
                 raise InputError(f"{label} cannot be {element!r}")

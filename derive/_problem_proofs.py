@@ -17,7 +17,13 @@ from ._elements import omega, x
 from ._energy_proofs import energy_conservation, self_adjointness
 from ._identity import Equation, Identity, identity
 from ._latex import Label, latex
-from ._scattering import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, exact_resonances, spectral_amplitude, trivial_factor
+from ._scattering import (
+    CLOSED_FORM_NODES,
+    WRITTEN_OUT_NODES,
+    exact_resonances,
+    spectral_amplitude,
+    trivial_factor,
+)
 from ._shooting import Piece, Shot, at_node, on_string
 
 Equations = Iterator[Equation]
@@ -60,7 +66,10 @@ def inner_product(chain: Chain, first: list[Piece], second: list[Piece]) -> tupl
     first, second = _mapped(first, omega_1), _mapped(second, omega_2, conjugated=True)
     weight, principal = ZERO, ZERO
     for one, other in zip(first, second, strict=True):
-        slopes, velocities = one.field.diff(x) * other.field.diff(x), omega_1 * omega_2 * one.field * other.field
+        slopes, velocities = (
+            one.field.diff(x) * other.field.diff(x),
+            omega_1 * omega_2 * one.field * other.field,
+        )
         density = on_string(el.string_product(Label("s"), Label("v")), chain.tension, one.density)
         density = density.xreplace({Label("s"): slopes, Label("v"): velocities})
         if not (one.start.is_infinite or one.stop.is_infinite):
@@ -73,7 +82,9 @@ def inner_product(chain: Chain, first: list[Piece], second: list[Piece]) -> tupl
             if rate.subs(omega_2, omega_1) == 0 or not is_zero(coefficient):
                 weight += sp.pi * coefficient.xreplace({omega_2: omega_1}) / slowness
     points = ZERO
-    for node, (one, _, _), (other, _, _) in zip(chain.nodes, _limits(chain, first), _limits(chain, second), strict=True):
+    for node, (one, _, _), (other, _, _) in zip(
+        chain.nodes, _limits(chain, first), _limits(chain, second), strict=True
+    ):
         points += at_node(el.scatterer_product(1, omega_1 * omega_2), node) * one * other
     return weight, principal, points
 
@@ -95,9 +106,19 @@ class _Proofs:
         return shot.pieces(scale, 1, reflection)
 
     def solution(self) -> Identity:
-        @identity(f"matching conditions: {self.title}", "The frequency-domain solution obeys the condition at every node.", **self.scattered)
+        @identity(
+            f"matching conditions: {self.title}",
+            "The frequency-domain solution obeys the condition at every node.",
+            **self.scattered,
+        )
         def relate(**scattered: sp.Expr) -> Equations:
-            return _matching(self.chain, self.eigenfunction(**scattered), r"\breve{u}", omega, [ZERO] * len(self.chain.nodes))
+            return _matching(
+                self.chain,
+                self.eigenfunction(**scattered),
+                r"\breve{u}",
+                omega,
+                [ZERO] * len(self.chain.nodes),
+            )
 
         return relate
 
@@ -105,7 +126,11 @@ class _Proofs:
         chain, (far, *_, near) = self.chain, self.shot.impedances
         name = "unitarity" if chain.lossless else "flux balance"
 
-        @identity(f"{name}: {self.title}", "At a real frequency, the incident flux is all accounted for.", **self.scattered)
+        @identity(
+            f"{name}: {self.title}",
+            "At a real frequency, the incident flux is all accounted for.",
+            **self.scattered,
+        )
         def relate(**scattered: sp.Expr) -> Equations:
             label, total = "|r|^2", scattered["reflection"] * conjugate(scattered["reflection"])
             if (t := scattered.get("transmission")) is not None:
@@ -113,7 +138,9 @@ class _Proofs:
                 total += far / near * t * conjugate(t)
             if not chain.lossless:
                 label += r" + \sum b |\breve{u}|^2 / Z"
-                for node, (value, _, _) in zip(chain.nodes, _limits(chain, self.eigenfunction(**scattered)), strict=True):
+                for node, (value, _, _) in zip(
+                    chain.nodes, _limits(chain, self.eigenfunction(**scattered)), strict=True
+                ):
                     total += node.damping * value * conjugate(value) / near
             yield Equation(label, total, sp.S.One)
 
@@ -129,20 +156,29 @@ class _Proofs:
         chain, shots = self.chain, {left: Shot(self.chain, left) for left in (first, second)}
         signs = ["+" if left else "-" for left in (first, second)]
         product = rf"\langle \breve{{u}}_{signs[0]}(\omega_1), \breve{{u}}_{signs[1]}(\omega_2) \rangle"
-        own = self.derivation.reflection if first == chain.open_left else shots[first].reflected / shots[first].condition
+        own = (
+            self.derivation.reflection if first == chain.open_left else shots[first].reflected / shots[first].condition
+        )
         inputs = {"reflection": own}
         if first == second:
             inputs["weight"] = sp.factor(I * omega * el.overlap / spectral_amplitude(chain, first)).subs(omega, omega_1)
-        name = f"delta normalisation from the {'left' if first else 'right'}" if first == second else "orthogonality of the two directions"
+        name = (
+            f"delta normalisation from the {'left' if first else 'right'}"
+            if first == second
+            else "orthogonality of the two directions"
+        )
 
         @identity(
             f"{name}: {self.title}",
-            f"${product}$ has a part in $\\delta(\\omega_1 - \\omega_2)$ from the far field, and a regular part: the principal value along the string, and the scatterers' terms. The regular part cancels.",
+            f"${product}$ has a part in $\\delta(\\omega_1 - \\omega_2)$ from the far field, and a regular part: the "
+            "principal value along the string, and the scatterers' terms. The regular part cancels.",
             **inputs,
         )
         def relate(reflection: sp.Expr, weight: sp.Expr = ZERO) -> Equations:
             one = shots[first].pieces(shots[first].incident / shots[first].condition, 1, reflection)
-            found, principal, points = inner_product(chain, one, shots[second].eigenfunction())
+            found, principal, points = inner_product(
+                chain, one, one if first == second else shots[second].eigenfunction()
+            )
             yield Equation(r"\text{weight of } \delta", found, weight)
             yield Equation(r"-\text{principal value} = \text{point terms}", -principal, points)
 
@@ -155,13 +191,22 @@ class _Proofs:
 
         @identity(
             f"amplitudes by parts: {self.title}",
-            "Integration by parts turns the inner product of the data with $\\breve{u}$ into $\\mathrm{i} \\omega S[\\breve{u}^{*}]$. The two integrands differ by the slope of $T f \\partial_x \\breve{u}^{*}$, whose jumps the matching conditions cancel.",
+            "Integration by parts turns the inner product of the data with $\\breve{u}$ into "
+            "$\\mathrm{i} \\omega S[\\breve{u}^{*}]$. The two integrands differ by the slope of "
+            "$T f \\partial_x \\breve{u}^{*}$, whose jumps the matching conditions cancel.",
             **inputs,
         )
         def relate(string: sp.Expr, point: sp.Expr = ZERO) -> Equations:
-            pieces, g, slope = _mapped(self.eigenfunction(**self.scattered), omega, True), Label("g"), Label("f'")
+            pieces, g, slope = (
+                _mapped(self.eigenfunction(**self.scattered), omega, True),
+                Label("g"),
+                Label("f'"),
+            )
             ends = [pieces[0].start, pieces[-1].stop]
-            ends = [e if e.is_finite else chain.nodes[n].at + side for e, n, side in zip(ends, (0, -1), (-1, 2), strict=True)]
+            ends = [
+                e if e.is_finite else chain.nodes[n].at + side
+                for e, n, side in zip(ends, (0, -1), (-1, 2), strict=True)
+            ]
             bump = (x - ends[0]) * (ends[1] - x)
             example = {f: bump, slope: bump.diff(x), g: x + 3}
             totals = [ZERO, ZERO]
@@ -170,14 +215,28 @@ class _Proofs:
                 product = chain.tension * slope * u.diff(x) + piece.density * g * I * omega * u
                 overlap = I * omega * string.xreplace(medium) * u
                 remainder = chain.tension * (slope * u.diff(x) + f * u.diff(x, 2))
-                yield Equation(r"\text{difference of integrands} - \partial_x (T f \partial_x \breve{u}^{*})", product - overlap - remainder, ZERO)
-                limits = (x, *(e if e.is_finite else end for e, end in zip((piece.start, piece.stop), ends, strict=True)))
-                totals = [s + sp.Integral(part.xreplace(example), limits) for s, part in zip(totals, (product, overlap), strict=True)]
+                yield Equation(
+                    r"\text{difference of integrands} - \partial_x (T f \partial_x \breve{u}^{*})",
+                    product - overlap - remainder,
+                    ZERO,
+                )
+                limits = (
+                    x,
+                    *(e if e.is_finite else end for e, end in zip((piece.start, piece.stop), ends, strict=True)),
+                )
+                totals = [
+                    s + sp.Integral(part.xreplace(example), limits)
+                    for s, part in zip(totals, (product, overlap), strict=True)
+                ]
             for node, (u, _, pull) in zip(chain.nodes, _limits(chain, pieces), strict=True):
                 if not node.anchored:
                     product = at_node(el.scatterer_product(f, g * I * omega), node) * u
                     overlap = I * omega * at_node(point.xreplace({el.f: f, el.g: g}), node) * u
-                    yield Equation(r"\text{difference of point terms} - T f [\partial_x \breve{u}^{*}]", product - overlap - f * pull, ZERO)
+                    yield Equation(
+                        r"\text{difference of point terms} - T f [\partial_x \breve{u}^{*}]",
+                        product - overlap - f * pull,
+                        ZERO,
+                    )
                     here = {name: value.subs(x, node.at) for name, value in example.items()}
                     totals = [s + part.xreplace(here) for s, part in zip(totals, (product, overlap), strict=True)]
             yield Equation("a parabolic displacement", totals[0], totals[1], example=True)
@@ -189,25 +248,33 @@ class _Proofs:
 
         @identity(
             f"absorbing mode is the conjugate: {self.title}",
-            "At $\\omega^{*}$ the function $\\psi = \\phi^{*}$ has only incoming waves, and misses the matching conditions only by a multiple of $D^{*}$, which is 0 at a resonance.",
+            "At $\\omega^{*}$ the function $\\psi = \\phi^{*}$ has only incoming waves, and misses the matching "
+            "conditions only by a multiple of $D^{*}$, which is 0 at a resonance.",
             condition=self.derivation.resonance_condition,
         )
         def relate(condition: sp.Expr) -> Equations:
             psi = _mapped(shot.mode(), star, conjugated=True)
             defect = conjugate(condition * trivial_factor(chain) / shot.states[-1][0]).xreplace({omega: star})
-            yield from _matching(chain, psi, r"\psi", star, [*[ZERO] * (len(chain.nodes) - 1), defect][:: shot.direction])
+            yield from _matching(
+                chain, psi, r"\psi", star, [*[ZERO] * (len(chain.nodes) - 1), defect][:: shot.direction]
+            )
             for piece in psi:
                 for end, side in ((piece.start, -1), (piece.stop, 1)):
                     if end.is_infinite:
                         k = star * on_string(el.slowness(), chain.tension, piece.density)
-                        yield Equation(rf"\partial_x \psi |_{{x \to {latex(end)}}}", piece.field.diff(x), -side * I * k * piece.field)
+                        yield Equation(
+                            rf"\partial_x \psi |_{{x \to {latex(end)}}}",
+                            piece.field.diff(x),
+                            -side * I * k * piece.field,
+                        )
 
         return relate
 
     def mirror(self) -> Identity:
         @identity(
             f"mirror symmetry of poles: {self.title}",
-            "The resonance function at $-\\omega^{*}$ is its conjugate at $\\omega$, up to sign, so both are roots together.",
+            "The resonance function at $-\\omega^{*}$ is its conjugate at $\\omega$, up to sign, so both are "
+            "roots together.",
             condition=self.derivation.resonance_condition,
         )
         def relate(condition: sp.Expr) -> Equations:
@@ -222,20 +289,30 @@ class _Proofs:
 
         @identity(
             f"normalisation from the residue: {self.title}",
-            "The Green's function at the outer node is $G = -\\phi / D$. The normalisation differs from $-\\omega \\, \\partial_\\omega (1 / G)$ by a multiple of $D$, so at a resonance $G$ has the residue $-\\omega / \\langle \\Phi, \\Psi \\rangle$.",
+            "The Green's function at the outer node is $G = -\\phi / D$. The normalisation differs from "
+            "$-\\omega \\, \\partial_\\omega (1 / G)$ by a multiple of $D$, so at a resonance $G$ has the residue "
+            "$-\\omega / \\langle \\Phi, \\Psi \\rangle$.",
             condition=self.derivation.resonance_condition,
             normalisation=self.derivation.normalisation,
         )
         def relate(condition: sp.Expr, normalisation: sp.Expr) -> Equations:
             inverse = -condition * trivial_factor(self.chain) / displacement
-            yield Equation(r"1 / G - \omega \, \partial_\omega (1 / G)", inverse - omega * inverse.diff(omega), normalisation)
+            yield Equation(
+                r"1 / G - \omega \, \partial_\omega (1 / G)",
+                inverse - omega * inverse.diff(omega),
+                normalisation,
+            )
 
         return relate
 
     def roots(self) -> Identity:
         roots = {f"root_{n}": root for n, root in enumerate(exact_resonances(self.derivation), 1)}
 
-        @identity(f"exact resonances: {self.title}", "Each root in closed form solves the resonance condition.", **roots)
+        @identity(
+            f"exact resonances: {self.title}",
+            "Each root in closed form solves the resonance condition.",
+            **roots,
+        )
         def relate(**roots: sp.Expr) -> Equations:
             for n, root in enumerate(roots.values(), 1):
                 yield Equation(rf"D(\omega_{n})", self.derivation.resonance_condition.xreplace({omega: root}), ZERO)

@@ -288,7 +288,9 @@ def _expansion_steps(chain: Chain) -> Iterator[Step]:
         tuple((name, force.xreplace(plain)) for name, force in forces[: 1 + loaded]),
     )
     if chain.lossless:
-        channels = [(s, left) for s, left, is_open in (("+", True, chain.open_left), ("-", False, chain.open_right)) if is_open]
+        channels = [
+            (s, left) for s, left, is_open in (("+", True, chain.open_left), ("-", False, chain.open_right)) if is_open
+        ]
         waves = " + ".join(rf"A_{{{s}}} \breve{{u}}_{{{s}}}" for s, _ in channels)
         yield Step(
             topic,

@@ -9,7 +9,13 @@ from typing import Any
 
 __version__ = "0.1.0"
 _PACKAGES = ("derive", "numerics", "report")
-_READERS = {"Case": "_case", "load_case": "_case", "formula": "_formula", "load_result": "_results", "save_result": "_results"}
+_READERS = {
+    "Case": "_case",
+    "load_case": "_case",
+    "formula": "_formula",
+    "load_result": "_results",
+    "save_result": "_results",
+}
 
 
 def __dir__() -> list[str]:

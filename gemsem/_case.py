@@ -69,10 +69,20 @@ class Case:
             raise InputError(f"a claim must look like 'r = formula', not {text[:60]!r}")
         tension, density = self.problem.tension, self.problem.density
         speed = sp.sqrt(tension / density)
-        names = {"T": tension, "mu": density, "μ": density, "c": speed, "k": omega / speed, "omega": omega, "ω": omega}
+        names = {
+            "T": tension,
+            "mu": density,
+            "μ": density,
+            "c": speed,
+            "k": omega / speed,
+            "omega": omega,
+            "ω": omega,
+        }
         names |= {name.name: name for name, _ in derive(self.problem).definitions}
         quantity = re.sub(r"[\s-]+", "_", re.sub(r"\((omega|ω)\)", "", quantity).strip().lower())
-        return quantity.replace("ization", "isation"), read_formula(body, {**names, **self._names}, "the claim", imaginary=True)
+        return quantity.replace("ization", "isation"), read_formula(
+            body, {**names, **self._names}, "the claim", imaginary=True
+        )
 
 
 def _value(raw: Any, where: str, names: Mapping[str, sp.Expr], *, infinite: bool = False) -> sp.Expr:
@@ -125,7 +135,7 @@ def _end(section: EndSection, side: str, names: Mapping[str, sp.Expr]) -> Anchor
         raise InputError(f"{side} kind must be open, anchor or free, not {section.kind!r}{did_you_mean(word, _ENDS)}")
     if (kind := _ENDS[word]) is None:
         if section.at is not None and "kind" not in section.model_fields_set:
-            raise InputError(f"{side} has a position but no kind: add kind = \"anchor\" or kind = \"free\"")
+            raise InputError(f'{side} has a position but no kind: add kind = "anchor" or kind = "free"')
         return None
     if section.at is None:
         raise InputError(f"{side} needs the key 'at', to say where the string ends")
@@ -134,7 +144,9 @@ def _end(section: EndSection, side: str, names: Mapping[str, sp.Expr]) -> Anchor
 
 def _problem(file: CaseFile, names: Mapping[str, sp.Expr], values: Mapping[str, sp.Expr]) -> Problem:
     scatterers = [
-        Scatterer(*(_value(getattr(s, key), f"scatterer {n} {key}", names) for key in ("at", "mass", "spring", "damping")))
+        Scatterer(
+            *(_value(getattr(s, key), f"scatterer {n} {key}", names) for key in ("at", "mass", "spring", "damping"))
+        )
         for n, s in enumerate(file.scatterer, 1)
     ]
     layers = [
@@ -160,12 +172,18 @@ def _impulses(file: CaseFile, problem: Problem, names: Mapping[str, sp.Expr]) ->
     impulses = {}
     for n, (section, scatterer) in enumerate(zip(file.scatterer, problem.scatterers, strict=True), 1):
         if section.velocity is not None:
-            masses = [s for s in problem.scatterers if problem._value(s.mass) != 0 and not problem._compare(s.at, scatterer.at)]
+            masses = [
+                s
+                for s in problem.scatterers
+                if problem._value(s.mass) != 0 and not problem._compare(s.at, scatterer.at)
+            ]
             velocity = _value(section.velocity, f"scatterer {n} velocity", names)
             if masses == [scatterer]:
                 impulses[scatterer.at] = velocity
             elif velocity != 0:
-                raise InputError(f"scatterer {n} velocity needs this scatterer, and no other at its position, to have a mass")
+                raise InputError(
+                    f"scatterer {n} velocity needs this scatterer, and no other at its position, to have a mass"
+                )
     return impulses
 
 
@@ -179,7 +197,9 @@ def _profile(raw: Any, key: str, names: Mapping[str, sp.Expr]) -> Any:
     return _value(0 if raw is None else raw, f"initial {key}", {**names, "x": x})
 
 
-def _profiles(section: InitialSection, names: Mapping[str, sp.Expr], table: str) -> tuple[dict[str, Any], tuple[str, ...]]:
+def _profiles(
+    section: InitialSection, names: Mapping[str, sp.Expr], table: str
+) -> tuple[dict[str, Any], tuple[str, ...]]:
     profiles = {key: _profile(getattr(section, key), key, names) for key in ("displacement", "velocity")}
     if section.file is None:
         if section.interpolation is not None:
@@ -189,13 +209,16 @@ def _profiles(section: InitialSection, names: Mapping[str, sp.Expr], table: str)
     for key in read.columns.keys() - {"x"}:
         if getattr(section, key) is not None:
             raise InputError(f"initial {key} is given twice: by its key, and by a column of {section.file}")
-        profiles[key] = Samples(read.columns["x"], read.columns[key], section.interpolation and section.interpolation.lower())
+        profiles[key] = Samples(
+            read.columns["x"], read.columns[key], section.interpolation and section.interpolation.lower()
+        )
     return profiles, read.notes
 
 
 def _grid(raw: Any, key: str, names: Mapping[str, sp.Expr], problem: Problem) -> np.ndarray | None:
     def number(item: Any, where: str = "") -> float:
-        return float(problem._value(_value(item, f"output {key} {where}".strip(), names)))
+        where = f"output {key} {where}".strip()
+        return float(exact(problem._value(_value(item, where, names)), where))
 
     if raw is None:
         return None
@@ -226,7 +249,16 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
     if code_page_assumed and not (file.title + "".join(names)).isascii():
         notes += (f"{name} is not UTF-8, so its title and names were read as Windows-1252.",)
     initial = Initial(**profiles, impulses=impulses) if file.initial or impulses else None
-    return Case(title=file.title or Path(name).stem, problem=problem, initial=initial, notes=notes, text=text, _output=output, _names=names, _table=table)
+    return Case(
+        title=file.title or Path(name).stem,
+        problem=problem,
+        initial=initial,
+        notes=notes,
+        text=text,
+        _output=output,
+        _names=names,
+        _table=table,
+    )
 
 
 def load_case(source: str | os.PathLike[str]) -> Case:

@@ -66,7 +66,9 @@ def _version(asked: bool) -> None:
 
 
 @app.callback()
-def _gemsem(version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+def _gemsem(
+    version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
     """Derive, prove, solve and typeset wave scattering on a string.
 
     Exit status: 0 done; 1 a check failed or the accuracy was not reached; 2 bad input.
@@ -86,7 +88,11 @@ def report(case: CaseName, out: Folder = Path("out/report"), pdf: Pdf = True) ->
 
 
 @app.command()
-def derive(case: CaseName, latex: Annotated[bool, Option("--latex", help="Print amsmath displays.")] = False, json: Json = False) -> None:
+def derive(
+    case: CaseName,
+    latex: Annotated[bool, Option("--latex", help="Print amsmath displays.")] = False,
+    json: Json = False,
+) -> None:
     """Derive r, t, the resonance condition and the normalisation."""
     _run("_commands", "derive", case, latex, json)
 
@@ -95,7 +101,13 @@ def derive(case: CaseName, latex: Annotated[bool, Option("--latex", help="Print 
 def verify(
     case: Annotated[str | None, Argument(metavar="[CASE]", help="A case file or example. Default: the paper.")] = None,
     digits: Digits = 30,
-    claim: Annotated[list[str] | None, Option(metavar="'r = ...'", help="Judge your formula for r, t, resonance_condition or normalisation. May be repeated.")] = None,
+    claim: Annotated[
+        list[str] | None,
+        Option(
+            metavar="'r = ...'",
+            help="Judge your formula for r, t, resonance_condition or normalisation. May be repeated.",
+        ),
+    ] = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each claim.")] = 20,
     json: Json = False,
 ) -> None:
@@ -167,11 +179,23 @@ def sweep(
     jobs: Annotated[int, Option(metavar="N", help="Processes to use.")] = 1,
 ) -> None:
     """Follow the resonances as a parameter varies."""
-    _run("_drawing_commands", "sweep", case, parameter, (start, stop, points, log), (max_frequency, max_decay), out, plot, jobs)
+    _run(
+        "_drawing_commands",
+        "sweep",
+        case,
+        parameter,
+        (start, stop, points, log),
+        (max_frequency, max_decay),
+        out,
+        plot,
+        jobs,
+    )
 
 
 @app.command()
-def examples(name: Annotated[str | None, Argument(metavar="[NAME]", help="Print this example's case file.")] = None) -> None:
+def examples(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="Print this example's case file.")] = None,
+) -> None:
     """List the bundled examples, or print one to start from."""
     _run("_commands", "examples", name)
 

@@ -25,7 +25,7 @@ from report._files import check_destination
 
 from ._case import Case, load_case
 from ._examples import example_names, example_text
-from ._formula import did_you_mean, read_formula
+from ._formula import read_formula
 from ._results import SUFFIXES, save_result
 
 
@@ -45,11 +45,18 @@ def number(text: str | None, option: str) -> sp.Expr | None:
     return None if text is None else read_formula(text, {}, option)
 
 
-def solve_case(case: Case, x: Any, t: Any, method: str, tolerance: float, poles: int | None = None) -> numerics.Solution:
+def solve_case(
+    case: Case, x: Any, t: Any, method: str, tolerance: float, poles: int | None = None
+) -> numerics.Solution:
     if case.initial is None:
         raise InputError("the case has no [initial] section and no scatterer velocity, so nothing moves")
-    solution = numerics.solve(case.problem, case.initial, x, t, method=method, tolerance=tolerance, poles=poles, strict=False)
-    warn([*solution.notes, *([] if solution.converged else [shortfall(solution)])])
+    solution = numerics.solve(
+        case.problem, case.initial, x, t, method=method, tolerance=tolerance, poles=poles, strict=False
+    )
+    warn(solution.notes)
+    if not solution.converged:
+        advice = "" if method in ("auto", "standard") else "; --method auto may do better"
+        warn([shortfall(solution) + advice])
     return solution
 
 
@@ -123,8 +130,17 @@ def resonances(name: str, width: str | None, depth: str | None, count: int | Non
         return None if mpmath.isnan(value) else str(mpmath.nstr(value, digits))
 
     listed = [
-        {"re": r.re, "im": r.im, "multiplicity": r.multiplicity, "radius": mpmath.nstr(r.radius, 3), "quality_factor": text(r.quality_factor)}
-        | {"normalisation": text(r.normalisation.real) and {"re": text(r.normalisation.real), "im": text(r.normalisation.imag)}}
+        {
+            "re": r.re,
+            "im": r.im,
+            "multiplicity": r.multiplicity,
+            "radius": mpmath.nstr(r.radius, 3),
+            "quality_factor": text(r.quality_factor),
+        }
+        | {
+            "normalisation": text(r.normalisation.real)
+            and {"re": text(r.normalisation.real), "im": text(r.normalisation.imag)}
+        }
         for r in found
     ]
     warn(found.notes)
@@ -137,7 +153,7 @@ def solve(name: str, out: Path, method: str, tolerance: float, poles: int | None
     check_destination(out, SUFFIXES, case._inputs)
     solution = solve_case(case, case.x, case.t, method, tolerance, poles)
     save_result(out, solution, case)
-    shape = f"{len(solution.t)} times by {len(solution.x)} points"
+    shape = f"u[t, x] of shape {solution.u.shape}"
     print(f"{out}: {shape}, by the {solution.method} method; estimated error {solution.error_estimate:.0e}")
     return solution.converged
 
@@ -149,5 +165,5 @@ def examples(name: str | None) -> bool:
     elif name in example_names():
         print(example_text(name), end="")
     else:
-        raise InputError(f"there is no bundled example {name!r}{did_you_mean(name, example_names())}")
+        raise InputError(f"there is no bundled example {name!r}; there are {', '.join(example_names())}")
     return True

@@ -86,7 +86,13 @@ def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) 
     kind, problem, converged = kind or ("snapshots" if case.initial else "spectrum"), case.problem, True
     figure = new_figure({"structure": 1.8, "space-time": 4.2}.get(kind, 3))
     if kind in ("snapshots", "space-time", "energy"):
-        solution = solve_case(case, _smooth_x(case), case.t if kind == "snapshots" else _spread_times(case, 301), method, tolerance)
+        solution = solve_case(
+            case,
+            _smooth_x(case),
+            case.t if kind == "snapshots" else _spread_times(case, 301),
+            method,
+            tolerance,
+        )
         converged = solution.converged
         if kind == "snapshots":
             figure = snapshots(Scene.of(solution))
@@ -121,13 +127,19 @@ def _values(start: str, stop: str, points: int, by_ratio: bool) -> np.ndarray:
     ends = real_vector([number(start, "--from"), number(stop, "--to")], "--from and --to")
     if by_ratio and ends.min() <= 0:
         raise InputError("--log needs positive values for --from and --to")
-    values = (np.geomspace if by_ratio else np.linspace)(*ends, whole_number(points, "--points", MAX_VALUES))
+    values = (np.geomspace if by_ratio else np.linspace)(ends[0], ends[1], whole_number(points, "--points", MAX_VALUES))
     # Values are read as decimals, so 0.30000000000000004 must not stand for 0.3.
     return np.array([float(f"{value:.14g}") for value in values])
 
 
 def sweep(
-    name: str, parameter: str, span: tuple[str, str, int, bool], box: tuple[str, str | None], out: Path | None, picture: Path | None, jobs: int
+    name: str,
+    parameter: str,
+    span: tuple[str, str, int, bool],
+    box: tuple[str, str | None],
+    out: Path | None,
+    picture: Path | None,
+    jobs: int,
 ) -> bool:
     case = open_case(name)
     for path, suffixes in ((out, (".csv",)), (picture, _PICTURES)):

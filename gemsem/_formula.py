@@ -23,7 +23,27 @@ _SECONDS = 5
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "Pi": sp.pi, "PI": sp.pi, "e": sp.E, "E": sp.E}
 _IMAGINARY = dict.fromkeys("Iij", sp.I)
 _GROWING = ("exp", "sinh", "cosh", "sech", "csch", "erfc")
-_NAMED = (*_GROWING, "log", "sqrt", "sin", "cos", "tan", "cot", "sec", "csc", "tanh", "coth", "asin", "acos", "atan", "erf", "sign", "conjugate", "re", "im")
+_NAMED = (
+    *_GROWING,
+    "log",
+    "sqrt",
+    "sin",
+    "cos",
+    "tan",
+    "cot",
+    "sec",
+    "csc",
+    "tanh",
+    "coth",
+    "asin",
+    "acos",
+    "atan",
+    "erf",
+    "sign",
+    "conjugate",
+    "re",
+    "im",
+)
 _UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {name: getattr(sp, name) for name in _NAMED} | {
     "abs": sp.Abs, "ln": sp.log, "sgn": sp.sign, "conj": sp.conjugate, "arcsin": sp.asin, "arccos": sp.acos,
     "arctan": sp.atan, "step": sp.Heaviside, "heaviside": sp.Heaviside,
@@ -68,7 +88,10 @@ def _check_growth(exponent: sp.Expr) -> None:
     """Refuse e^exponent before SymPy tries to work it out."""
     if exponent.is_number and abs(exponent.evalf(5)) > 2.31 * MAX_EXPONENT:
         raise InputError(f"it makes a number beyond 1e±{MAX_EXPONENT}")
-    if exponent.has(sp.log) and _bits(exponent) * max(map(abs, exponent.atoms(sp.Rational)), default=1) > 10 * _MAX_BITS:
+    if (
+        exponent.has(sp.log)
+        and _bits(exponent) * max(map(abs, exponent.atoms(sp.Rational)), default=1) > 10 * _MAX_BITS
+    ):
         raise InputError("it makes a number too large or too long to work with")
 
 
@@ -117,7 +140,9 @@ class _Parser:
 
     def expect(self, text: str) -> None:
         if not self.take(text):
-            raise InputError(f"{text!r} is missing" + (f" before {self.next.text!r}" if self.next.text else " at the end"))
+            raise InputError(
+                f"{text!r} is missing" + (f" before {self.next.text!r}" if self.next.text else " at the end")
+            )
 
     def whole(self) -> sp.Expr:
         value = self.either()
@@ -151,7 +176,11 @@ class _Parser:
 
     def _factor_follows(self) -> bool:
         token = self.next
-        return (token.kind == "name" and token.text not in ("and", "or")) or token.text == "(" or (token.text == "|" and not self.bars)
+        return (
+            (token.kind == "name" and token.text not in ("and", "or"))
+            or token.text == "("
+            or (token.text == "|" and not self.bars)
+        )
 
     def product(self) -> Any:
         value, divided = self.signed(), False
@@ -228,7 +257,14 @@ def read_formula(text: str, names: Mapping[str, sp.Expr], where: str, *, imagina
         reason = str(fault)
     except (OutOfTime, RecursionError):
         reason = "it is too complicated to read"
-    except (TypeError, ValueError, ArithmeticError, InvalidOperation, NotImplementedError, sp.PolynomialError):
+    except (
+        TypeError,
+        ValueError,
+        ArithmeticError,
+        InvalidOperation,
+        NotImplementedError,
+        sp.PolynomialError,
+    ):
         reason = "it compares complex numbers, or asks for a value that does not exist"
     shown = re.sub(r"\s+", " ", text if len(text) <= 60 else text[:57] + "…")
     raise InputError(f"{where}: cannot read the formula {shown!r}: {reason}")

@@ -43,9 +43,18 @@ class Result:
 
 def _contents(solution: Solution, case: Case) -> dict[str, Any]:
     expansion = solution.expansion
-    settings = {"method": solution.method, "tolerance": solution.tolerance, "converged": bool(solution.converged)}
+    settings = {
+        "method": solution.method,
+        "tolerance": solution.tolerance,
+        "converged": bool(solution.converged),
+    }
     settings |= {"poles": solution._poles, "notes": list(solution.notes)}
-    contents = {"format_version": RESULT_FORMAT, "case": case.text, "case_name": case.title, "table": case._table}
+    contents = {
+        "format_version": RESULT_FORMAT,
+        "case": case.text,
+        "case_name": case.title,
+        "table": case._table,
+    }
     contents |= {"settings": json.dumps(settings), "error_estimate": solution.error_estimate}
     contents |= {name: getattr(solution, name) for name in ("x", "t", *_FIELDS)}
     for prefix, part in (("energy", solution.energy), ("sem", expansion)):
@@ -58,7 +67,9 @@ def _comment(key: str, value: Any) -> str:
     """One line that a spreadsheet keeps in one cell, so that no user's text can start a formula."""
     if not isinstance(value, str):
         array = np.asarray(value)
-        value = json.dumps({"re": array.real.tolist(), "im": array.imag.tolist()} if np.iscomplexobj(array) else array.tolist())
+        value = json.dumps(
+            {"re": array.real.tolist(), "im": array.imag.tolist()} if np.iscomplexobj(array) else array.tolist()
+        )
     return f"# {key}: " + json.dumps(value).replace(",", r"\u002c").replace(";", r"\u003b") + "\n"
 
 
@@ -112,7 +123,9 @@ def load_result(path: Destination) -> Result:
             with path.open("rb") as file:
                 contents = dict(np.load(file, allow_pickle=False))
         if (version := int(contents["format_version"])) != RESULT_FORMAT:
-            raise InputError(f"{path} has format {version}, but this gemsem reads format {RESULT_FORMAT}: upgrade gemsem")
+            raise InputError(
+                f"{path} has format {version}, but this gemsem reads format {RESULT_FORMAT}: upgrade gemsem"
+            )
         text, name, table, settings = (str(contents[key]) for key in _TEXTS)
         energy, expansion = (
             {key.removeprefix(prefix): np.asarray(value) for key, value in contents.items() if key.startswith(prefix)}

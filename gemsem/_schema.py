@@ -99,7 +99,11 @@ def validated(model: type[Any], data: Any, where: tuple[str, ...] = ()) -> Any:
         raise InputError(f"{place} has an unknown key {path[-1]!r}{hint}")
     if error["type"] == "missing":
         raise InputError(f"{place} needs the key {path[-1]!r}")
-    expected = "must be a table of keys" if error["type"] in ("model_type", "dict_type") else error["msg"].replace("Input ", "").replace("String ", "")
+    expected = (
+        "must be a table of keys"
+        if error["type"] in ("model_type", "dict_type")
+        else error["msg"].replace("Input ", "").replace("String ", "")
+    )
     raise InputError(f"{' '.join(path)} {expected}")
 
 

@@ -14,9 +14,13 @@ from derive import InputError
 from ._formula import did_you_mean
 
 MAX_TABLE_BYTES = 32 * 2**20
-_COLUMNS = {"x": "x", "position": "x", "displacement": "displacement", "u": "displacement", "f": "displacement"} | {
-    name: "velocity" for name in ("velocity", "v", "g")
-}
+_COLUMNS = {
+    "x": "x",
+    "position": "x",
+    "displacement": "displacement",
+    "u": "displacement",
+    "f": "displacement",
+} | dict.fromkeys(("velocity", "v", "g"), "velocity")
 _UNITS = {"x": ("m",), "displacement": ("m",), "velocity": ("m/s", "ms^-1", "ms-1", "ms⁻¹")}
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -92,7 +96,10 @@ def _check_separators(cells: list[tuple[int, str]], delimiter: str, name: str) -
     mixed = any("." in cell for _, cell in cells)
     if mixed or (delimiter != ";" and all(_GROUPED.fullmatch(cell) for _, cell in commas)):
         line, cell = commas[0]
-        raise InputError(f"{name}, line {line}: the comma in {cell!r} may mark decimals or thousands: write every number with a decimal point")
+        raise InputError(
+            f"{name}, line {line}: the comma in {cell!r} may mark decimals or thousands: write every number with a "
+            "decimal point"
+        )
 
 
 def read_table(text: str, name: str) -> Table:
@@ -110,7 +117,10 @@ def read_table(text: str, name: str) -> Table:
         if row == header:
             continue
         if len(row) > len(header):
-            raise InputError(f"{name}, line {line}: there are {len(row)} cells for {len(header)} columns (with decimal commas, separate columns by semicolons)")
+            raise InputError(
+                f"{name}, line {line}: there are {len(row)} cells for {len(header)} columns (with decimal commas, "
+                "separate columns by semicolons)"
+            )
         for column, index in positions.items():
             cell = row[index] if index < len(row) else ""
             if not _NUMBER.fullmatch(cell) or math.isinf(float(cell.replace(",", "."))):

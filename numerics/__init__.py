@@ -12,6 +12,23 @@ from ._sweep import Sweep, sweep
 from ._verify import verify, verify_paper
 
 __all__ = [
-    "AccuracyError", "Check", "Initial", "Resonance", "Resonances", "Samples", "Solution", "Sweep", "Verification",
-    "check_claim", "discrete_gem", "newton_resonances", "relative_error", "resonances", "scattering", "solve", "sweep", "verify", "verify_paper",
+    "AccuracyError",
+    "Check",
+    "Initial",
+    "Resonance",
+    "Resonances",
+    "Samples",
+    "Solution",
+    "Sweep",
+    "Verification",
+    "check_claim",
+    "discrete_gem",
+    "newton_resonances",
+    "relative_error",
+    "resonances",
+    "scattering",
+    "solve",
+    "sweep",
+    "verify",
+    "verify_paper",
 ]

@@ -25,11 +25,12 @@ class Request:
 
 @dataclass(frozen=True)
 class Attempt:
-    """``error`` estimates the largest absolute error in u."""
+    """``error`` estimates the largest absolute error in u. ``whole`` is max|u|, if u is only a faint part."""
 
     field: Field
     u: np.ndarray
     error: float
+    whole: float = 0
 
     @cached_property
     def peak(self) -> float:
@@ -39,7 +40,7 @@ class Attempt:
         """What errors are measured against: max|u|, or the data's size where u cannot be told from 0."""
         scale = request.data.scale
         silent = self.peak <= 10 * self.error <= 1e-10 * scale or self.peak <= 1e-13 * scale
-        return (scale or 1.0) if silent else self.peak
+        return self.whole or ((scale or 1.0) if silent else self.peak)
 
     def relative_error(self, request: Request) -> float:
         error = self.error / self.yardstick(request)
@@ -47,6 +48,10 @@ class Attempt:
 
     def meets(self, request: Request) -> bool:
         return self.relative_error(request) <= request.tolerance
+
+    def settles(self, request: Request) -> bool:
+        """Whether more work is pointless: the tolerance is met, or rounding is all that is left."""
+        return self.meets(request) or self.error <= 5e-13 * request.data.scale
 
 
 def largest_difference(first: np.ndarray, second: np.ndarray) -> float:

@@ -90,7 +90,10 @@ def _converge(condition: Condition, z: acb, bits: int, known: Sequence[Enclosure
         change = 2 * half_curvature / value - ratio * ratio
         for zero in known:
             inverse = 1 / (z - zero.centre)
-            ratio, change = ratio - zero.multiplicity * inverse, change + zero.multiplicity * inverse * inverse
+            ratio, change = (
+                ratio - zero.multiplicity * inverse,
+                change + zero.multiplicity * inverse * inverse,
+            )
         # From a blind start, plain Newton steps find their way better.
         step = (-1 / ratio.mid() if known and iteration < 12 else ratio.mid() / change.mid()).mid()
         if not step.is_finite():
@@ -113,9 +116,7 @@ def _zeros_in_disc(condition: Condition, centre: acb, radius: arb, largest: int)
     return 0
 
 
-def enclose(
-    condition: Condition, start: complex | acb, bits: int, known: Sequence[Enclosure] = ()
-) -> Enclosure | None:
+def enclose(condition: Condition, start: complex | acb, bits: int, known: Sequence[Enclosure] = ()) -> Enclosure | None:
     """Polish a guess, and prove how many zeros lie in a tiny disc round the result."""
     z, guard, stage_bits = acb(start), guard_bits(condition), bits
     for largest in (1, _LARGEST_CLUSTER):

@@ -88,11 +88,14 @@ def measure(pairs: Pairs, digits: int, floor: float = 0) -> tuple[bool, str]:
     A difference that rounding has caused shrinks when the working precision rises; a true one stays.
     """
     previous = mpmath.inf
-    for working in (digits + 5, 2 * digits + 60, 4 * digits + 400):
+    for working in (digits + 5, 2 * digits + 60, 4 * digits + 400, 8 * digits + 1500):
         with mpmath.workdps(working + GUARD_DIGITS):
-            gaps = [abs(a - b) / (max(abs(a), abs(b), floor) or 1) for a, b in pairs(working)]
+            try:
+                gaps = [abs(a - b) / (max(abs(a), abs(b), floor) or 1) for a, b in pairs(working)]
+            except ZeroDivisionError:
+                gaps = [mpmath.inf]
             residual = max((mpmath.inf if mpmath.isnan(gap) else gap for gap in gaps), default=mpmath.mpf(0))
-            if residual < mpmath.mpf(10) ** -digits or abs(residual / previous - 1) < 1e-3:
+            if residual < mpmath.mpf(10) ** -digits or mpmath.almosteq(residual, previous, 1e-3, 0):
                 break
             previous = residual
     return bool(residual < mpmath.mpf(10) ** -digits), decimal(residual)

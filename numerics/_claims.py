@@ -155,7 +155,10 @@ class _Trial:
                 circle = np.array([ratio(z * (1 + 1e-4 * w)) for w in np.exp(2j * np.pi * np.arange(65) / 64)])
                 turns = np.angle(circle[1:] / circle[:-1])
                 if np.abs(turns).max() < 1 and turns.sum() > np.pi:
-                    return f"It is ours times a factor that vanishes, at {_Point(problem, acb(complex(np.round(z / unit, 5) * unit)))}."
+                    return (
+                        "It is ours times a factor that vanishes, at "
+                        f"{_Point(problem, acb(complex(np.round(z / unit, 5) * unit)))}."
+                    )
         return ""
 
 
@@ -164,7 +167,12 @@ def _judge(trial: _Trial) -> Check:
     try:
         residual, fault = trial.refutation(200)
         if not fault and trial.is_finite() and prove_claim(trial.derivation, trial.quantity, trial.claim):
-            return Check(name, "proved", None, "It holds for all values of the parameters that keep their signs and the elements' order.")
+            return Check(
+                name,
+                "proved",
+                None,
+                "It holds for all values of the parameters that keep their signs and the elements' order.",
+            )
         if not fault and trial.quantity == "resonance_condition":
             given = trial.derivation.problem
             problems = trial.problems[:1] + [given] * all(s.name in given.parameters for s in trial.symbols)

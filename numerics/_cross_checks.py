@@ -101,7 +101,10 @@ class CrossChecks:
         for frequency in map(to_mpmath, self._frequencies(0.37, 1.91)):
             fields = list(self._fields(frequency))
             incident = (fields[-1][0] - fields[-1][1] / (1j * frequency * near)) / 2
-            lost = sum(to_mpmath(n.damping) * abs(f[0] / incident) ** 2 for n, f in zip(facing.chain.nodes, fields, strict=True))
+            lost = sum(
+                to_mpmath(n.damping) * abs(f[0] / incident) ** 2
+                for n, f in zip(facing.chain.nodes, fields, strict=True)
+            )
             scattered = sum(z * abs(c) ** 2 for z, c in zip((near, far), kernel(frequency), strict=False))
             yield scattered + lost, near
 
@@ -112,7 +115,9 @@ class CrossChecks:
         """Up to two simple poles that are not absurdly deep, each with its distance from any other."""
         found = self._lowest(working + 20)
         poles = [r.frequency for r in found]
-        chosen = [r.frequency for r in found if r.multiplicity == 1 and -r.frequency.imag * self.structure.crossing_time < 100]
+        chosen = [
+            r.frequency for r in found if r.multiplicity == 1 and -r.frequency.imag * self.structure.crossing_time < 100
+        ]
         others = [*poles, *(-mpmath.conj(p) for p in poles if p.real)]
         return [(p, min([-p.imag, *(abs(p - q) for q in others if q != p)])) for p in chosen[:2]]
 
@@ -156,7 +161,12 @@ class CrossChecks:
         precise = np.array([[complex(value) for value in kernel(f)] for f in frequencies]).T
         results = np.array([fast.reflection, fast.transmission][: len(precise)])
         gap = float((np.abs(results - precise) / np.maximum(np.abs(precise), 1)).max())
-        return Check(f"NumPy against mpmath: {self.title}", "verified" if gap < 1e-9 else "refuted", None, f"r and t differ by {gap:.1e} in double precision.")
+        return Check(
+            f"NumPy against mpmath: {self.title}",
+            "verified" if gap < 1e-9 else "refuted",
+            None,
+            f"r and t differ by {gap:.1e} in double precision.",
+        )
 
     def precise(self) -> Iterator[Check]:
         yield self._check("r and t against a sweep of reflections", self._against_sweep, 1)

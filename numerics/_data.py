@@ -20,7 +20,9 @@ def _value(panels: Panels | None, x: np.ndarray, side: str = "right") -> np.ndar
         return np.zeros(np.shape(x))
     low, high = panels.edges[[0, -1]]
     inside = (x > low) & (x <= high) if side == "left" else (x >= low) & (x < high)
-    return np.where(inside, panels(x, side), 0)
+    values = np.zeros(np.shape(x))
+    values[inside] = panels(x[inside], side)
+    return values
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,9 @@ class Data:
         """f, with the mean of the two sides at a jump, and 0 at an anchor."""
         values = np.zeros(len(x))
         for share in self.shares.values():
-            values += (share.displacement(x, "left") + share.displacement(x, "right")) / 2
+            here, on_edge = share.displacement(x), np.isin(x, share.edges)
+            here[on_edge] = (here[on_edge] + share.displacement(x[on_edge], "left")) / 2
+            values += here
         nearest = np.minimum(self.structure.position.searchsorted(x), self.structure.size - 1)
         return np.where(self.structure.position[nearest] == x, self.node_displacement[nearest], values)
 
@@ -85,16 +89,14 @@ class Data:
                 threshold = level / self.scale * panels.peak if panels is share.g else level
                 highest = max(highest, panels.wavenumber(threshold) / structure.slowness[j])
         # A mass that starts out of equilibrium rings at its own frequency, whatever the string holds.
-        for j in np.flatnonzero(structure.mass):
+        for j in np.flatnonzero(structure.mass).tolist():
             natural = np.sqrt(structure.spring[j] / structure.mass[j])
             if abs(self.node_displacement[j]) * natural + abs(self.node_velocity[j]) > level * natural:
                 highest = max(highest, 3 * natural)
         return highest
 
     def reversed_in_time(self) -> Data:
-        shares = {
-            j: Share(s.f, s.g and Panels(s.g.edges, -s.g.coefficients), -s.drift) for j, s in self.shares.items()
-        }
+        shares = {j: Share(s.f, s.g and Panels(s.g.edges, -s.g.coefficients), -s.drift) for j, s in self.shares.items()}
         return replace(self, shares=shares, node_velocity=-self.node_velocity)
 
     def within(self, low: float, high: float) -> Data:

@@ -20,7 +20,8 @@ def default_grid(problem: Problem, initial: Initial | None) -> tuple[np.ndarray,
         places += [edge for share in data_of(problem, initial, 1e-3).shares.values() for edge in share.edges[[0, -1]]]
     slowness = structure.slowness[structure.channels[0]]
     margin = 0.5 * np.ptp(places) or 2 * np.pi / (float(natural_frequency(structure)) * slowness)
-    x = np.linspace(*np.clip([min(places) - margin, max(places) + margin], *structure.ends), 401)
+    low, high = np.clip([min(places) - margin, max(places) + margin], *structure.ends)
+    x = np.linspace(low, high, 401)
     return x, np.linspace(0, float(f"{np.ptp(structure.travel_time(x)):.1e}"), 5)
 
 

@@ -42,7 +42,7 @@ def _snapped(structure: Structure, x: np.ndarray) -> np.ndarray:
 
 def weights(structure: Structure, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The two parts of Λ: μΔx at every point, and M at each mass."""
-    sides = [structure.density[structure.position.searchsorted(x, side)] for side in ("left", "right")]  # type: ignore[call-overload]
+    sides = [structure.density[structure.position.searchsorted(x, side)] for side in ("left", "right")]
     masses = np.zeros(len(x))
     on_grid = np.isin(structure.position, x)
     masses[x.searchsorted(structure.position[on_grid])] = structure.mass[on_grid]
@@ -59,7 +59,9 @@ def sampled(data: Data, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return data.displacement(x), g
 
 
-def by_matrices(structure: Structure, x: np.ndarray, omega: np.ndarray, t: np.ndarray, f: np.ndarray, g: np.ndarray) -> np.ndarray:
+def by_matrices(
+    structure: Structure, x: np.ndarray, omega: np.ndarray, t: np.ndarray, f: np.ndarray, g: np.ndarray
+) -> np.ndarray:
     """u = Δω Σ Ŭ E A, with A from Ŭ†Λf and Ŭ†Λg. Here f and g already hold the weights Λ."""
     stretch, u = structure.stretch_of(x), np.zeros((len(t), len(x)), dtype=complex)
     travel, slowness = _kernels.travel(), structure.slowness[stretch]
@@ -74,7 +76,9 @@ def by_matrices(structure: Structure, x: np.ndarray, omega: np.ndarray, t: np.nd
     return u
 
 
-def _by_waves(structure: Structure, x: np.ndarray, omega: np.ndarray, t: np.ndarray, f: np.ndarray, g: np.ndarray) -> np.ndarray:
+def _by_waves(
+    structure: Structure, x: np.ndarray, omega: np.ndarray, t: np.ndarray, f: np.ndarray, g: np.ndarray
+) -> np.ndarray:
     """The same sums, regrouped into two travelling waves on each stretch."""
     step = _spacing(omega, "omega")
     symmetric = abs(omega[0] + omega[-1]) <= 1e-12 * step * len(omega)
@@ -93,7 +97,9 @@ def _by_waves(structure: Structure, x: np.ndarray, omega: np.ndarray, t: np.ndar
     return Field(structure, waves, np.abs(omega).max())(x, t)
 
 
-def discrete_gem(problem: Problem, initial: Initial, x: Any, omega: Any, t: Any, *, matrices: bool = False) -> np.ndarray:
+def discrete_gem(
+    problem: Problem, initial: Initial, x: Any, omega: Any, t: Any, *, matrices: bool = False
+) -> np.ndarray:
     """u[t, x] by the paper's discrete GEM, on evenly spaced x and ω. It has no error control.
 
     The data is sampled on x, which must hold every mass; ω must avoid 0. With ``matrices`` the sums are

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -95,7 +94,11 @@ def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
             whole = float(_carried(data, j, direction, np.array([np.inf]))[0])
             initial += whole
             # What has not yet reached the far end: of the data, and then of what the near end has sent.
-            left = _carried(data, j, 1, high - distance) if direction > 0 else whole - _carried(data, j, -1, low + distance)
+            left = (
+                _carried(data, j, 1, high - distance)
+                if direction > 0
+                else whole - _carried(data, j, -1, low + distance)
+            )
             if (j, direction) in ((0, 1), (structure.size, -1)):
                 parts["incoming"] += left
             elif j in (0, structure.size):

@@ -28,7 +28,16 @@ class Experiment:
         return discrete_gem(self.problem, self.initial, self.x, self.omega, t)
 
     def sem(self, t: Any, poles: int | None = None, tolerance: float = 1e-6) -> Solution:
-        return solve(self.problem, self.initial, self.x, t, method="sem", poles=poles or self.poles, tolerance=tolerance, strict=False)
+        return solve(
+            self.problem,
+            self.initial,
+            self.x,
+            t,
+            method="sem",
+            poles=poles or self.poles,
+            tolerance=tolerance,
+            strict=False,
+        )
 
     def standard(self, t: Any) -> Solution:
         return solve(self.problem, self.initial, self.x, t, method="standard", tolerance=1e-11)

@@ -36,7 +36,10 @@ def require_lossless(structure: Structure) -> None:
 
 
 def expand(
-    structure: Structure, omega: np.ndarray, on_stretches: Mapping[Key, np.ndarray], on_nodes: Mapping[int, Any]
+    structure: Structure,
+    omega: np.ndarray,
+    on_stretches: Mapping[Key, np.ndarray],
+    on_nodes: Mapping[int, Any],
 ) -> dict[Key, np.ndarray]:
     """Σ A(ω) ŭ over the open channels, as the amplitude of each travelling wave, for real ω."""
     total = {(j, d): np.zeros(len(omega), dtype=complex) for j in structure.stretches for d in (1, -1)}

@@ -58,13 +58,15 @@ def quadrature(integrand: Kernel, limits: tuple[Any, Any]) -> Any:
     start, stop = limits
     if not mpmath.isinf(stop):
         return mpmath.quad(integrand, limits)
-    total, width = 0, 4
-    for _ in range(1000):
+    total, width, previous = 0, 4.0, mpmath.inf
+    for n in range(100):
         total += (piece := mpmath.quad(integrand, (start, start + width)))
         if abs(piece) <= mpmath.eps * abs(total):
+            return total
+        if n > 2 and abs(piece) > previous:
             break
-        start, width = start + width, 1.25 * width
-    return total
+        start, width, previous = start + width, 1.25 * width, abs(piece)
+    return mpmath.nan
 
 
 def to_mpmath(value: Any) -> Any:

@@ -22,7 +22,9 @@ from ._resonances import resonances
 from ._structure import structure_of
 
 
-def _misprint(name: str, printed: str, corrected: str, as_printed: float, as_corrected: float, evidence: str) -> Misprint:
+def _misprint(
+    name: str, printed: str, corrected: str, as_printed: float, as_corrected: float, evidence: str
+) -> Misprint:
     """Refuted only if the printed form is far worse than the corrected one."""
     shown = as_printed > 10 * as_corrected and as_printed > 1e-6
     return Misprint(name, "refuted" if shown else "undecided", decimal(as_printed), printed, corrected, evidence)
@@ -32,8 +34,13 @@ def _discrete_error(experiment: Experiment, *, unit_mass: bool = False, velocity
     """The largest relative error of the matrix formula, after t = 0."""
     structure, grid, t = structure_of(experiment.problem), experiment.x, TIMES[1:]
     string, masses = weights(structure, grid)
-    f, g = np.array(sampled(data_of(experiment.problem, experiment.initial), grid)) * (string + (masses > 0 if unit_mass else masses))
-    u, truth = by_matrices(structure, grid, experiment.omega, t, f, g * velocity_factor), experiment.standard(t).u
+    f, g = np.array(sampled(data_of(experiment.problem, experiment.initial), grid)) * (
+        string + (masses > 0 if unit_mass else masses)
+    )
+    u, truth = (
+        by_matrices(structure, grid, experiment.omega, t, f, g * velocity_factor),
+        experiment.standard(t).u,
+    )
     return float((np.linalg.norm(u - truth, axis=1) / np.linalg.norm(truth, axis=1)).max())
 
 
@@ -68,8 +75,8 @@ def _negative_poles() -> Misprint:
         "$k_{-j} = -k_{j-1}^{*}$",
         missed,
         mirrored,
-        f"The mirror images of the first {len(poles)} poles are roots (|D| < {mirrored * 1.1:.1e}), yet each is at least "
-        f"{missed:.2g} from every pole that the printed rule lists: it leaves out half of them.",
+        f"The mirror images of the first {len(poles)} poles are roots (|D| < {mirrored * 1.1:.1e}), yet each is at "
+        f"least {missed:.2g} from every pole that the printed rule lists: it leaves out half of them.",
     )
 
 
@@ -82,7 +89,8 @@ def _end_condition() -> Misprint:
         "$u = 0$ at $x = -L$",
         slope,
         value,
-        f"At the anchor, the eigenfunction for ω = 1 has size {value:.2g} but slope {slope:.2g}, so it would not lie in the space.",
+        f"At the anchor, the eigenfunction for ω = 1 has size {value:.2g} but slope {slope:.2g}, so it would not lie "
+        "in the space.",
     )
 
 
@@ -95,7 +103,8 @@ def _dalembert_signs() -> Misprint:
         "$-1/(4c)$ times a sum of signs equal to $-2$",
         float(min(abs(printed[0] / coefficient - 1), abs(printed[1] / total - 1))),
         float(abs(printed[0] * printed[1] - coefficient * total)),
-        f"Exact algebra gives {coefficient} for c times the coefficient, and {total} for the sum. The two slips cancel, and the result stands.",
+        f"Exact algebra gives {coefficient} for c times the coefficient, and {total} for the sum. The two slips "
+        "cancel, and the result stands.",
     )
 
 
@@ -110,8 +119,8 @@ def _first_grid() -> Misprint:
         "800 and 801 nodes, ends included",
         from_mass,
         np.abs(PACKET.x).min(),
-        f"The midpoints miss the mass by {from_mass:.3g}, and one frequency is {round(from_zero, 12):g}, which the method must avoid. "
-        f"The nodes hold the mass, and keep {np.abs(PACKET.omega).min():.3g} from zero frequency.",
+        f"The midpoints miss the mass by {from_mass:.3g}, and one frequency is {round(from_zero, 12):g}, which the "
+        f"method must avoid. The nodes hold the mass, and keep {np.abs(PACKET.omega).min():.3g} from zero frequency.",
     )
 
 

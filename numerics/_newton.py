@@ -18,7 +18,12 @@ from ._structure import structure_of
 def newton_roots(problem: Problem, count: int, digits: int) -> list[Any]:
     """Where Newton's method ends up from the Taylor estimate of ω₀, and from ω_j ≈ jπc/L. Unchecked."""
     structure = structure_of(problem)
-    if not (structure.size == 2 and any(structure.anchored) and structure.mass.any() and not (structure.spring + structure.damping).any()):
+    if not (
+        structure.size == 2
+        and any(structure.anchored)
+        and structure.mass.any()
+        and not (structure.spring + structure.damping).any()
+    ):
         raise InputError("the paper's Newton recipe is for one mass next to an anchor: use resonances instead")
     derivation, symbols = derive(problem), problem._symbols()
     condition = derivation.resonance_condition

@@ -20,7 +20,8 @@ RESOLVED_PHASE = 4.5
 def chebyshev_rule(terms: int) -> tuple[np.ndarray, np.ndarray]:
     """Chebyshev points, and the matrix that takes a row of values at them to coefficients."""
     points = chebyshev.chebpts1(terms)
-    return points, np.linalg.inv(chebyshev.chebvander(points, terms - 1)).T
+    angles = np.outer(2 * np.arange(terms)[::-1] + 1, np.arange(terms)) % (4 * terms) * np.pi / (2 * terms)
+    return points, np.cos(angles) * np.r_[1, np.full(terms - 1, 2)] / terms
 
 
 def points_in(starts: np.ndarray, stops: np.ndarray, unit: np.ndarray) -> np.ndarray:
@@ -76,8 +77,10 @@ class Panels:
     def __call__(self, x: np.ndarray, side: str = "right") -> np.ndarray:
         flat = np.ravel(x)
         rows = self.edges[1:-1].searchsorted(flat, "left" if side == "left" else "right")
-        s = _local(flat, self.edges[rows], self.edges[rows + 1])
-        return _series(self.coefficients, rows, s).reshape(np.shape(x))
+        return self._on(rows, flat).reshape(np.shape(x))
+
+    def _on(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return _series(self.coefficients, rows, _local(x, self.edges[rows], self.edges[rows + 1]))
 
     def centred(self, x: np.ndarray, blur: float) -> np.ndarray:
         """The function, but the mean of its two sides within ``blur`` of an edge, where it may jump."""
@@ -85,7 +88,10 @@ class Panels:
         nearest = self.edges[np.minimum(self.edges.searchsorted(x - blur), len(self.edges) - 1)]
         close = np.abs(nearest - x) <= blur
         if close.any():
-            values[close] = (self(x[close] - 2 * blur) + self(x[close] + 2 * blur)) / 2
+            sides = (
+                self._on(self.edges[1:-1].searchsorted(x[close] + step), x[close]) for step in (-2 * blur, 2 * blur)
+            )
+            values[close] = sum(sides) / 2
         return values
 
     def derivative(self) -> Panels:

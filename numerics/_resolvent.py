@@ -54,7 +54,7 @@ class _Resolvent:
 
     def spectra(self, grid: Grid) -> Spectra:
         sent, direct = transformed_waves(Sources(self.window.data, grid))
-        values = {key: (sent.get(key, 0) + direct.get(key, 0)) * (grid.step / np.pi) for key in sent | direct}
+        values = {key: np.add(sent.get(key, 0), direct.get(key, 0)) * (grid.step / np.pi) for key in sent | direct}
         return Spectra(grid, values, self.constants)
 
     def ringing(self, grid: Grid) -> dict[Key, Ringing]:

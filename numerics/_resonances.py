@@ -107,8 +107,7 @@ class Resonances(Tabular):
 
     def _table(self) -> tuple[list[str], list[list[str]], str]:
         rows = [
-            [r.re, r.im, str(r.multiplicity), mpmath.nstr(r.quality_factor, min(6, r._digits)), _short(r)]
-            for r in self
+            [r.re, r.im, str(r.multiplicity), mpmath.nstr(r.quality_factor, min(6, r._digits)), _short(r)] for r in self
         ]
         verdict = "certified complete" if self.certified else "NOT certified"
         remark = " ".join([f"{len(self)} resonance{'s' * (len(self) != 1)}, {verdict}.", *self.notes])

@@ -52,7 +52,9 @@ def front(data: Data, x: np.ndarray) -> np.ndarray:
         for source in structure.travel_time(sources)
     ]
     # Data that spans a point includes a source at the point itself.
-    spanned = np.where((x > sources.min()) & (x < sources.max()), np.abs(here) + np.abs(structure.crossing_time - here), 0)
+    spanned = np.where(
+        (x > sources.min()) & (x < sources.max()), np.abs(here) + np.abs(structure.crossing_time - here), 0
+    )
     return np.maximum(np.max([*growth, spanned], axis=0) - growth_rate(condition_of(structure)), 0)
 
 
@@ -90,13 +92,20 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
         return judged(Poles.of(data, chosen), 0)
     extent = 2 * structure.crossing_time + max(data.reach(0), data.reach(structure.size))
     most, previous = affordable_frequency(data), np.inf
-    frequency = min(max(data.bandwidth(request.tolerance * data.scale) / 8, 12 / extent), most) if structure.crossing_time else np.inf
+    frequency = (
+        min(max(data.bandwidth(request.tolerance * data.scale) / 4, 12 / extent), most)
+        if structure.crossing_time
+        else np.inf
+    )
     while True:
         zeros = all_roots(data, frequency, None)
         kept = [zero for zero in zeros if -zero.value.imag * extent <= _RANGE]
         dropped = [-zero.value.imag for zero in zeros if -zero.value.imag * extent > _RANGE]
         attempt, expansion = judged(Poles.of(data, kept), _DECAY / min(dropped, default=np.inf))
-        hopeless = attempt.error < 2 * reference.error or 0.9 * previous < attempt.error < request.tolerance * data.scale
+        hopeless = (
+            attempt.error < 4 * (reference.error + data.error)
+            or 0.9 * previous < attempt.error < request.tolerance * data.scale
+        )
         if attempt.meets(request) or frequency >= most or hopeless:
             return attempt, expansion
         frequency, previous = min(2.5 * frequency, most), attempt.error

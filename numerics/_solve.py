@@ -92,7 +92,11 @@ def _best(request: Request, method: str) -> tuple[str, Attempt]:
         "resolvent": [("resolvent", by_resolvent)],
         "standard": [("standard", by_standard)],
         # The resolvent is quickest for smooth solutions, and the standard method follows corners exactly.
-        "auto": [("resolvent", partial(by_resolvent, rough=False)), ("standard", by_standard), ("resolvent", by_resolvent)],
+        "auto": [
+            ("resolvent", partial(by_resolvent, rough=False)),
+            ("standard", by_standard),
+            ("resolvent", by_resolvent),
+        ],
     }
     if not request.data.scale:
         rest = Field(request.data.structure, {})
@@ -104,7 +108,7 @@ def _best(request: Request, method: str) -> tuple[str, Attempt]:
         except OutOfReach as failure:
             reason = f"the {name} method cannot solve this: {failure}"
             continue
-        if attempts[-1][1].meets(request):
+        if attempts[-1][1].settles(request):
             return attempts[-1]
     if not attempts:
         raise AccuracyError(reason)
@@ -126,9 +130,9 @@ def _first_poles(problem: Problem, poles: int) -> list[Enclosure]:
 def _expand(
     problem: Problem, initial: Initial, request: Request, chosen: list[Enclosure] | None
 ) -> tuple[Attempt, Expansion]:
-    _, reference = _best(replace(request, tolerance=request.tolerance / 10), "auto")
     # The front depends on where the data ends, so tails too small to matter are cut off.
     for margin in (3e-3, 3e-6):
+        _, reference = _best(replace(request, tolerance=max(30 * margin * request.tolerance, 1e-12)), "auto")
         data = data_of(problem, initial, max(min(request.tolerance, 1e-6) * margin, 1e-16))
         try:
             attempt, expansion = by_sem(replace(request, data=data), reference, chosen)
@@ -136,6 +140,8 @@ def _expand(
             raise AccuracyError(f"the sem method cannot solve this: {failure}") from None
         if chosen is not None or attempt.meets(request) or attempt.error > request.tolerance * data.scale:
             break
+    if chosen is None and not attempt.meets(request) and attempt.peak < 1e-2 * reference.peak:
+        attempt = replace(attempt, whole=reference.peak)
     return attempt, expansion
 
 
@@ -143,8 +149,14 @@ def _notes(request: Request, attempt: Attempt, expansion: Expansion | None) -> l
     notes = list(request.data.notes)
     if not request.data.scale:
         notes.append("The initial data is zero everywhere on the string, so nothing moves.")
+    elif attempt.whole:
+        notes.append("Little motion is left in the SEM's region, so the error is relative to max|u| at all the points.")
     elif attempt.u.size and attempt.yardstick(request) > attempt.peak:
         notes.append("No motion shows at the output points, so the error is relative to the initial data's size.")
+    elif attempt.u.size and attempt.peak < 1e-4 * request.data.scale and not attempt.meets(request):
+        notes.append(
+            f"At the output points |u| is at most {attempt.peak:.1e}; the absolute error is {attempt.error:.1e}."
+        )
     if expansion and (outside := np.count_nonzero(~holds(expansion, request.t))):
         notes.append(
             f"{outside} of the {expansion.unmasked.size} output points lie outside the region where the SEM holds, "
@@ -214,10 +226,9 @@ def solve(
 def shortfall(solution: Solution) -> str:
     if not solution.valid.any():
         return "the SEM holds at none of the output points: ask for later times, or use another method"
-    advice = "" if solution.method == "standard" else " The standard method suits rough data best."
     return (
         f"the tolerance {solution.tolerance:g} was not met: the {solution.method} method reached an "
-        f"estimated {solution.error_estimate:.1e}.{advice}"
+        f"estimated {solution.error_estimate:.1e}"
     )
 
 

@@ -62,7 +62,10 @@ class Window:
         low = min(request.x.min(), structure.position[0]) - duration * speeds[0]
         high = max(request.x.max(), structure.position[-1]) + duration * speeds[1]
         data = request.data
-        if data.shares and max(data.reach(0) * speeds[0], data.reach(structure.size) * speeds[1]) > 8 * (high - low) > 0:
+        if (
+            data.shares
+            and max(data.reach(0) * speeds[0], data.reach(structure.size) * speeds[1]) > 8 * (high - low) > 0
+        ):
             data = data.within(low, high)
         lead = max(data.reach(j) for j in structure.stretches)
         pad = 0.05 * (lead + duration) or 1.0
@@ -119,6 +122,15 @@ class _Solver:
             np.maximum.at(envelope, bins, np.abs(extra.amplitude))
         return np.asarray(2 * growth * np.cumsum(envelope[::-1])[::-1])
 
+    def _upper_half(self, spectra: Spectra) -> float:
+        """The envelope of the upper half of the spectrum: sharper than its sum, when the lift magnifies late times."""
+        grid = spectra.grid
+        s = np.fft.fftfreq(2 * grid.size) * 2 * np.pi / grid.step
+        s = np.where(s < -self.window.lead, s + 2 * np.pi / grid.step, s)
+        growth = np.exp(grid.first.imag * np.minimum(s, self.window.last)) * (s <= self.window.last)
+        envelopes = (np.abs(np.fft.fft(values[grid.size // 2 :], len(s))) for values in spectra.values.values())
+        return 2 * max(float((envelope * growth).max()) for envelope in envelopes)
+
     def _unresolved(self, spectra: Spectra, t: np.ndarray) -> float:
         """The largest envelope, at the output, of what halving the roll-off would remove."""
         grid, x = spectra.grid, self.request.x
@@ -153,11 +165,11 @@ class _Solver:
         spectra = self.method.spectra(self._grid(accuracy, highest, 0))
         grid, tails = spectra.grid, self._tails(spectra)
         truncation = 4 * tails[grid.size // 2]
+        if grid.first.imag and allowed < truncation < 1e4 * allowed:
+            truncation = 4 * self._upper_half(spectra)
         smooth = bool(truncation <= allowed)
-        if not (smooth or rough):
+        if not smooth and not rough:
             return None
-        if not smooth and highest < min(4 * self.wanted, self.affordable(accuracy)):
-            return Attempt(Field(self.structure, {}), np.zeros(0), np.inf)
         size = grid.size
         if smooth:
             size = min(max(int(np.count_nonzero(tails > allowed / 100)), 8), size)
@@ -183,22 +195,25 @@ def solve_spectrally(request: Request, window: Window, method: Method, rough: bo
     accuracy = max(request.tolerance / 30, 1e-13)
     wanted = max(data.bandwidth(max(accuracy, 1e-12) * data.scale), 200 / window.span)
     solver = _Solver(request, window, method, wanted)
-    highest, best = min(wanted, solver.affordable(accuracy)), None
+    if _lost_detail(data, solver.affordable(accuracy)) > 0.3 * data.scale:
+        raise OutOfReach("data this fine, over so long a time, needs more frequencies than fit in memory")
+    highest, best = 1.5 * wanted, None
     for _ in range(16):
-        attempt = solver.attempt(accuracy, highest, rough)
-        if attempt is None:
-            raise OutOfReach("the solution is too rough for a short spectrum")
-        best = attempt if best is None or attempt.error <= best.error else best
-        if best.meets(request):
-            break
-        needed = max(request.tolerance / 30 * attempt.yardstick(request) / data.scale, 1e-14)
-        if needed < accuracy / 2 and attempt.field.bandwidth is not None:
-            accuracy = needed
-        elif attempt.field.bandwidth is None and highest < solver.affordable(accuracy):
-            highest *= 4
-        else:
-            break
         highest = min(highest, solver.affordable(accuracy))
+        last_chance = highest >= solver.affordable(accuracy)
+        # The roll-off starts at a quarter of the highest frequency, which must be above the data's own.
+        attempt = solver.attempt(accuracy, highest, rough and (last_chance or highest >= 4 * wanted))
+        if attempt is None:
+            if not rough and (last_chance or highest > 2 * wanted):
+                raise OutOfReach("the solution is too rough for a short spectrum")
+            highest *= 2.7
+            continue
+        best = attempt if best is None or attempt.error <= best.error else best
+        needed = max(request.tolerance / 30 * attempt.yardstick(request) / data.scale, 1e-14)
+        smooth = attempt.field.bandwidth is not None
+        if best.settles(request) or (needed > accuracy / 2 if smooth else last_chance):
+            break
+        accuracy, highest = (needed, highest) if smooth else (accuracy, 4 * highest)
     assert best is not None
     return best
 

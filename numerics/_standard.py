@@ -23,12 +23,13 @@ import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from ._attempt import Attempt, OutOfReach, Request, largest_difference
-from ._data import Data, Share
-from ._panels import EPS, TERMS, Fitter, Panels, chebyshev_rule, points_in
+from ._data import Data
+from ._panels import EPS, RESOLVED_PHASE, TERMS, Fitter, Panels, subdivided
 from ._waves import Field, PanelWave, Wave
 
 _MOST_STEPS = 150_000
 _MOST_PANELS = 1_500_000
+_TOO_FINE = "the waves have more corners or oscillations than it can follow"
 
 
 @cache
@@ -95,7 +96,12 @@ class _Node:
         self.anchored, self.mass, self.spring = structure.anchored[j], structure.mass[j], structure.spring[j]
         # For each side that has string: the wave that arrives, its delay, its impedance, the wave that leaves.
         self.sides = [
-            (records[k, d], structure.delay[k], np.sqrt(float(structure.chain.tension) * structure.density[k]), records[k, -d])
+            (
+                records[k, d],
+                structure.delay[k],
+                np.sqrt(float(structure.chain.tension) * structure.density[k]),
+                records[k, -d],
+            )
             for k, d in ((j, 1), (j + 1, -1))
             if k in structure.stretches
         ]
@@ -115,16 +121,35 @@ class _Node:
             if self.anchored:
                 motion = np.zeros_like(waves[0])
                 break
-            forcing = sum(2 * side[2] * wave for side, wave in zip(self.sides, waves, strict=True))
+            forcing = np.sum([2 * side[2] * wave for side, wave in zip(self.sides, waves, strict=True)], axis=0)
             motion, state, unresolved = self._integrate(edges, forcing)
-            if not unresolved.any() or len(edges) > _MOST_PANELS / 4:
+            if not unresolved.any():
                 self.u, self.p = state
                 break
-            edges = np.sort(np.concatenate([edges, (edges[:-1] + edges[1:])[unresolved] / 2]))
+            edges = self._refined(edges, unresolved)
+        else:
+            raise OutOfReach(_TOO_FINE)
         for side, wave in zip(self.sides, waves, strict=True):
             side[3].extend(Panels(edges, motion - wave))
         self.time = stop
         return len(edges) - 1
+
+    def _refined(self, edges: np.ndarray, unresolved: np.ndarray) -> np.ndarray:
+        """Halve the unresolved panels, and resolve the node's own ringing for as long as it can last.
+
+        A panel that is too wide damps that ringing, so later panels cannot be relied on to ask for it.
+        """
+        added = [(edges[:-1] + edges[1:])[unresolved] / 2]
+        if 4 * self.mass * self.spring > self.drag**2:
+            step, start = 2 * RESOLVED_PHASE * np.sqrt(self.mass / self.spring), edges[unresolved.argmax()]
+            stop = min(edges[-1], start + 80 * self.mass / self.drag)
+            if (stop - start) / step > _MOST_PANELS / 4:
+                raise OutOfReach(_TOO_FINE)
+            added.append(subdivided(np.unique(np.clip(edges, start, stop)), step)[:-1])
+        edges = np.unique(np.concatenate([edges, *added]))
+        if len(edges) > _MOST_PANELS / 4:
+            raise OutOfReach(_TOO_FINE)
+        return edges[np.r_[np.diff(edges) > self.blur, True] | (edges == edges[0])]
 
     def _edges(self, arriving: list[Panels], stop: float) -> np.ndarray:
         """As few edges as hold both arriving waves. Corners that have died away lose theirs."""
@@ -132,7 +157,9 @@ class _Node:
         for wave in arriving:
             inside = wave.edges[(wave.edges > self.time + self.blur) & (wave.edges < stop - self.blur)]
             if inside.size:
-                probes = np.concatenate([inside - self.blur, inside + self.blur, (wave.edges[1:] + wave.edges[:-1]) / 2])
+                probes = np.concatenate(
+                    [inside - self.blur, inside + self.blur, (wave.edges[1:] + wave.edges[:-1]) / 2]
+                )
                 ends = Fitter(wave, self.tolerance, self.blur, probes, inside, _MOST_PANELS, 8).fit(ends)[0].edges
         return ends
 
@@ -149,7 +176,9 @@ class _Node:
         causes[:, :, 2] = 1
         changes = np.linalg.solve(matrices, causes)
         u, p, starts = self.u, self.p, []
-        for width, last, mean in zip(widths.tolist(), changes[:, -1].tolist(), (integral[-1] @ changes).tolist(), strict=True):
+        for width, last, mean in zip(
+            widths.tolist(), changes[:, -1].tolist(), (integral[-1] @ changes).tolist(), strict=True
+        ):
             starts.append((1, u, p))
             average = u + mean[0] + mean[1] * u + mean[2] * p
             u, p = u + last[0] + last[1] * u + last[2] * p, p - self.spring * width * average
@@ -188,7 +217,7 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
         stop = min(time + stride * (stop - time), duration)
         panels += nodes[j].advance(stop)
         if panels > _MOST_PANELS:
-            raise OutOfReach("the waves have more corners or oscillations than it can follow")
+            raise OutOfReach(_TOO_FINE)
         if stop < duration:
             heapq.heappush(queue, (stop, j))
     sharpness = 8 * (blur + 32 * EPS * outside)

@@ -33,7 +33,11 @@ class Structure:
         media = {density: _kernels.medium()(chain.tension, density) for density in set(chain.densities)}
         slowness, self.exact_impedance = zip(*(media[density] for density in chain.densities), strict=True)
         self.exact_slowness = slowness
-        self.exact_length = [sp.S.Zero, *(nodes[j].at - nodes[j - 1].at for j in range(1, self.size)), sp.S.Zero]
+        self.exact_length = [
+            sp.S.Zero,
+            *(nodes[j].at - nodes[j - 1].at for j in range(1, self.size)),
+            sp.S.Zero,
+        ]
         self.exact_delay = [length * s for length, s in zip(self.exact_length, slowness, strict=True)]
 
         self.position = _floats([node.at for node in nodes])

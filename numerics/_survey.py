@@ -12,6 +12,7 @@ import numpy as np
 from derive import InputError
 
 from ._initial import Profile
+from ._limits import MAX_MAGNITUDE
 from ._panels import EPS, TERMS, Fitter, Function, Panels
 
 _NEGLIGIBLE = 1e-16
@@ -24,7 +25,7 @@ def _probes(profile: Profile, nodes: np.ndarray, low: float, high: float) -> np.
     offsets = 2 ** np.arange(_NEAREST + 0.37, _FARTHEST, 1 / density)
     near = [centre + side * offsets[offsets > 1e-12 * abs(centre)] for centre in centres for side in (-1, 1)]
     span = (low, high) if np.isfinite(high - low) else (nodes[0], nodes[-1])
-    points = np.concatenate([*near, np.linspace(*span, 20_001 if profile.opaque else 101)[1:-1]])
+    points = np.concatenate([*near, np.linspace(span[0], span[1], 20_001 if profile.opaque else 101)[1:-1]])
     return np.unique(points[(points > low) & (points < high)])
 
 
@@ -56,7 +57,9 @@ def _readings(profile: Profile, name: str, x: np.ndarray) -> tuple[np.ndarray, n
     size = np.abs(profile.function(x))
     known = np.flatnonzero(np.isfinite(size))
     if known.size:
-        faded = size[known[[0, -1]]] <= _NEGLIGIBLE * size[known].max()
+        distance = x[known] - x[known][size[known].argmax()]
+        outer = (distance <= distance[0] / 2, distance >= distance[-1] / 2)
+        faded = [size[known][half].max() <= _NEGLIGIBLE * size[known].max() for half in outer]
         keep = slice(known[0] if faded[0] else 0, known[-1] + 1 if faded[1] else None)
         x, size = x[keep], size[keep]
     if np.isinf(size[[0, -1]]).any() and np.abs(x[[0, -1]][np.isinf(size[[0, -1]])]).max() > 1e15:
@@ -96,6 +99,8 @@ def survey(
     if size[np.abs(x) > 2.0 ** (_FARTHEST - 2)].max(initial=0) > _NEGLIGIBLE * peak:
         raise _no_decay(name)
     _refuse_blow_up(x, size, name)
+    if peak > MAX_MAGNITUDE:
+        raise InputError(f"the initial {name} reaches {peak:.2g}; the limit is {MAX_MAGNITUDE:g}")
 
     function = _finite(profile.function, name)
     alive = np.flatnonzero(size > cutoff * peak)
@@ -114,6 +119,10 @@ def survey(
     panels, error = fitter.fit(edges)
     if panels.peak > 1e3 * peak:
         panels, error = replace(fitter, tolerance=24 * EPS * panels.peak).fit(edges)
+    if error > 1e-3 * peak:
+        raise InputError(
+            f"the initial {name} has finer detail than the limit of {fitter.most_panels:,} panels can hold"
+        )
     widths = np.diff(panels.edges)
     if widths.min() < 1e-4 * width and len(widths) < 3000:
         panels = fitter.merged(panels, nodes)

@@ -100,7 +100,13 @@ def _branches(values: list[float], roots: list[np.ndarray]) -> tuple[np.ndarray,
 
 
 def sweep(
-    problem: Problem, parameter: Any, values: Any, *, max_frequency: Any, max_decay: Any = None, executor: Executor | None = None
+    problem: Problem,
+    parameter: Any,
+    values: Any,
+    *,
+    max_frequency: Any,
+    max_decay: Any = None,
+    executor: Executor | None = None,
 ) -> Sweep:
     """Follow every resonance in a box as one parameter runs through increasing or decreasing values.
 
@@ -111,7 +117,9 @@ def sweep(
     if len(asked) > MAX_VALUES or not (np.all(np.diff(asked) > 0) or np.all(np.diff(asked) < 0)):
         raise InputError(f"a sweep needs at most {MAX_VALUES} values, which only rise or only fall")
     if name not in {s.name for s in problem._symbols()}:
-        raise InputError(f"the structure has no parameter {name!r}; it has {[s.name for s in problem._symbols()] or 'none'}")
+        raise InputError(
+            f"the structure has no parameter {name!r}; it has {[s.name for s in problem._symbols()] or 'none'}"
+        )
     for value in asked[[0, -1]]:
         problem.with_parameters(**{name: exact(value, name)})
     task = partial(_roots, problem, name, max_frequency, max_decay)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -16,6 +17,7 @@ from ._panels import Panels, gauss, subdivided
 
 # The Gauss rule below integrates a panel times e^{iκs} to rounding error while κ is at most this.
 _ORDER, _PHASE = 36, 14
+_LARGEST_KEPT_PLAN = 8192
 
 
 def _plan(kind: int, modes: tuple[int] | int, transforms: int = 1) -> finufft.Plan:
@@ -25,17 +27,26 @@ def _plan(kind: int, modes: tuple[int] | int, transforms: int = 1) -> finufft.Pl
     return finufft.Plan(kind, modes, transforms, eps=1e-14, isign=-1, **options)
 
 
+@lru_cache(maxsize=16)
+def _kept_plan(kind: int, modes: int, thread: int) -> finufft.Plan:
+    """Making a small plan costs more than using it. A plan holds its points, so each thread has its own."""
+    return _plan(kind, (modes,))
+
+
 def _transform(kind: int, size: int, angles: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Sums of e^{−i·n·angle} over the angles (kind 1), or over n = 0 … size − 1 (kind 2)."""
     if size * angles.size <= 4096:
         waves = np.exp(-1j * np.outer(np.arange(size), angles))
         return waves @ values if kind == 1 else values @ waves
     # The negative modes go unused. Centring instead would put the lowest frequencies on the worst modes.
-    plan = _plan(kind, (2 * size,))
+    half = size if size > _LARGEST_KEPT_PLAN else 1 << (size - 1).bit_length()
+    plan = _plan(kind, (2 * half,)) if size > _LARGEST_KEPT_PLAN else _kept_plan(kind, 2 * half, threading.get_ident())
     plan.setpts(angles)
     if kind == 1:
-        return np.asarray(plan.execute(values))[size:]
-    return np.asarray(plan.execute(np.concatenate([np.zeros(size, dtype=complex), values])))
+        return np.asarray(plan.execute(values))[half : half + size]
+    modes = np.zeros(2 * half, dtype=complex)
+    modes[half : half + size] = values
+    return np.asarray(plan.execute(modes))
 
 
 def damped_sum(omega: np.ndarray, amplitude: np.ndarray, s: np.ndarray) -> np.ndarray:
@@ -82,6 +93,11 @@ class Grid:
     def synthesise(self, spectrum: np.ndarray, s: np.ndarray) -> np.ndarray:
         """Σ spectrum·e^{−iωs}, for each s."""
         flat = s.ravel()
+        if self.first.real == self.step / 2 and flat.size > 4 * self.size:
+            # Midpoints are the odd multiples of half a step, which spares a complex exponential at each point.
+            odd = np.column_stack([np.zeros(self.size), spectrum]).ravel()
+            values = _transform(2, len(odd), self.step / 2 * flat, odd)
+            return (values * np.exp(self.first.imag * flat) if self.first.imag else values).reshape(s.shape)
         return (_transform(2, self.size, self.step * flat, spectrum) * np.exp(-1j * self.first * flat)).reshape(s.shape)
 
 
@@ -142,7 +158,11 @@ class Sources:
         moved = (data.node_displacement != 0) | (data.node_velocity != 0)
         return {
             j: _kernels.formula("scatterer_source")(
-                self.omega, structure.mass[j], structure.damping[j], data.node_displacement[j], data.node_velocity[j]
+                self.omega,
+                structure.mass[j],
+                structure.damping[j],
+                data.node_displacement[j],
+                data.node_velocity[j],
             )
             for j in np.flatnonzero(moved & (structure.mass + structure.damping > 0)).tolist()
         }

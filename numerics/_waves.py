@@ -16,8 +16,8 @@ from ._panels import RESOLVED_PHASE, TERMS, Panels, chebyshev_rule, points_in, s
 from ._structure import Structure
 from ._transforms import Grid, damped_sum
 
-# Interpolation in this many points holds e^{iκs} to rounding error while κ is at most _BLOCK_PHASE.
-_BLOCK_POINTS, _BLOCK_PHASE = 48, 19
+# The most phase, either side of its middle, that one block of interpolation spans.
+_BLOCK_PHASE = 160
 
 
 class Wave(Protocol):
@@ -136,21 +136,24 @@ def _fill(out: np.ndarray, points: np.ndarray, rate: float, evaluate: Callable[.
 
     Where the points are denser than that needs, it is evaluated at fewer and interpolated by matrix products.
     """
-    span = points[-1] - points[0]
-    blocks = np.ceil(span * rate / (2 * _BLOCK_PHASE)) if span else np.inf
-    if not 0 < blocks * _BLOCK_POINTS * 1.3 < len(points):
+    phase = (points[-1] - points[0]) * rate / 2 if points[-1] > points[0] and np.isfinite(rate) else 0
+    # Dense points take short blocks, because each point then costs a shorter product.
+    blocks = int(np.ceil(phase / (_BLOCK_PHASE if len(points) < 15 * phase else _BLOCK_PHASE / 4))) if phase else 1
+    # The Chebyshev coefficients of e^{iκs} fall to rounding error this far beyond κ.
+    terms = 8 * int(np.ceil((phase / blocks + 10.5 * np.cbrt(phase / blocks) + 3) / 8))
+    if not phase or 1.2 * blocks * terms > len(points):
         step = 1 + 2**20 // len(out)
         for at in range(0, len(points), step):
             out[:, at : at + step] = evaluate(points[at : at + step])
         return
-    edges = np.linspace(points[0], points[-1], int(blocks) + 1)
-    unit, to_coefficients = chebyshev_rule(_BLOCK_POINTS)
+    edges = np.linspace(points[0], points[-1], blocks + 1)
+    unit, to_coefficients = chebyshev_rule(terms)
     coarse = evaluate(points_in(edges[:-1], edges[1:], unit).ravel())
     block = edges[1:-1].searchsorted(points)
     local = (2 * points - edges[block] - edges[block + 1]) / (edges[1] - edges[0])
-    basis = chebyshev.chebvander(local, _BLOCK_POINTS - 1).T
+    basis = chebyshev.chebvander(local, terms - 1).T
     cuts = block.searchsorted(np.arange(len(edges)))
     for n in range(len(edges) - 1):
         columns = slice(cuts[n], cuts[n + 1])
-        coefficients = coarse[:, n * _BLOCK_POINTS : (n + 1) * _BLOCK_POINTS] @ to_coefficients
+        coefficients = coarse[:, n * terms : (n + 1) * terms] @ to_coefficients
         np.matmul(coefficients, basis[:, columns], out=out[:, columns])

@@ -24,11 +24,20 @@ class Apparatus:
         self.width = (right - left) * float(np.clip(spacing / 5, 0.002, 0.009))
         densities = structure.density[structure.stretches]
         for j in structure.stretches:
-            if np.ptp(densities) and (weight := np.log(structure.density[j] / densities.min()) / np.log(densities.max() / densities.min())):
+            if np.ptp(densities) and (
+                weight := np.log(structure.density[j] / densities.min()) / np.log(densities.max() / densities.min())
+            ):
                 ax.axvspan(*np.clip(structure.bounds(j), left, right), color=SKY, alpha=0.1 + 0.25 * weight, lw=0)
         for x in structure.position[structure.anchored]:
             if left <= x <= right:
-                ax.plot([x, x], np.array([-0.15, 0.15]) * self.height, color=INK, lw=5, solid_capstyle="butt", clip_on=False)
+                ax.plot(
+                    [x, x],
+                    np.array([-0.15, 0.15]) * self.height,
+                    color=INK,
+                    lw=5,
+                    solid_capstyle="butt",
+                    clip_on=False,
+                )
         self.free = [j for j, side in ((0, 0), (-1, -1)) if not structure.density[side] and not structure.anchored[j]]
         (self._links,) = ax.plot([], [], color=GREY, lw=0.9)
         (self._rings,) = ax.plot([], [], "o", color=INK, mfc="white", ms=6, zorder=4)
@@ -48,7 +57,9 @@ class Apparatus:
 
     def move(self, displacement: np.ndarray) -> None:
         structure, strokes = self.structure, [np.zeros((2, 0))]
-        for x, y, spring, damping in zip(structure.position, displacement, structure.spring, structure.damping, strict=True):
+        for x, y, spring, damping in zip(
+            structure.position, displacement, structure.spring, structure.damping, strict=True
+        ):
             offset = 1.4 * self.width * bool(spring and damping)
             drawn = [self._spring(x - offset, y)] * bool(spring) + [self._dashpot(x + offset, y)] * bool(damping)
             for stroke in (*drawn, np.array([[x - offset, x + offset], [y, y]])):
@@ -67,12 +78,23 @@ def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:
     ax.set(xlim=string + np.array([-0.15, 0.15]) * margin, ylim=(-1, 0.6), yticks=[], xlabel=X_LABEL)
     ax.spines[["left", "right", "top"]].set_visible(False)
     ax.plot(string, [0, 0], color=BLUE, lw=1.8)
-    for end, outward, is_open in zip(string, (-1, 1), (structure.chain.open_left, structure.chain.open_right), strict=True):
+    for end, outward, is_open in zip(
+        string, (-1, 1), (structure.chain.open_left, structure.chain.open_right), strict=True
+    ):
         if is_open:
             ax.plot([end, end + 0.15 * outward * margin], [0, 0], ":", color=BLUE, lw=1.8)
     Apparatus(ax, problem)
     for scatterer in problem.scatterers if len(problem.scatterers) <= 4 else ():
-        values = [(s, v) for s, v in (("M", scatterer.mass), ("k_s", scatterer.spring), ("b", scatterer.damping)) if v != 0]
+        values = [
+            (s, v) for s, v in (("M", scatterer.mass), ("k_s", scatterer.spring), ("b", scatterer.damping)) if v != 0
+        ]
         labels = [f"${s} = {float(problem._value(v)):.4g}$" for s, v in values]
-        ax.text(float(problem._value(scatterer.at)), 0.16, ",  ".join(labels) if len(problem.scatterers) < 3 else "\n".join(labels), ha="center", va="bottom", fontsize=9)
+        ax.text(
+            float(problem._value(scatterer.at)),
+            0.16,
+            ",  ".join(labels) if len(problem.scatterers) < 3 else "\n".join(labels),
+            ha="center",
+            va="bottom",
+            fontsize=9,
+        )
     return ax

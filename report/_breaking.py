@@ -15,8 +15,27 @@ from derive._latex import Label, latex
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
 _SILENT = {r"\mathrm", r"\mathcal", r"\text", r"\operatorname", r"\bar", r"\breve", r"\dot", r"\ddot"}
 _FUNCTIONS = {r"\sin", r"\cos", r"\tan", r"\cot", r"\log", r"\det", r"\sinh", r"\cosh", r"\tanh"}
-_WIDTHS = {"+": 1.25, "-": 1.25, "=": 1.35, "<": 1.35, ">": 1.35, r"\left": 0.4, r"\right": 0.4, r"\sqrt": 1.0}
-_WIDTHS |= {"M": 1.1, "W": 1.1, "m": 0.9, "w": 0.75, r"\,": 0.17, r"\int": 1.2, r"\sum": 1.6, "(": 0.45, ")": 0.45}
+_WIDTHS = {
+    "+": 1.25,
+    "-": 1.25,
+    "=": 1.35,
+    "<": 1.35,
+    ">": 1.35,
+    r"\left": 0.4,
+    r"\right": 0.4,
+    r"\sqrt": 1.0,
+}
+_WIDTHS |= {
+    "M": 1.1,
+    "W": 1.1,
+    "m": 0.9,
+    "w": 0.75,
+    r"\,": 0.17,
+    r"\int": 1.2,
+    r"\sum": 1.6,
+    "(": 0.45,
+    ")": 0.45,
+}
 
 
 def _token_width(token: str) -> float:

@@ -44,14 +44,18 @@ class _Motion:
             progress(f"Solving by the {METHOD_NAMES[method]} method")
             tolerance = 1e-10 if method == "standard" else _TOLERANCE
             try:
-                self.solutions[method] = solve(problem, initial, x, self.t, method=method, tolerance=tolerance, strict=False)
+                self.solutions[method] = solve(
+                    problem, initial, x, self.t, method=method, tolerance=tolerance, strict=False
+                )
             except AccuracyError as failure:
                 self.notes.append(str(failure))
         self.sem = self.solutions.pop("sem", None)
         if not self.solutions:
             raise AccuracyError("; ".join(self.notes))
         self.best = min(self.solutions.values(), key=lambda s: s.error_estimate)
-        self.notes += [shortfall(s).partition(" The standard")[0].rstrip(".") for s in (*self.solutions.values(), self.sem) if s and s.error_estimate > _TOLERANCE]
+        self.notes += [
+            shortfall(s) for s in (*self.solutions.values(), self.sem) if s and s.error_estimate > _TOLERANCE
+        ]
 
     def checks(self) -> list[Check]:
         return list(compare_solutions(*reversed(self.solutions.values()))) if len(self.solutions) == 2 else []
@@ -80,11 +84,23 @@ class _Motion:
 
     def blocks(self) -> sections.Blocks:
         yield Heading("In the time domain")
-        estimates = "; ".join(f"{METHOD_NAMES[s.method]}, {s.error_estimate:.0e}" for s in (*self.solutions.values(), self.sem) if s and s.valid.any())
+        estimates = "; ".join(
+            f"{METHOD_NAMES[s.method]}, {s.error_estimate:.0e}"
+            for s in (*self.solutions.values(), self.sem)
+            if s and s.valid.any()
+        )
         text = f"Each method estimates its largest error as a fraction of the largest displacement: {estimates}."
         if self.sem and self.sem.expansion:
             text += f" The SEM sums {len(self.sem.expansion.frequencies)} resonances and their mirror partners."
-        yield Paragraph(" ".join([text, *map(literal, self.best.notes), *(f"Note that {literal(note)}." for note in self.notes)]))
+        yield Paragraph(
+            " ".join(
+                [
+                    text,
+                    *map(literal, self.best.notes),
+                    *(f"Note that {literal(note)}." for note in self.notes),
+                ]
+            )
+        )
         caption = "The string at several times. The SEM is drawn only where it holds; elsewhere the panel is shaded."
         yield Picture("snapshots", snapshots(self.scene(self.asked)), caption, self.scene(self.even[::2]).film())
         caption = "The displacement over space and time. The SEM holds above the dashed front."
@@ -92,12 +108,23 @@ class _Motion:
         if self.best.energy and self.best.energy.initial:
             yield sections.picture("energy", lambda ax: plot_energy(self.best, ax), "Where the energy is.", 2.2)
         if len(self.solutions) == 2:
-            caption = "The difference from the standard solution at each time, in the 2-norm over $x$, relative to that solution."
+            caption = (
+                "The difference from the standard solution at each time, in the 2-norm over $x$, relative to that "
+                "solution."
+            )
             yield sections.picture("errors", lambda ax: draw_errors(ax, self.t, self._errors()), caption)
 
 
 def case_report(
-    problem: Problem, folder: Path, initial: Initial | None, x: Any, t: Any, title: str, pdf: bool, progress: Progress, inputs: Sequence[Path] = ()
+    problem: Problem,
+    folder: Path,
+    initial: Initial | None,
+    x: Any,
+    t: Any,
+    title: str,
+    pdf: bool,
+    progress: Progress,
+    inputs: Sequence[Path] = (),
 ) -> Report:
     numeric = all(symbol.name in problem.parameters for symbol in problem._symbols())
     motion = _Motion(problem, initial, x, t, progress) if initial else None

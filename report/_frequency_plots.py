@@ -11,7 +11,18 @@ from matplotlib.axes import Axes
 from derive import Problem
 from numerics import Resonances, Sweep, scattering
 
-from ._style import BLUE, COLOURS, DASHES, GREY, INK, PER_SECOND, VERMILION, X_LABEL, axes_or_new, legend_above
+from ._style import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    PER_SECOND,
+    VERMILION,
+    X_LABEL,
+    axes_or_new,
+    legend_above,
+)
 
 
 def plot_spectrum(problem: Problem, omega: Any, ax: Axes | None = None) -> Axes:
@@ -46,12 +57,23 @@ def _complex_plane(ax: Axes, poles: np.ndarray) -> None:
 def plot_resonances(resonances: Resonances, ax: Axes | None = None) -> Axes:
     """The poles and their mirror partners in the complex plane."""
     ax, poles = axes_or_new(ax), resonances.frequencies
-    ax.plot(poles.real, poles.imag, "x", color=BLUE, label="resonances" + " (not certified)" * (not resonances.certified))
+    ax.plot(
+        poles.real,
+        poles.imag,
+        "x",
+        color=BLUE,
+        label="resonances" + " (not certified)" * (not resonances.certified),
+    )
     mirrored = poles[poles.real > 0]
     ax.plot(-mirrored.real, mirrored.imag, "+", color=GREY, label="mirror partners")
     for resonance, pole in zip(resonances, poles, strict=True):
         if resonance.multiplicity > 1:
-            ax.annotate(f"×{resonance.multiplicity}", (pole.real, pole.imag), xytext=(6, 4), textcoords="offset points")
+            ax.annotate(
+                f"×{resonance.multiplicity}",
+                (pole.real, pole.imag),
+                xytext=(6, 4),
+                textcoords="offset points",
+            )
     _complex_plane(ax, poles)
     legend_above(ax)
     return ax
@@ -65,7 +87,12 @@ def plot_modes(resonances: Any, x: Any, ax: Axes | None = None) -> Axes:
         if np.isfinite(mode).all():
             label = rf"$\omega = {pole.real:.3g}$ $-$ {-pole.imag:.2g}i"
             ax.plot(x, (mode / mode[np.abs(mode).argmax()]).real, dashes, color=colour, lw=1.3, label=label)
-    ax.set(xlabel=X_LABEL, ylabel=r"$\mathrm{Re}\,\phi$ (scaled)", xlim=(np.min(x), np.max(x)), ylim=(-1.15, 1.15))
+    ax.set(
+        xlabel=X_LABEL,
+        ylabel=r"$\mathrm{Re}\,\phi$ (scaled)",
+        xlim=(np.min(x), np.max(x)),
+        ylim=(-1.15, 1.15),
+    )
     if ax.lines:
         legend_above(ax)
     return ax

@@ -25,7 +25,10 @@ def _plain(text: str) -> str:
 
 
 def _display(display: Display) -> str:
-    left, first, *rest = map(convert, (display.left, "{} = " + display.lines[0], *("\\quad {} " + line for line in display.lines[1:])))
+    left, first, *rest = map(
+        convert,
+        (display.left, "{} = " + display.lines[0], *("\\quad {} " + line for line in display.lines[1:])),
+    )
     rows = [("", left), ("", first)] if display.stacked else [(left, first)]
     cells = "".join(f"<span>{a}</span><span>{b}</span>" for a, b in (*rows, *(("", line) for line in rest)))
     return f'<div class="display">{cells}</div>'
@@ -43,7 +46,8 @@ def _player(picture: Picture) -> str:
 
 
 def render_html(document: Document, figures: Path) -> str:
-    breaker, numbers, contents = Breaker(PAGE_EMS), count(1), []
+    breaker, numbers = Breaker(PAGE_EMS), count(1)
+    contents: list[str] = []
 
     def render(block: Block) -> str:
         match block:

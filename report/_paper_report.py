@@ -34,7 +34,12 @@ def _sem(experiment: Experiment, t: np.ndarray, **options: Any) -> tuple[np.ndar
 
 def _scenes() -> dict[str, Scene]:
     scenes = {"packet-gem": Scene(PACKET.problem, PACKET.x, _FILM, {"GEM": PACKET.gem(_FILM)})}
-    for name, experiment in (("packet", PACKET), ("impulse", IMPULSE), ("anchored-incident", INCIDENT), ("anchored-trapped", TRAPPED)):
+    for name, experiment in (
+        ("packet", PACKET),
+        ("impulse", IMPULSE),
+        ("anchored-incident", INCIDENT),
+        ("anchored-trapped", TRAPPED),
+    ):
         sem, valid = _sem(experiment, _FILM)
         scenes[name] = Scene(experiment.problem, experiment.x, _FILM, {"GEM": experiment.gem(_FILM), "SEM": sem}, valid)
     return scenes
@@ -43,7 +48,9 @@ def _scenes() -> dict[str, Scene]:
 def error_curves(experiment: Experiment, t: np.ndarray, poles: Iterable[int]) -> dict[str, np.ndarray]:
     standard = experiment.standard(t)
     errors = {"GEM": relative_error(experiment.gem(t), standard)}
-    return errors | {f"SEM, {n} poles": relative_error(_sem(experiment, t, poles=n, tolerance=1e-10)[0], standard) for n in poles}
+    return errors | {
+        f"SEM, {n} poles": relative_error(_sem(experiment, t, poles=n, tolerance=1e-10)[0], standard) for n in poles
+    }
 
 
 class _Paper:
@@ -72,10 +79,11 @@ class _Paper:
         )
         yield from sections.conventions()
         yield Paragraph(
-            "The state $U = (u, \\mathrm{i} v)$, with $v = \\partial_t u$, evolves by $\\mathrm{i} \\, \\partial_t U = P U$, "
-            "where $P U = (\\mathrm{i} v, G u)$ and $G u$ is minus the acceleration. The inner product "
-            "$\\langle U_1, U_2 \\rangle$ integrates $T \\partial_x u_1 \\partial_x u_2^{*} + \\mu v_1 v_2^{*}$ along the string, "
-            "and adds $k_s u_1 u_2^{*} + M v_1 v_2^{*}$ at a scatterer. So $\\langle U, U \\rangle$ is twice the energy. "
+            "The state $U = (u, \\mathrm{i} v)$, with $v = \\partial_t u$, evolves by "
+            "$\\mathrm{i} \\, \\partial_t U = P U$, where $P U = (\\mathrm{i} v, G u)$ and $G u$ is minus the "
+            "acceleration. The inner product $\\langle U_1, U_2 \\rangle$ integrates "
+            "$T \\partial_x u_1 \\partial_x u_2^{*} + \\mu v_1 v_2^{*}$ along the string, and adds "
+            "$k_s u_1 u_2^{*} + M v_1 v_2^{*}$ at a scatterer. So $\\langle U, U \\rangle$ is twice the energy. "
             "In the results, $T$ is written as $\\mu c^2$."
         )
 
@@ -98,9 +106,22 @@ class _Paper:
             "The discrete GEM replaces both integrals by sums: here over 801 points from $x = -10$ to $10$, and 800 "
             "frequencies from $\\omega = -20$ to $20$. The mass adds $M$ to the weight $\\mu \\Delta x$ of its point."
         )
-        yield self._figure("packet-gem", "The GEM for a leftward wave packet, $f = e^{-(x - 5)^2} \\cos 4x$. Its frequency is near the resonance, so part passes and the mass is left ringing.")
-        yield self._figure("packet", "The same packet by the GEM and the two-pole SEM. The SEM is exact once the whole packet has arrived, in a region that spreads at the wave speed. Ahead of that, in the shaded part, its modes grow without bound.")
-        yield self._figure("impulse", "The mass alone starts with unit velocity. The SEM is right at the mass from $t = 0$, and everywhere behind the two fronts.")
+        yield self._figure(
+            "packet-gem",
+            "The GEM for a leftward wave packet, $f = e^{-(x - 5)^2} \\cos 4x$. Its frequency is near the "
+            "resonance, so part passes and the mass is left ringing.",
+        )
+        yield self._figure(
+            "packet",
+            "The same packet by the GEM and the two-pole SEM. The SEM is exact once the whole packet has arrived, "
+            "in a region that spreads at the wave speed. Ahead of that, in the shaded part, its modes grow without "
+            "bound.",
+        )
+        yield self._figure(
+            "impulse",
+            "The mass alone starts with unit velocity. The SEM is right at the mass from $t = 0$, and everywhere "
+            "behind the two fronts.",
+        )
 
     def _anchored_mass(self) -> Blocks:
         yield Heading("A mass next to an anchor")
@@ -111,20 +132,29 @@ class _Paper:
         yield from sections.proofs(self._proofs("anchored mass"), self.said)
         yield Heading("Results", 2)
         yield Paragraph(
-            "Take $\\mu = 1$, $T = 1$, $M = 1$ and $L = 5$. Newton's method finds the poles from the estimate above and "
-            "from $j \\pi c / L$; the table is from a search that needs no guesses, and the two agree."
+            "Take $\\mu = 1$, $T = 1$, $M = 1$ and $L = 5$. Newton's method finds the poles from the estimate above "
+            "and from $j \\pi c / L$; the table is from a search that needs no guesses, and the two agree."
         )
         yield from sections.frequency_results(ANCHORED_MASS, "anchored-")
         yield Paragraph(
-            "The discrete GEM now uses 801 points from $x = -5$ to $15$, and frequencies $0.02$ apart between $-20$ and "
-            "$20$. The SEM sums 18 poles: the first nine above, and their mirror partners."
+            "The discrete GEM now uses 801 points from $x = -5$ to $15$, and frequencies $0.02$ apart between $-20$ "
+            "and $20$. The SEM sums 18 poles: the first nine above, and their mirror partners."
         )
-        yield self._figure("anchored-incident", "A leftward pulse, $f = e^{-(x - 5)^2}$. What passes the mass is held between it and the anchor, and leaks out a little at each return.")
-        yield self._figure("anchored-trapped", "A pulse released from rest inside, $f = e^{-(x + 2.5)^2}$. The SEM follows it there from the start. The shading is cautious: it waits for the faint tail that lies outside the mass.")
+        yield self._figure(
+            "anchored-incident",
+            "A leftward pulse, $f = e^{-(x - 5)^2}$. What passes the mass is held between it and the anchor, and "
+            "leaks out a little at each return.",
+        )
+        yield self._figure(
+            "anchored-trapped",
+            "A pulse released from rest inside, $f = e^{-(x + 2.5)^2}$. The SEM follows it there from the start. "
+            "The shading is cautious: it waits for the faint tail that lies outside the mass.",
+        )
         at_anchor = float(TRAPPED.initial.displacement.subs(x, TRAPPED.x[0]))
         yield Paragraph(
-            f"That last pulse is {at_anchor:.2g} at the anchor, not 0. We let the anchor hold from the start, so a jump of "
-            "that size travels along the string. It is too small to see, but no truncated expansion can follow it."
+            f"That last pulse is {at_anchor:.2g} at the anchor, not 0. We let the anchor hold from the start, so a "
+            "jump of that size travels along the string. It is too small to see, but no truncated expansion can "
+            "follow it."
         )
 
     def _errors(self) -> Blocks:
@@ -140,37 +170,58 @@ class _Paper:
             draw_errors(ax, t, errors)
             ax.set_ylim(lowest, 1e3)
             ax.set_title(name, loc="right", fontsize=10)
-        caption = "Relative errors for (a) the packet on the mass and spring, and (b) the pulse sent at the anchored mass."
+        caption = (
+            "Relative errors for (a) the packet on the mass and spring, and (b) the pulse sent at the anchored mass."
+        )
         yield Picture("errors", figure, caption)
         level = curves[1]["GEM"][t <= 15]
         yield Paragraph(
-            "The GEM's error stays roughly level. The SEM's falls once the data has arrived and its front has crossed "
-            "the window, and more poles take it lower. In (b) the GEM's error is "
-            f"{level.min():.1e} to {level.max():.1e} up to $t = 15$, because a frequency step $\\Delta \\omega$ repeats the "
-            "solution after $2 \\pi / \\Delta \\omega$, when the sharper resonances still ring. gemsem's own GEM subtracts that echo."
+            "The GEM's error stays roughly level. The SEM's falls once the data has arrived and its front has "
+            f"crossed the window, and more poles take it lower. In (b) the GEM's error is {level.min():.1e} to "
+            f"{level.max():.1e} up to $t = 15$, because a frequency step $\\Delta \\omega$ repeats the solution "
+            "after $2 \\pi / \\Delta \\omega$, when the sharper resonances still ring. gemsem's own GEM subtracts "
+            "that echo."
         )
 
     def _misprints(self) -> Blocks:
         yield Heading("Misprints")
         yield Paragraph(
-            "The paper's results stand: every printed coefficient, pole and normalisation agrees with ours, as the last "
-            "section shows. These few slips in the arXiv text matter only to a reader who types it in as printed."
+            "The paper's results stand: every printed coefficient, pole and normalisation agrees with ours, as the "
+            "last section shows. These few slips in the arXiv text matter only to a reader who types it in as "
+            "printed."
         )
         for slip in self.verification.misprints:
             doubt = "" if slip.status == "refuted" else " The computation does not settle this one."
-            yield Paragraph(f"Printed: {slip.printed}. It should read: {slip.corrected}. {literal(slip.evidence)}{doubt}", lead=f"{slip.name[0].upper()}{slip.name[1:]}.")
+            yield Paragraph(
+                f"Printed: {slip.printed}. It should read: {slip.corrected}. {literal(slip.evidence)}{doubt}",
+                lead=f"{slip.name[0].upper()}{slip.name[1:]}.",
+            )
 
     def _checks(self) -> Blocks:
         yield Heading("Any number of elements")
-        yield Paragraph("These identities concern one element at a time, with $w = T \\phi'$. By induction they hold for any chain.")
-        yield from sections.proofs([c for c in self.verification if c._working and c.detail and c.detail not in self.said], self.said)
+        yield Paragraph(
+            "These identities concern one element at a time, with $w = T \\phi'$. By induction they hold for any chain."
+        )
+        yield from sections.proofs(
+            [c for c in self.verification if c._working and c.detail and c.detail not in self.said], self.said
+        )
         yield Heading("All the checks")
         yield sections.summary(list(self.verification), DIGITS)
         yield sections.check_table(self.verification)
 
     def document(self) -> Document:
-        parts = (self._opening, self._free_string, self._mass_spring, self._anchored_mass, self._errors, self._misprints, self._checks)
-        return Document("Wave scattering on a string, in the time domain", [block for part in parts for block in part()])
+        parts = (
+            self._opening,
+            self._free_string,
+            self._mass_spring,
+            self._anchored_mass,
+            self._errors,
+            self._misprints,
+            self._checks,
+        )
+        return Document(
+            "Wave scattering on a string, in the time domain", [block for part in parts for block in part()]
+        )
 
 
 def write_paper(folder: Destination, *, pdf: bool = True, progress: Progress = quiet) -> Report:

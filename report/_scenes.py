@@ -30,7 +30,13 @@ class Scene:
     def of(cls, solution: Solution) -> Scene:
         order = solution.x.argsort()
         valid = solution.valid[:, order] if solution.expansion else None
-        return cls(solution.problem, solution.x[order], solution.t, {METHOD_NAMES[solution.method]: solution.u[:, order]}, valid)
+        return cls(
+            solution.problem,
+            solution.x[order],
+            solution.t,
+            {METHOD_NAMES[solution.method]: solution.u[:, order]},
+            valid,
+        )
 
     def at(self, frames: Any) -> Scene:
         curves = {label: u[frames] for label, u in self.curves.items()}
@@ -52,11 +58,16 @@ class Scene:
 
         def pixels(u: np.ndarray) -> list[Any]:
             scaled = np.clip(np.nan_to_num(u) * 1000 / self.height, -3000, 3000).round().astype(int)
-            return np.where(np.isnan(u), None, scaled).tolist()  # type: ignore[call-overload]
+            return list(np.ma.masked_array(scaled, np.isnan(u)).tolist())
 
         structure, step = structure_of(self.problem), 1 + len(self.x) // 500
         motion = np.array([self.nodes(frame) for frame in range(len(self.t))])
-        kinds = {"mass": structure.mass, "spring": structure.spring, "damping": structure.damping, "anchored": structure.anchored}
+        kinds: dict[str, Any] = {
+            "mass": structure.mass,
+            "spring": structure.spring,
+            "damping": structure.damping,
+            "anchored": structure.anchored,
+        }
         nodes = [
             {"x": x, "u": pixels(motion[:, j])} | {kind: bool(values[j]) for kind, values in kinds.items()}
             for j, x in enumerate(structure.position.tolist())
@@ -67,7 +78,13 @@ class Scene:
             if label == "SEM" and self.valid is not None:
                 label, u = "SEM, where it holds", np.where(self.valid, u, np.nan)
             curves.append({"label": label, "colour": colour, "frames": pixels(u[:, ::step])})
-        return {"x": self.x[::step].tolist(), "t": self.t.tolist(), "height": self.height, "curves": curves, "nodes": nodes}
+        return {
+            "x": self.x[::step].tolist(),
+            "t": self.t.tolist(),
+            "height": self.height,
+            "curves": curves,
+            "nodes": nodes,
+        }
 
 
 class Stage:
@@ -76,13 +93,28 @@ class Stage:
     def __init__(self, scene: Scene, ax: Axes, height: float | None = None) -> None:
         self.scene, self.ax, self.height = scene, ax, height or scene.height
         pad = 0 if np.ptp(scene.x) else 1
-        ax.set(xlim=(scene.x[0] - pad, scene.x[-1] + pad), ylim=(-self.height, self.height), xlabel=X_LABEL, ylabel=U_LABEL)
+        ax.set(
+            xlim=(scene.x[0] - pad, scene.x[-1] + pad),
+            ylim=(-self.height, self.height),
+            xlabel=X_LABEL,
+            ylabel=U_LABEL,
+        )
         self.lines = [
             ax.plot([], [], dashes, color=colour, lw=1.3, label=label, marker="." if pad else "")[0]
             for label, colour, dashes in zip(scene.curves, (BLUE, VERMILION), ("-", "--"), strict=False)
         ]
         self.apparatus = Apparatus(ax, scene.problem)
-        self.clock = ax.text(0.99, 0.96, "", transform=ax.transAxes, ha="right", va="top", fontsize=9, zorder=6, bbox={"fc": "white", "ec": "none", "pad": 1.5})
+        self.clock = ax.text(
+            0.99,
+            0.96,
+            "",
+            transform=ax.transAxes,
+            ha="right",
+            va="top",
+            fontsize=9,
+            zorder=6,
+            bbox={"fc": "white", "ec": "none", "pad": 1.5},
+        )
         self.shade: Any = None
 
     def show(self, frame: int) -> None:
@@ -96,4 +128,13 @@ class Stage:
             if self.shade is not None:
                 self.shade.remove()
             outside = ~scene.valid[frame]
-            self.shade = self.ax.fill_between(scene.x, -height, height, where=outside.tolist(), color=SHADE, lw=0, zorder=0, label="outside the SEM's region")
+            self.shade = self.ax.fill_between(
+                scene.x,
+                -height,
+                height,
+                where=outside.tolist(),
+                color=SHADE,
+                lw=0,
+                zorder=0,
+                label="outside the SEM's region",
+            )

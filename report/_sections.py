@@ -35,11 +35,11 @@ def picture(name: str, draw: Callable[[Any], object], caption: str, height: floa
 
 def conventions() -> Blocks:
     yield Paragraph(
-        "A string of tension $T$ and density $\\mu$ obeys $\\mu \\, \\partial_t^2 u = T \\, \\partial_x^2 u$, with wave "
-        "speed $c = \\sqrt{T / \\mu}$ and impedance $Z = \\mu c$. A scatterer with mass $M$, spring $k_s$ and dashpot "
-        "$b$ obeys $M \\ddot{u} + b \\dot{u} + k_s u = T [\\partial_x u]$, where the bracket is the jump from left to "
-        "right. The time factor is $e^{-\\mathrm{i} \\omega t}$ and $k = \\omega / c$, so resonances have "
-        "$\\mathrm{Im} \\, \\omega < 0$. Units are SI."
+        "A string of tension $T$ and density $\\mu$ obeys $\\mu \\, \\partial_t^2 u = T \\, \\partial_x^2 u$, with "
+        "wave speed $c = \\sqrt{T / \\mu}$ and impedance $Z = \\mu c$. A scatterer with mass $M$, spring $k_s$ "
+        "and dashpot $b$ obeys $M \\ddot{u} + b \\dot{u} + k_s u = T [\\partial_x u]$, where the bracket is the "
+        "jump from left to right. The time factor is $e^{-\\mathrm{i} \\omega t}$ and $k = \\omega / c$, so "
+        "resonances have $\\mathrm{Im} \\, \\omega < 0$. Units are SI."
     )
     yield Paragraph(
         "Proved means that exact algebra gave zero. Certified means that interval arithmetic showed it. "
@@ -60,7 +60,9 @@ def description(problem: Problem) -> Blocks:
 
 
 def _rounded(value: Any, digits: int = 12) -> str:
-    mantissa, _, exponent = str(mpmath.nstr(mpmath.mpf(sp.N(value, digits + 3)), digits, min_fixed=-4, max_fixed=7)).partition("e")
+    mantissa, _, exponent = str(
+        mpmath.nstr(mpmath.mpf(sp.N(value, digits + 3)), digits, min_fixed=-4, max_fixed=7)
+    ).partition("e")
     return mantissa.removesuffix(".0") + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
 
 
@@ -74,7 +76,9 @@ def schematic(problem: Problem, name: str) -> Picture:
         ("the ring is the free end", len(structure.channels) == 1 and not any(structure.anchored)),
         ("shading marks denser string", np.ptp(structure.density[structure.stretches]) > 0),
     )
-    caption = "; ".join(["The structure. A dotted end runs to infinity", *(words for words, shown in parts if shown)]) + "."
+    caption = (
+        "; ".join(["The structure. A dotted end runs to infinity", *(words for words, shown in parts if shown)]) + "."
+    )
     return picture(name, lambda ax: plot_structure(problem, ax), caption, 1.6)
 
 
@@ -111,22 +115,58 @@ def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
 def frequency_results(problem: Problem, prefix: str) -> Blocks:
     found = lowest_resonances(problem)
     caption = "The scattering coefficients at real frequencies."
-    yield picture(f"{prefix}spectrum", lambda ax: plot_spectrum(problem, spectrum_frequencies(problem, found), ax), caption, 2.2)
-    verdict = "Ball arithmetic certifies that none is missed, and every digit of $\\omega$." if found.certified else "The list is not certified."
+    yield picture(
+        f"{prefix}spectrum",
+        lambda ax: plot_spectrum(problem, spectrum_frequencies(problem, found), ax),
+        caption,
+        2.2,
+    )
+    verdict = (
+        "Ball arithmetic certifies that none is missed, and every digit of $\\omega$."
+        if found.certified
+        else "The list is not certified."
+    )
     if not len(found):
         yield Paragraph("There are no resonances." if found.certified else literal(" ".join(found.notes)))
         return
-    yield Paragraph(f"These are the lowest resonances, without their mirror partners. {verdict} {literal(' '.join(found.notes))}")
+    yield Paragraph(
+        f"These are the lowest resonances, without their mirror partners. {verdict} {literal(' '.join(found.notes))}"
+    )
     rows = []
     for r in found:
         norm = r.normalisation
-        shown = "out of range" if mpmath.isnan(norm) else f"${_rounded(norm.real, 5)} {'-' if norm.imag < 0 else '+'} {_rounded(abs(norm.imag), 5)} \\, \\mathrm{{i}}$"
-        parts = [mantissa + (rf" \times 10^{{{int(power)}}}" if power else "") for mantissa, _, power in (text.partition("e") for text in (r.re, r.im))]
-        rows.append([f"${parts[0]}$", f"${parts[1]}$", str(r.multiplicity), f"${_rounded(r.quality_factor, 3)}$", shown])
-    header = ["$\\mathrm{Re} \\, \\omega$", "$\\mathrm{Im} \\, \\omega$", "order", "$Q$", "$\\langle \\Phi, \\Psi \\rangle$"]
+        shown = "out of range"
+        if not mpmath.isnan(norm):
+            real, imaginary = _rounded(norm.real, 5), _rounded(abs(norm.imag), 5)
+            shown = f"${real} {'-' if norm.imag < 0 else '+'} {imaginary} \\, \\mathrm{{i}}$"
+        parts = [
+            mantissa + (rf" \times 10^{{{int(power)}}}" if power else "")
+            for mantissa, _, power in (text.partition("e") for text in (r.re, r.im))
+        ]
+        rows.append(
+            [
+                f"${parts[0]}$",
+                f"${parts[1]}$",
+                str(r.multiplicity),
+                f"${_rounded(r.quality_factor, 3)}$",
+                shown,
+            ]
+        )
+    header = [
+        "$\\mathrm{Re} \\, \\omega$",
+        "$\\mathrm{Im} \\, \\omega$",
+        "order",
+        "$Q$",
+        "$\\langle \\Phi, \\Psi \\rangle$",
+    ]
     yield Table(header, rows, [0.235, 0.26, 0.075, 0.14, 0.29])
-    yield picture(f"{prefix}poles", lambda ax: plot_resonances(found, ax), "Those resonances in the complex plane.", 2.2)
-    caption = "Some low modes, with a line at each element. Each grows with distance from the structure, because what is far away left earlier, when the motion was larger."
+    yield picture(
+        f"{prefix}poles", lambda ax: plot_resonances(found, ax), "Those resonances in the complex plane.", 2.2
+    )
+    caption = (
+        "Some low modes, with a line at each element. Each grows with distance from the structure, because what is "
+        "far away left earlier, when the motion was larger."
+    )
     yield picture(f"{prefix}modes", lambda ax: draw_modes(problem, found, ax), caption, 2.2)
 
 
@@ -135,16 +175,28 @@ def _name(check: Check) -> str:
 
 
 def _residual(check: Check) -> str:
-    return "" if check.residual is None else f"${_rounded(sp.Float(check.residual), 2)}$" if "inf" not in check.residual else "infinite"
+    return (
+        ""
+        if check.residual is None
+        else f"${_rounded(sp.Float(check.residual), 2)}$"
+        if "inf" not in check.residual
+        else "infinite"
+    )
 
 
 def summary(checks: list[Check], digits: int) -> Paragraph:
     counts = " and ".join(f"{n} {status}" for status, n in Counter(check.status for check in checks).items())
-    return Paragraph(f"Of {len(checks)} checks, {counts.replace(' ', ' are ', 1)}. Each residual is the relative difference between the two sides when mpmath is asked for {digits} digits.")
+    return Paragraph(
+        f"Of {len(checks)} checks, {counts.replace(' ', ' are ', 1)}. Each residual is the relative difference "
+        f"between the two sides when mpmath is asked for {digits} digits."
+    )
 
 
 def check_table(checks: Iterable[Check]) -> Table:
-    rows = [[_name(c) + ("" if c._working or not c.detail else f". {literal(c.detail)}"), c.status, _residual(c)] for c in checks]
+    rows = [
+        [_name(c) + ("" if c._working or not c.detail else f". {literal(c.detail)}"), c.status, _residual(c)]
+        for c in checks
+    ]
     return Table(["check", "status", "residual"], rows, [0.68, 0.13, 0.18])
 
 

@@ -5,7 +5,14 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
 INK, GREY, SHADE = "#1a1a1a", "#666666", "#e6e6e6"
 DASHES = ("-", "--", ":", "-.")
 X_LABEL, T_LABEL, U_LABEL = "$x$ (m)", "$t$ (s)", "$u$ (m)"

@@ -43,7 +43,10 @@ def _character(character: str) -> str:
 def escape(text: str) -> str:
     """Text as text. A word too long for a line may break anywhere."""
     words = unicodedata.normalize("NFC", text).split(" ")
-    return " ".join((r"\allowbreak{}" if len(word) > 24 or max(word, default="") > "\u2fff" else "").join(map(_character, word)) for word in words)
+    return " ".join(
+        (r"\allowbreak{}" if len(word) > 24 or max(word, default="") > "\u2fff" else "").join(map(_character, word))
+        for word in words
+    )
 
 
 def _text(text: str) -> str:
@@ -53,7 +56,13 @@ def _text(text: str) -> str:
 def _table(table: Table) -> str:
     columns = "".join(f"L{{{share:.3f}}}" for share in table.widths)
     header, *rows = (" & ".join(map(_text, row)) + r" \\" for row in (table.header, *table.rows))
-    lines = [rf"{{\small\setlength{{\lineskip}}{{3pt}}\renewcommand{{\arraystretch}}{{1.15}}\begin{{longtable}}{{{columns}}}", r"\toprule", header, r"\midrule\endhead", *rows]
+    lines = [
+        rf"{{\small\setlength{{\lineskip}}{{3pt}}\renewcommand{{\arraystretch}}{{1.15}}\begin{{longtable}}{{{columns}}}",
+        r"\toprule",
+        header,
+        r"\midrule\endhead",
+        *rows,
+    ]
     return "\n".join([*lines, r"\bottomrule", r"\end{longtable}}", ""])
 
 
@@ -91,9 +100,18 @@ def compile_pdf(folder: Path) -> str:
     """Make report.pdf from report.tex, with shell escape off, and return TeX's log."""
     program = shutil.which("pdflatex")
     if program is None:
-        raise TexError("No PDF was made: install TeX Live or MiKTeX (on Debian: apt install texlive-latex-recommended lmodern).")
+        raise TexError(
+            "No PDF was made: install TeX Live or MiKTeX (on Debian: apt install texlive-latex-recommended lmodern)."
+        )
     with tempfile.TemporaryDirectory() as scratch:
-        command = [program, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", f"-output-directory={scratch}", "report.tex"]
+        command = [
+            program,
+            "-no-shell-escape",
+            "-interaction=nonstopmode",
+            "-halt-on-error",
+            f"-output-directory={scratch}",
+            "report.tex",
+        ]
         # The second run fills in the contents.
         for _ in range(2):
             try:

@@ -14,7 +14,20 @@ from numerics import Solution
 from numerics._structure import structure_of
 
 from ._scenes import Scene, Stage
-from ._style import BLUE, COLOURS, DASHES, GREY, INK, T_LABEL, U_LABEL, VERMILION, X_LABEL, axes_or_new, legend_above, new_figure
+from ._style import (
+    BLUE,
+    COLOURS,
+    DASHES,
+    GREY,
+    INK,
+    T_LABEL,
+    U_LABEL,
+    VERMILION,
+    X_LABEL,
+    axes_or_new,
+    legend_above,
+    new_figure,
+)
 
 _MOST_SNAPSHOTS = 6
 
@@ -62,7 +75,14 @@ def plot_space_time(solution: Solution, ax: Axes | None = None) -> Axes:
 def draw_front(ax: Axes, solution: Solution) -> None:
     if solution.expansion:
         order = solution.x.argsort()
-        ax.plot(solution.x[order], solution.expansion.front[order], "--", color=INK, lw=1.2, label="front of the SEM")
+        ax.plot(
+            solution.x[order],
+            solution.expansion.front[order],
+            "--",
+            color=INK,
+            lw=1.2,
+            label="front of the SEM",
+        )
         legend_above(ax)
 
 

@@ -32,7 +32,12 @@ class Report:
 
 
 def write_document(
-    document: Document, scenes: Mapping[str, Scene], folder: Path, pdf: bool, progress: Progress, inputs: Sequence[Path] = ()
+    document: Document,
+    scenes: Mapping[str, Scene],
+    folder: Path,
+    pdf: bool,
+    progress: Progress,
+    inputs: Sequence[Path] = (),
 ) -> tuple[tuple[Path, ...], list[str]]:
     """The documents' paths, and notes."""
     notes = []

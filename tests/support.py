@@ -1,13 +1,19 @@
 """Problems, data and measures that several test modules share."""
 
 import json
+import os
+import shutil
 from pathlib import Path
 
 import numpy as np
+import pytest
 import sympy as sp
+from hypothesis import strategies as st
+from typer.testing import CliRunner
 
 from derive import Anchor, FreeEnd, Layer, Problem, Scatterer, x
-from numerics._initial import Initial
+from gemsem._cli import app
+from numerics import Initial
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
@@ -52,3 +58,27 @@ def random_case(seed):
     speed = float(sp.sqrt(problem.tension / problem.density))
     points = np.linspace(-10, float(right.at) if right else here + 3, 61)
     return problem, initial, points, np.array([0, 3, 7, 12, 20, 30, 45]) / speed
+
+
+def corruptions(value):
+    """A wrong sign, a wrong factor, a wrong phase and, for a value that may be 0, a wrong constant."""
+    return [wrong for wrong in (-value, 2 * value, sp.I * value, value + 1) if wrong != value]
+
+
+def run(*arguments):
+    """The command line, in this process."""
+    result = CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+    return result.exit_code, result.stdout, result.stderr
+
+
+# In CI the optional programs are installed, so a missing one is a failure there and a skip elsewhere.
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program) and not os.environ.get("CI"), reason=f"needs {program}")
+
+
+# Twelve decades, as exact decimals.
+magnitudes = st.builds(
+    lambda digits, power: sp.Rational(digits, 100) * sp.Integer(10) ** power,
+    st.integers(100, 999),
+    st.integers(-6, 5),
+)
