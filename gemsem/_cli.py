@@ -111,7 +111,7 @@ def verify(
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each claim.")] = 20,
     json: Json = False,
 ) -> None:
-    """Prove the identities behind the results, or judge your own formula."""
+    """Prove the results, or judge your own formula."""
     _run("_commands", "verify", case, digits, claim or [], time_limit, json)
 
 

@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any
 
 import mpmath
-import numpy as np
 import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.str import StrPrinter
@@ -91,18 +90,6 @@ def precise_kernel(
     def kernel(*values: Any) -> Any:
         with mpmath.workdps(digits + GUARD_DIGITS):
             return bare(*map(to_mpmath, values))
-
-    return kernel
-
-
-def array_kernel(arguments: Sequence[sp.Symbol], expressions: Sequence[sp.Expr]) -> Kernel:
-    """A complex NumPy kernel whose results all have the arguments' shape, even the constant ones."""
-    bare = lambdified(arguments, list(expressions))
-
-    def kernel(*values: Any) -> np.ndarray:
-        # Adding zero clears a negative zero, which would flip a square root on its cut.
-        arrays = np.broadcast_arrays(*(np.asarray(v, dtype=complex) + 0j for v in values))
-        return np.array([np.broadcast_to(r, arrays[0].shape) for r in bare(*arrays)], dtype=complex)
 
     return kernel
 

@@ -102,10 +102,8 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
         kept = [zero for zero in zeros if -zero.value.imag * extent <= _RANGE]
         dropped = [-zero.value.imag for zero in zeros if -zero.value.imag * extent > _RANGE]
         attempt, expansion = judged(Poles.of(data, kept), _DECAY / min(dropped, default=np.inf))
-        hopeless = (
-            attempt.error < 4 * (reference.error + data.error)
-            or 0.9 * previous < attempt.error < request.tolerance * data.scale
-        )
-        if attempt.meets(request) or frequency >= most or hopeless:
+        # More poles cannot undo an error in the reference, or that of cutting off the data's tails.
+        stalled = previous / 1.5 < attempt.error < 1000 * request.tolerance * data.scale
+        if attempt.meets(request) or frequency >= most or stalled or attempt.error < 4 * (reference.error + data.error):
             return attempt, expansion
         frequency, previous = min(2.5 * frequency, most), attempt.error

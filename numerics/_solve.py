@@ -45,6 +45,7 @@ class Solution:
     error_estimate: float
     notes: tuple[str, ...]
     expansion: Expansion | None = field(default=None, repr=False)
+    _size: float = field(repr=False)
     _poles: int | None = field(repr=False)
     _velocity: Callable[[], np.ndarray] = field(repr=False)
     _energy: Callable[[], Energy] | None = field(repr=False)
@@ -138,7 +139,7 @@ def _expand(
             attempt, expansion = by_sem(replace(request, data=data), reference, chosen)
         except OutOfReach as failure:
             raise AccuracyError(f"the sem method cannot solve this: {failure}") from None
-        if chosen is not None or attempt.meets(request) or attempt.error > request.tolerance * data.scale:
+        if chosen is not None or attempt.meets(request) or attempt.error > 1000 * request.tolerance * data.scale:
             break
     if chosen is None and not attempt.meets(request) and attempt.peak < 1e-2 * reference.peak:
         attempt = replace(attempt, whole=reference.peak)
@@ -214,6 +215,7 @@ def solve(
         error_estimate=attempt.relative_error(request) if attempt.u.size else np.inf,
         notes=tuple(_notes(request, attempt, expansion)),
         expansion=expansion,
+        _size=attempt.yardstick(request),
         _poles=poles,
         _velocity=partial(attempt.field, x, t, 1),
         _energy=None if expansion or request.data.torn else partial(energy_of, request.data, attempt.field, t),

@@ -26,7 +26,7 @@ class Sweep(Tabular):
     """``frequencies[value, branch]``, which is NaN while a branch is outside the box.
 
     Mirror partners are branches too, since a pair may collide on the imaginary axis and part along it.
-    ``collisions`` holds (value, frequency) wherever two branches meet. Each list of roots is certified
+    ``collisions`` holds (value, frequency) wherever a mirror pair meets. Each list of roots is certified
     if ``certified``; which root continues which is judged by continuity.
     """
 

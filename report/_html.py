@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import base64
 import json
+import re
 from html import escape
 from itertools import count
 from pathlib import Path
 
-from latex2mathml.converter import convert
+from latex2mathml.converter import convert as to_mathml
 
 from ._breaking import Breaker, Display
 from ._document import Block, Document, Equations, Heading, Paragraph, Picture, Table, spans
@@ -16,8 +17,14 @@ from ._templates import filled
 from ._tex import PAGE_EMS
 
 
+def _mathml(source: str) -> str:
+    """Browsers draw no space before a function's name, a faint breve, and a lone upright letter in italic."""
+    source = re.sub(r"(?<=[\w})]) (?=\\(sin|cos|tan|cot))", r" \\, ", source).replace(r"\breve{u}", "ŭ")
+    return to_mathml(re.sub(r"\\mathrm(?=\{\w\})", r"\\text", source))
+
+
 def _text(text: str) -> str:
-    return "".join(convert(part) if mathematics else escape(part) for mathematics, part in spans(text))
+    return "".join(_mathml(part) if mathematics else escape(part) for mathematics, part in spans(text))
 
 
 def _plain(text: str) -> str:
@@ -26,7 +33,7 @@ def _plain(text: str) -> str:
 
 def _display(display: Display) -> str:
     left, first, *rest = map(
-        convert,
+        _mathml,
         (display.left, "{} = " + display.lines[0], *("\\quad {} " + line for line in display.lines[1:])),
     )
     rows = [("", left), ("", first)] if display.stacked else [(left, first)]

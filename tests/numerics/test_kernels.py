@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from derive import Problem, Scatterer, x
+from derive import Problem, Scatterer, derive, x
 from derive._canonical import ANCHORED_MASS, MASS_SPRING
+from derive._scattering import exact_resonances
 from numerics import Initial, discrete_gem, resonances, scattering, solve
-from numerics._kernels import array_kernel, precise_kernel
+from numerics._kernels import precise_kernel
 from numerics._response import eigenfunction
 from numerics._structure import structure_of
 from numerics._transforms import Grid, damped_sum
@@ -44,7 +45,7 @@ def test_the_callers_precision_neither_matters_nor_changes(callers):
 
 
 def test_constants_take_the_shape_of_the_argument():
-    assert array_kernel([p], [sp.S.One, p])([2, 3]).tolist() == [[1, 1], [2, 3]]
+    assert solve(Problem(), Initial(2, support=(0, 9)), [3, 4], [1]).u[0] == pytest.approx([2, 2])
     assert scattering(Problem(), np.ones((2, 3))).transmission.tolist() == [[1] * 3] * 2
 
 
@@ -53,9 +54,12 @@ def test_piecewise_data_may_be_undefined_on_its_other_branches():
     assert solve(Problem(), Initial(bump), [3], [3]).u[0, 0] == pytest.approx(1 / np.e, rel=1e-8)
 
 
-@pytest.mark.parametrize("argument", [-4, complex(-4, -0.0)])
-def test_square_roots_agree_on_the_cut(argument):
-    assert array_kernel([p], [sp.sqrt(p)])(argument)[0] == precise_kernel([p], sp.sqrt(p), 20)(argument) == 2j
+def test_a_square_root_on_its_cut_picks_the_right_poles():
+    overdamped = MASS_SPRING.with_parameters(M=1, k_s=0.75)
+    symbols = overdamped._symbols()
+    kernel = precise_kernel(symbols, exact_resonances(derive(overdamped)), 20)
+    closed_form = [complex(root) for root in kernel(*(overdamped.parameters[s] for s in symbols))]
+    assert closed_form == resonances(overdamped, count=2).frequencies.tolist() == [-0.5j, -1.5j]
 
 
 @pytest.mark.parametrize("phase", [1 - 20j, 1 - 800j, np.pi, 3 * np.pi])
