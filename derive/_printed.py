@@ -14,19 +14,19 @@ from . import _elements as el
 from ._algebra import conjugate
 from ._canonical import ANCHORED_MASS, MASS_SPRING, PROBLEMS, L, M, T, c, k_s, mu
 from ._chain import chain_of
+from ._consequences import (
+    exact_resonances,
+    interior_amplitude,
+    lowest_resonance_estimate,
+    spectral_amplitude,
+)
 from ._dalembert import dalembert
 from ._element_proofs import element_identities
 from ._elements import omega, x
 from ._identity import Equation, Identity, identity
 from ._latex import Label
 from ._problem_proofs import inner_product, omega_1, omega_2, problem_identities
-from ._scattering import (
-    derive,
-    exact_resonances,
-    interior_amplitude,
-    lowest_resonance_estimate,
-    spectral_amplitude,
-)
+from ._scattering import derive
 from ._shooting import Shot
 
 k = omega / c

@@ -12,18 +12,18 @@ from sympy import I
 from . import _elements as el
 from ._algebra import conjugate, exponential_terms, integrate, is_zero
 from ._chain import Chain, chain_of
-from ._derivation import Derivation
-from ._elements import omega, x
-from ._energy_proofs import energy_conservation, self_adjointness
-from ._identity import Equation, Identity, identity
-from ._latex import Label, latex
-from ._scattering import (
+from ._consequences import (
     CLOSED_FORM_NODES,
     WRITTEN_OUT_NODES,
     exact_resonances,
     spectral_amplitude,
     trivial_factor,
 )
+from ._derivation import Derivation
+from ._elements import omega, x
+from ._energy_proofs import energy_conservation, self_adjointness
+from ._identity import Equation, Identity, identity
+from ._latex import Label, latex
 from ._shooting import Piece, Shot, at_node, on_string
 
 Equations = Iterator[Equation]

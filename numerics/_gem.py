@@ -15,7 +15,7 @@ import numpy as np
 from derive import InputError
 
 from . import _kernels
-from ._attempt import Attempt, Request
+from ._attempt import Attempt, OutOfReach, Request
 from ._residues import Poles, Residues, affordable_frequency, all_roots
 from ._response import at_nodes, eigenfunction
 from ._spectral import Key, Spectra, Window, solve_spectrally
@@ -105,4 +105,6 @@ class _Gem:
 def by_gem(request: Request) -> Attempt:
     require_lossless(request.data.structure)
     window = Window.of(request)
+    if affordable_frequency(window.data) < 1.5 * window.data.bandwidth(request.tolerance / 30 * window.data.scale):
+        raise OutOfReach("it has too many poles to subtract")
     return solve_spectrally(request, window, _Gem(window))

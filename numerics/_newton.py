@@ -7,7 +7,7 @@ from typing import Any
 import mpmath
 
 from derive import InputError, Problem, derive, omega
-from derive._scattering import lowest_resonance_estimate
+from derive._consequences import lowest_resonance_estimate
 
 from ._kernels import GUARD_DIGITS, precise_kernel, to_mpmath
 from ._resonances import resonances

@@ -26,6 +26,7 @@ from ._structure import structure_of
 from ._waves import Field
 
 METHODS = ("auto", "gem", "sem", "resolvent", "standard")
+_LIFTED = "The GEM has too many poles to subtract here, so its contour was lifted: that is the resolvent method."
 _MOST_CHOSEN_POLES = 10_000
 
 
@@ -89,7 +90,8 @@ def output_grid(problem: Problem, x: Any, t: Any) -> tuple[np.ndarray, np.ndarra
 def _best(request: Request, method: str) -> tuple[str, Attempt]:
     """The first of a method's ways that meets the tolerance, or else the closest."""
     ways: dict[str, list[tuple[str, Callable[[Request], Attempt]]]] = {
-        "gem": [("gem", by_gem)],
+        # Lifting the GEM's contour, the other cure for sharp resonances, turns it into the resolvent.
+        "gem": [("gem", by_gem), ("resolvent", by_resolvent)],
         "resolvent": [("resolvent", by_resolvent)],
         "standard": [("standard", by_standard)],
         # The resolvent is quickest for smooth solutions, and the standard method follows corners exactly.
@@ -109,7 +111,7 @@ def _best(request: Request, method: str) -> tuple[str, Attempt]:
         except OutOfReach as failure:
             reason = f"the {name} method cannot solve this: {failure}"
             continue
-        if attempts[-1][1].settles(request):
+        if attempts[-1][1].settles(request) or method != "auto":
             return attempts[-1]
     if not attempts:
         raise AccuracyError(reason)
@@ -199,7 +201,7 @@ def solve(
     if method == "gem":
         require_lossless(structure_of(problem))
     request = Request(data_of(problem, initial), x, t, float(tolerance))
-    expansion = None
+    asked, expansion = method, None
     if method == "sem":
         chosen = None if poles is None else _first_poles(problem, whole_number(poles, "poles", _MOST_CHOSEN_POLES))
         attempt, expansion = _expand(problem, initial, request, chosen)
@@ -213,7 +215,7 @@ def solve(
         method=method,
         tolerance=request.tolerance,
         error_estimate=attempt.relative_error(request) if attempt.u.size else np.inf,
-        notes=tuple(_notes(request, attempt, expansion)),
+        notes=(*_notes(request, attempt, expansion), *[_LIFTED] * (asked not in ("auto", method))),
         expansion=expansion,
         _size=attempt.yardstick(request),
         _poles=poles,

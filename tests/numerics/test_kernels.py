@@ -8,7 +8,7 @@ import sympy as sp
 
 from derive import Problem, Scatterer, derive, x
 from derive._canonical import ANCHORED_MASS, MASS_SPRING
-from derive._scattering import exact_resonances
+from derive._consequences import exact_resonances
 from numerics import Initial, discrete_gem, resonances, scattering, solve
 from numerics._kernels import precise_kernel
 from numerics._response import eigenfunction

@@ -87,6 +87,13 @@ def test_random_structures(seed):
     assert np.abs(standard.energy.total / standard.energy.initial - 1).max() < 1e-8
 
 
+def test_the_gem_lifts_its_contour_on_a_long_chain_and_says_so():
+    case = Problem(scatterers=[Scatterer(-n, 1) for n in range(60)]), PULSE, X, T
+    solution = solve(*case, method="gem")
+    assert solution.method == "resolvent" and "contour was lifted" in solution.notes[0]
+    assert misfit(solution.u, solve(*case, method="standard").u) < 1e-8
+
+
 def test_long_times():
     case = ANCHORED_MASS.with_parameters(M=100), Initial(gaussian(-2.5, 4.5)), X, [1e4]
     gem, resolvent = (solve(*case, method=method) for method in ("gem", "resolvent"))
