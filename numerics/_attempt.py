@@ -22,6 +22,12 @@ class Request:
     t: np.ndarray
     tolerance: float
 
+    def starting_from_data(self, u: np.ndarray) -> np.ndarray:
+        """u with the data itself at t = 0, for a method that is one-sided in time."""
+        if (self.t == 0).any():
+            u[self.t == 0] = self.data.displacement(self.x)
+        return u
+
 
 @dataclass(frozen=True)
 class Attempt:

@@ -7,7 +7,10 @@ lower bound on the resonance function shows that it has no zero there.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import product
 
 import sympy as sp
 from flint import acb, arb
@@ -15,7 +18,7 @@ from flint import acb, arb
 from derive._values import sign
 
 from ._balls import ball, precision
-from ._condition import Condition, Polynomial
+from ._condition import Condition, Polynomial, horner
 
 
 @dataclass(frozen=True)
@@ -65,8 +68,37 @@ def _polynomial(polynomial: Polynomial, width: arb, depth: arb) -> _Growth | Non
     return _Growth(sp.S.Zero, len(polynomial) - 1, low, high)
 
 
+@lru_cache(maxsize=8)
+def _terms(condition: Condition) -> list[tuple[sp.Expr, int, sp.Expr]]:
+    """The function multiplied out exactly, as (delay, degree, coefficient), with the fastest-growing first."""
+    z = sp.Dummy()
+    waves: list[dict[sp.Expr, sp.Expr]] = [{}, {sp.S.Zero: sp.S.One}]
+    for kind, delay in zip(condition.kinds, condition.structure.exact_delay, strict=False):
+        m = [horner(entry, z) for entry in condition.exact[kind][:4]]
+        sums: list[dict[sp.Expr, sp.Expr]] = [defaultdict(int), defaultdict(int)]
+        for row, column in product((0, 1), repeat=2):
+            for before, polynomial in waves[column].items():
+                sums[row][before + (-delay if column else delay)] += sp.expand(m[2 * row + column] * polynomial)
+        waves = sums
+    terms = [(delay, n, c) for delay, p in waves[1].items() for (n,), c in sp.Poly(p, z).terms() if c != 0]
+    return sorted(terms, key=lambda term: term[:2], reverse=True)
+
+
+def _growth_of_terms(condition: Condition, width: arb, depth: arb) -> _Growth | None:
+    total = None
+    for delay, degree, coefficient in _terms(condition):
+        size = abs(ball(coefficient))
+        total = _plus(total, _Growth(delay, degree, size, size * (1 + width / depth) ** degree), depth)
+    return total
+
+
 def _growth(condition: Condition, width: float, trial: float) -> _Growth:
     depth, one = arb(trial), arb(1)
+    # A dashpot of just the right size blocks that path, and those that remain may tie or cancel.
+    if condition.structure.size <= 8 and not all(kind[0] for kind in condition.exact):
+        total = _growth_of_terms(condition, arb(width), depth)
+        assert total is not None
+        return total
     bounds = [[_polynomial(p, arb(width), depth) for p in kind[:4]] for kind in condition.balls()[0]]
     a: _Growth | None = None
     b: _Growth | None = _Growth(sp.S.Zero, 0, one, one)

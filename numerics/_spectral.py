@@ -152,12 +152,8 @@ class _Solver:
         return 4 * max(worst.values())
 
     def _values(self, field: Field, grid: Grid) -> np.ndarray:
-        x, t = self.request.x, self.request.t
-        u = field(x, t)
-        if grid.first.imag and (t == 0).any():
-            # The one-sided transform is discontinuous at t = 0, where the answer is the data.
-            u[t == 0] = self.request.data.displacement(x)
-        return u
+        u = field(self.request.x, self.request.t)
+        return self.request.starting_from_data(u) if grid.first.imag else u
 
     def attempt(self, accuracy: float, highest: float, rough: bool) -> Attempt | None:
         """None if the solution is rough and ``rough`` does not allow that."""

@@ -233,10 +233,10 @@ def by_standard(request: Request) -> Attempt:
     if steps > _MOST_STEPS:
         raise OutOfReach(f"it would take about {steps:.2g} steps, one for each crossing of each stretch")
     local = max(request.tolerance * 1e-4 / np.sqrt(1 + steps), 1e-14) * data.scale
-    coarse = _march(request, 10 * local, 0.83)(request.x, request.t)
+    coarse = request.starting_from_data(_march(request, 10 * local, 0.83)(request.x, request.t))
     while True:
         field = _march(request, local, 1)
-        u = field(request.x, request.t)
+        u = request.starting_from_data(field(request.x, request.t))
         attempt = Attempt(field, u, 3 * largest_difference(u, coarse) + 20 * local + data.error)
         if attempt.meets(request) or local <= 1e-14 * data.scale:
             return attempt

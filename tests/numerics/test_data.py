@@ -65,6 +65,7 @@ def test_the_fine_ripple_of_a_spline_is_not_missed(method):
 
 def test_data_that_misses_the_anchor_sends_a_jump_and_says_so():
     solution = solve(Problem(left=Anchor(-4)), Initial(gaussian(-2)), X[1:] + 0.1, T)
+    assert np.abs(solve(solution.problem, Initial(gaussian(-2)), X, T).u[:, 0]).max() < 1e-12
     assert misfit(solution.u, by_images(lambda y: np.exp(-((y + 2) ** 2)), X[1:] + 0.1)) < 1e-8
     assert "0.018, not 0, at the anchor" in solution.notes[0]
     assert solution.energy is None

@@ -126,6 +126,13 @@ def test_with_no_limit_on_decay_the_deepest_roots_are_included():
     assert depth_bound(condition_of(structure_of(problem)), 2) > 1e6
 
 
+def test_a_dashpot_that_blocks_the_leading_path_still_leaves_a_depth():
+    problem = Problem(scatterers=[Scatterer(0, 2, damping=3), Scatterer(1, damping=2)], right=FreeEnd(2))
+    found = resonances(problem, max_frequency=6)
+    assert found.certified
+    assert found.frequencies.tolist() == resonances(problem, max_frequency=6, max_decay=200).frequencies.tolist()
+
+
 def test_a_layer_has_its_known_poles():
     found = resonances(Problem(layers=[Layer(0, 1, 4)]), count=6)
     assert found.frequencies == pytest.approx((np.arange(6) * np.pi - 1j * np.log(3)) / 2, rel=1e-14)
