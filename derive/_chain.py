@@ -97,16 +97,23 @@ def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
         densities[-1] = sp.S.Zero if rank == _RIGHT_END else density
         if rank == _RIGHT_END:
             break
-    return _without_idle_nodes(Chain(value(problem.tension), tuple(nodes), tuple(densities)))
+    # Modes are scaled at the outer node of incidence, so it stays even if the given values make it idle.
+    outer = chain_of(problem).nodes[-1 if problem.left else 0].at if numeric and problem.parameters else None
+    chain = Chain(value(problem.tension), tuple(nodes), tuple(densities))
+    return _without_idle_nodes(chain, None if outer is None else value(outer))
 
 
 def _coincide(problem: Problem, first: sp.Expr, second: sp.Expr, numeric: bool) -> bool:
     return problem._compare(first, second) == 0 if numeric else first == second
 
 
-def _without_idle_nodes(chain: Chain) -> Chain:
+def _without_idle_nodes(chain: Chain, spared: sp.Expr | None) -> Chain:
     """Drop nodes that scatter nothing. A uniform string keeps one, at x = 0, as a landmark."""
-    kept = [j for j, node in enumerate(chain.nodes) if not node.bare or chain.densities[j] != chain.densities[j + 1]]
+    kept = [
+        j
+        for j, node in enumerate(chain.nodes)
+        if not node.bare or chain.densities[j] != chain.densities[j + 1] or node.at == spared
+    ]
     if not kept:
         return Chain(chain.tension, (Node(sp.S.Zero),), (chain.densities[0],) * 2)
     densities = (chain.densities[0], *(chain.densities[j + 1] for j in kept))

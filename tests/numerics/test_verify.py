@@ -27,6 +27,7 @@ def test_the_paper_at_a_hundred_digits():
     [
         *(random_case(seed)[0] for seed in range(4)),
         MASS_SPRING.with_parameters(M=1, k_s=1),
+        Problem(scatterers=[Scatterer(0, sp.Symbol("M")), Scatterer(1, 2, 3)], parameters={"M": 0}),
         ANCHORED_MASS.with_parameters(M=1e30),
         Problem(scatterers=[Scatterer(0, sp.Symbol("M"))]),
     ],
