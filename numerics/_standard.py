@@ -37,7 +37,7 @@ def _radau() -> tuple[np.ndarray, ...]:
     """On [0, 1]: matrices for coefficients → values at the points, the reverse, ∫₀ and its inverse."""
     series = np.zeros(TERMS + 1)
     series[-2:] = -1, 1
-    points = legendre.legroots(series)
+    points = legendre.legroots(series).real
     points[-1] = 1
     to_values = chebyshev.chebvander(points, TERMS - 1)
     to_coefficients = np.linalg.inv(to_values)
