@@ -50,7 +50,7 @@ def dalembert() -> Identity:
         "Data at a point $x'$ gives two waves $e^{\\mathrm{i} \\omega a}$, with $a = \\pm (x - x') / c - t$. "
         "Over all $\\omega$ each integrates to $2 \\pi \\delta(a)$, or, with the velocity's factor $1 / \\omega$, "
         "to $\\mathrm{i} \\pi \\, \\mathrm{sgn} \\, a$. That leaves half of $f$ at each of $x \\pm c t$, and "
-        "$1 / 2c$ times the integral of $g$ between them.",
+        "$1 / (2c)$ times the integral of $g$ between them.",
         amplitude=_amplitude(),
     )
     def relate(amplitude: sp.Expr) -> Iterator[Equation]:

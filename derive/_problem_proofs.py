@@ -58,6 +58,12 @@ def _matching(chain: Chain, pieces: list[Piece], name: str, frequency: sp.Expr, 
             yield Equation(rf"(T [\partial_x {name}] - \kappa {name}) {where}", pull - load * value, defect)
 
 
+def _one_fraction(value: sp.Expr) -> sp.Expr:
+    """1 + r reads better as t."""
+    numerator, denominator = sp.fraction(sp.together(value))
+    return sp.expand(numerator) / denominator if value.is_Add else value
+
+
 def inner_product(chain: Chain, first: list[Piece], second: list[Piece]) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """⟨ŭ(ω₁), ŭ(ω₂)⟩ as the weight of δ(ω₁ − ω₂), the string's principal value, and the scatterers' terms.
 
@@ -85,7 +91,7 @@ def inner_product(chain: Chain, first: list[Piece], second: list[Piece]) -> tupl
     for node, (one, _, _), (other, _, _) in zip(
         chain.nodes, _limits(chain, first), _limits(chain, second), strict=True
     ):
-        points += at_node(el.scatterer_product(1, omega_1 * omega_2), node) * one * other
+        points += at_node(el.scatterer_product(1, omega_1 * omega_2), node) * _one_fraction(one) * _one_fraction(other)
     return weight, principal, points
 
 

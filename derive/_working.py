@@ -32,7 +32,7 @@ def _on(name: str, pieces: list[Piece]) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
             return f"x > {latex(piece.start)}"
         return f"{latex(piece.start)} < x < {latex(piece.stop)}"
 
-    return tuple((Label(rf"{name}|_{{{where(piece)}}}"), piece.field) for piece in pieces)
+    return tuple((Label(rf"{name}|_{{{where(piece)}}}"), sp.factor_terms(piece.field)) for piece in pieces)
 
 
 def steps(result: Derivation, chain: Chain) -> Iterator[Step]:
@@ -65,7 +65,7 @@ def steps(result: Derivation, chain: Chain) -> Iterator[Step]:
         "The matching conditions then fix the scattered waves, with phases referred to $x = 0$.",
         tuple((label, value) for label, value in coefficients if value is not None),
     )
-    if shot and chain.nodes[0].anchored and len(chain.nodes) == 2:
+    if shot and shot.chain.nodes[0].anchored and len(chain.nodes) == 2:
         yield Step(topic, "The amplitude inside follows too.", ((Label("B"), interior_amplitude(result)),))
     yield from _resonance_steps(result, chain, shot)
     yield from _expansion_steps(chain)
@@ -74,7 +74,7 @@ def steps(result: Derivation, chain: Chain) -> Iterator[Step]:
 def _ansatz(shot: Shot, side: str) -> Iterator[Step]:
     chain = shot.chain
     scale = Label("B") / shot.states[-1][0]
-    if len(chain.nodes) == 1:
+    if chain.open_left:
         scale = Label("t") * el.travel(-chain.nodes[0].at * shot.slownesses[0])
     yield Step(
         "Scattering",
@@ -95,6 +95,11 @@ def _ansatz(shot: Shot, side: str) -> Iterator[Step]:
         )
 
 
+def _is_anchored_mass(chain: Chain) -> bool:
+    far, near = chain.nodes[0], chain.nodes[-1]
+    return far.anchored and near.spring == near.damping == 0 and len(set(chain.densities)) == 2 and near.mass != 0
+
+
 def _resonance_steps(result: Derivation, chain: Chain, shot: Shot | None) -> Iterator[Step]:
     topic = "Resonances"
     if not result.definitions and not result.resonance_condition.has(omega):
@@ -111,7 +116,7 @@ def _resonance_steps(result: Derivation, chain: Chain, shot: Shot | None) -> Ite
             "This is a polynomial, and can be solved exactly.",
             tuple((Label(rf"\omega_{n}"), root) for n, root in enumerate(roots, 1)),
         )
-    elif shot and chain.nodes[0].anchored and chain.lossless and chain.nodes[1].spring == 0:
+    elif shot and _is_anchored_mass(shot.chain):
         yield Step(
             topic,
             "For a heavy scatterer the lowest resonance lies near the origin, where a Taylor polynomial $D_2$ "

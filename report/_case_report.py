@@ -38,6 +38,7 @@ class _Motion:
         asked = np.unique(t)[np.unique(np.linspace(0, len(np.unique(t)) - 1, 5).round().astype(int))]
         self.even = np.linspace(0, t.max() or defaults[1][-1], _FRAMES + 1)
         self.t, self.asked = np.union1d(self.even, asked), asked
+        self.initial = initial
         self.notes: list[str] = []
         self.solutions: dict[str, Solution] = {}
         for method in ("standard", "gem" if structure_of(problem).chain.lossless else "resolvent", "sem"):
@@ -84,6 +85,7 @@ class _Motion:
 
     def blocks(self) -> sections.Blocks:
         yield Heading("In the time domain")
+        yield from sections.initial_data(self.initial)
         estimates = "; ".join(
             f"{METHOD_NAMES[s.method]}, {s.error_estimate:.0e}"
             for s in (*self.solutions.values(), self.sem)

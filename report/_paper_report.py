@@ -166,7 +166,7 @@ class _Paper:
         )
         t, figure = np.linspace(0, 40, 161), new_figure(5)
         curves = error_curves(PACKET, t, [2]), error_curves(INCIDENT, t, [18, 8, 2])
-        for ax, errors, name, lowest in zip(figure.subplots(2), curves, ("(a)", "(b)"), (1e-13, 1e-7), strict=True):
+        for ax, errors, name, lowest in zip(figure.subplots(2), curves, ("(a)", "(b)"), (1e-15, 1e-7), strict=True):
             draw_errors(ax, t, errors)
             ax.set_ylim(lowest, 1e3)
             ax.set_title(name, loc="right", fontsize=10)

@@ -13,7 +13,7 @@ import sympy as sp
 
 from derive import Problem, derive
 from derive._latex import Label, latex
-from numerics import Check, Resonances, resonances
+from numerics import Check, Initial, Resonances, Samples, resonances
 from numerics._defaults import default_frequency, default_grid, default_pole_count
 from numerics._structure import structure_of
 
@@ -42,6 +42,11 @@ def conventions() -> Blocks:
         "resonances have $\\mathrm{Im} \\, \\omega < 0$. Units are SI."
     )
     yield Paragraph(
+        "At one frequency a scatterer makes $T \\partial_x u$ jump by $\\kappa u$, where "
+        "$\\kappa = k_s - \\mathrm{i} \\omega b - M \\omega^2$. In a long formula, $\\mathcal{X}_j$ names a "
+        "part that is given just below it."
+    )
+    yield Paragraph(
         "Proved means that exact algebra gave zero. Certified means that interval arithmetic showed it. "
         "Verified means that two numerical routes agreed, and estimated means no more than that word."
     )
@@ -57,6 +62,23 @@ def description(problem: Problem) -> Blocks:
     if rows:
         cells = [[what, ", ".join(f"${part}$" for part in parts)] for what, parts in rows]
         yield Table(["part", "description"], cells, [0.18, 0.8])
+
+
+def initial_data(initial: Initial) -> Blocks:
+    """The data's formulas, where they fit on a line, and words for the rest."""
+    words, pairs = [], []
+    for letter, name in (("f", "displacement"), ("g", "velocity")):
+        value = getattr(initial, name)
+        if isinstance(value, sp.Expr) and width(latex(value)) < 35:
+            pairs.append((Label(letter), value))
+        elif isinstance(value, str):
+            words.append(f"It travels {value}.")
+        else:
+            words.append(f"Its {name} is {'sampled' if isinstance(value, Samples) else 'not shown here'}.")
+    words += ["A mass is given a velocity of its own."] * bool(initial.impulses)
+    yield Paragraph(" ".join(["The string starts with displacement $f$ and velocity $g$.", *words]))
+    if pairs:
+        yield Equations(pairs)
 
 
 def _rounded(value: Any, digits: int = 12) -> str:

@@ -5,14 +5,8 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE, VERMILION, SKY = "#0072B2", "#D55E00", "#56B4E9"
+COLOURS = (BLUE, VERMILION, "#009E73", "#E69F00", "#CC79A7", SKY)
 INK, GREY, SHADE = "#1a1a1a", "#666666", "#e6e6e6"
 DASHES = ("-", "--", ":", "-.")
 X_LABEL, T_LABEL, U_LABEL = "$x$ (m)", "$t$ (s)", "$u$ (m)"
