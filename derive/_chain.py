@@ -63,7 +63,7 @@ class Chain:
 
 def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
     """Order a problem's elements. With ``numeric``, every parameter takes its value."""
-    if numeric and (missing := [s.name for s in problem._symbols() if s.name not in problem.parameters]):
+    if numeric and (missing := problem._unvalued()):
         raise InputError(f"numerical work needs a value for {', '.join(missing)}: give it in the parameters")
     value = problem._value if numeric else sp.expand_mul
     background = value(problem.density)

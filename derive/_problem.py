@@ -115,6 +115,10 @@ class Problem:
     def _symbols(self) -> list[sp.Symbol]:
         return sorted(set().union(*(v.free_symbols for _, v in self._quantities())), key=str)
 
+    def _unvalued(self) -> list[str]:
+        """The names that would need values before any numerical work."""
+        return [s.name for s in self._symbols() if s.name not in self.parameters]
+
     def _value(self, expression: sp.Expr) -> sp.Expr:
         """The expression with each parameter that has a value replaced by it."""
         known = self.parameters

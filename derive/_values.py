@@ -21,7 +21,7 @@ def exact(value: Any, name: str, *, infinite: bool = False) -> sp.Expr:
     1/10
     """
     if isinstance(value, sp.Expr):
-        result = value.xreplace({f: _decimal(f) for f in value.atoms(sp.Float)})
+        result = without_floats(value)
     elif isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         # Text is refused because SymPy would evaluate it as Python.
         raise InputError(f"{name} must be a real number or a SymPy expression, not {value!r}")
@@ -38,6 +38,11 @@ def exact(value: Any, name: str, *, infinite: bool = False) -> sp.Expr:
     if result.is_number and not result.is_real:
         raise InputError(f"{name} must be real, not {result}")
     return result
+
+
+def without_floats(expression: sp.Expr) -> sp.Expr:
+    """Each Float becomes the decimal that it prints as."""
+    return expression.xreplace({f: _decimal(f) for f in expression.atoms(sp.Float)})
 
 
 def _decimal(value: sp.Float) -> sp.Rational:

@@ -126,8 +126,10 @@ def resonances(name: str, width: str | None, depth: str | None, count: int | Non
         print(found)
         return found.certified
 
-    def text(value: Any) -> str | None:
-        return None if mpmath.isnan(value) else str(mpmath.nstr(value, digits))
+    def parts(value: Any) -> dict[str, str] | None:
+        if mpmath.isnan(value):
+            return None
+        return {"re": mpmath.nstr(value.real, digits), "im": mpmath.nstr(value.imag, digits)}
 
     listed = [
         {
@@ -135,11 +137,8 @@ def resonances(name: str, width: str | None, depth: str | None, count: int | Non
             "im": r.im,
             "multiplicity": r.multiplicity,
             "radius": mpmath.nstr(r.radius, 3),
-            "quality_factor": text(r.quality_factor),
-        }
-        | {
-            "normalisation": text(r.normalisation.real)
-            and {"re": text(r.normalisation.real), "im": text(r.normalisation.imag)}
+            "quality_factor": mpmath.nstr(r.quality_factor, digits),
+            "normalisation": parts(r.normalisation),
         }
         for r in found
     ]

@@ -47,15 +47,17 @@ def _contents(solution: Solution, case: Case) -> dict[str, Any]:
         "method": solution.method,
         "tolerance": solution.tolerance,
         "converged": bool(solution.converged),
+        "poles": solution._poles,
+        "notes": list(solution.notes),
     }
-    settings |= {"poles": solution._poles, "notes": list(solution.notes)}
     contents = {
         "format_version": RESULT_FORMAT,
         "case": case.text,
         "case_name": case.title,
         "table": case._table,
+        "settings": json.dumps(settings),
+        "error_estimate": solution.error_estimate,
     }
-    contents |= {"settings": json.dumps(settings), "error_estimate": solution.error_estimate}
     contents |= {name: getattr(solution, name) for name in ("x", "t", *_FIELDS)}
     for prefix, part in (("energy", solution.energy), ("sem", expansion)):
         if part:

@@ -14,7 +14,7 @@ from flint import acb
 from derive import Derivation, InputError, Problem, derive, omega
 from derive._chain import chain_of
 from derive._claims import prove_claim
-from derive._values import exact
+from derive._values import exact, without_floats
 
 from ._balls import ball, precision, to_mpc
 from ._checks import Check, decimal
@@ -208,7 +208,7 @@ def check_claim(problem: Problem, quantity: str, formula: sp.Expr, *, time_limit
     if unknown := sorted({s.name for s in claim.free_symbols} - {*ours, *problem.parameters}):
         raise InputError(f"the claim uses {', '.join(unknown)}, which is not a parameter of the problem")
     same = {s: ours[s.name] for s in claim.free_symbols if s.name in ours}
-    claim = claim.xreplace(same | {f: exact(f, "a claim") for f in claim.atoms(sp.Float)})
+    claim = without_floats(claim).xreplace(same)
     try:
         with deadline(time_limit):
             return _judge(_Trial(derivation, quantity, claim))

@@ -118,6 +118,9 @@ class Condition:
         roots = [np.roots(entry[::-1]) for kind in self.floats for entry in kind[:4] if len(entry) > 1]
         return np.concatenate([np.zeros(0, dtype=complex), *roots])
 
+    def largest_node_root(self) -> float:
+        return float(np.abs(self.node_roots()).max(initial=0))
+
 
 @lru_cache(maxsize=32)
 def condition_of(structure: Structure) -> Condition:

@@ -48,9 +48,8 @@ class CrossChecks:
         return structure_of(self.derivation.problem)
 
     @cached_property
-    def facing(self) -> Structure:
-        """The structure, turned so that the wave comes from the right."""
-        return self.structure.mirrored if self.structure.chain.open_left else self.structure
+    def _searches(self) -> dict[int, Resonances]:
+        return {}
 
     def _frequencies(self, *multiples: complex) -> list[sp.Expr]:
         return [natural_frequency(self.structure) * sp.nsimplify(m, rational=True) for m in multiples]
@@ -71,7 +70,9 @@ class CrossChecks:
     def _against_sweep(self, working: int) -> Values:
         kernel = self._kernel(self._formulas(), working)
         for frequency in self._frequencies(0.37, 1.91, 0.83 - 0.29j):
-            yield from zip(kernel(frequency), coefficients(self.facing, to_mpmath(frequency), "mpmath"), strict=False)
+            yield from zip(
+                kernel(frequency), coefficients(self.structure.facing, to_mpmath(frequency), "mpmath"), strict=False
+            )
 
     def _reciprocity(self, working: int) -> Values:
         (frequency,), impedance = self._frequencies(0.73), self.structure.exact_impedance
@@ -81,7 +82,7 @@ class CrossChecks:
 
     def _fields(self, frequency: Any) -> Iterator[tuple[Any, Any, Any]]:
         """(φ, w) just beyond each node, from the far end, with φ and its slope along the stretch before."""
-        facing = self.facing
+        facing = self.structure.facing
         move = _kernels.lambdified([omega, el.phi, el.w, el.Z, el.theta], list(el.across_stretch()), "mpmath")
         load = _kernels.lambdified([omega, el.M, el.k_s, el.b], el.load(), "mpmath")
         state = [0, 1] if facing.anchored[0] else [1, -1j * frequency * to_mpmath(facing.exact_impedance[0])]
@@ -96,7 +97,7 @@ class CrossChecks:
             yield phi, state[1], along
 
     def _flux(self, working: int) -> Values:
-        facing, kernel = self.facing, self._kernel(self._formulas(), working)
+        facing, kernel = self.structure.facing, self._kernel(self._formulas(), working)
         far, near = (to_mpmath(facing.exact_impedance[j]) for j in (0, -1))
         for frequency in map(to_mpmath, self._frequencies(0.37, 1.91)):
             fields = list(self._fields(frequency))
@@ -109,7 +110,9 @@ class CrossChecks:
             yield scattered + lost, near
 
     def _lowest(self, working: int) -> Resonances:
-        return resonances(self.derivation.problem, count=_LOWEST, digits=working)
+        if working not in self._searches:
+            self._searches[working] = resonances(self.derivation.problem, count=_LOWEST, digits=working)
+        return self._searches[working]
 
     def _simple_poles(self, working: int) -> list[tuple[Any, Any]]:
         """Up to two simple poles that are not absurdly deep, each with its distance from any other."""
@@ -129,7 +132,7 @@ class CrossChecks:
             yield pole - value * step / (beside - value), pole
 
     def _quadrature(self, working: int) -> Values:
-        facing, kernel = self.facing, self._kernel([self.derivation.normalisation], working)
+        facing, kernel = self.structure.facing, self._kernel([self.derivation.normalisation], working)
         tension = to_mpmath(facing.chain.tension)
         for pole, _ in self._simple_poles(working)[:1]:
             total = 0
@@ -141,7 +144,7 @@ class CrossChecks:
             yield kernel(pole)[0], total / phi**2
 
     def _residue(self, working: int) -> Values:
-        facing, kernel = self.facing, self._kernel([self.derivation.normalisation], working)
+        facing, kernel = self.structure.facing, self._kernel([self.derivation.normalisation], working)
         impedance = to_mpmath(facing.exact_impedance[-1])
         delay = to_mpmath(facing.chain.nodes[-1].at * facing.exact_slowness[-1])
 

@@ -81,6 +81,11 @@ class Data:
         edges = self.shares[j].edges if j in self.shares else structure.start[[j]]
         return float(np.abs(edges - structure.start[j]).max() * structure.slowness[j])
 
+    @property
+    def extent(self) -> float:
+        """How long the data takes to arrive, cross the structure and come back."""
+        return 2 * self.structure.crossing_time + max(self.reach(0), self.reach(self.structure.size))
+
     def bandwidth(self, level: float) -> float:
         """A generous bound on the frequencies that the smooth parts of the data hold above ``level``."""
         structure, highest = self.structure, 0.0

@@ -99,7 +99,7 @@ def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
                 if direction > 0
                 else whole - _carried(data, j, -1, low + distance)
             )
-            if (j, direction) in ((0, 1), (structure.size, -1)):
+            if structure.is_incoming(j, direction):
                 parts["incoming"] += left
             elif j in (0, structure.size):
                 parts["radiated_right" if j else "radiated_left"] += left + _sent(field, j, direction, t)

@@ -103,7 +103,6 @@ class _Gem:
 
 
 def by_gem(request: Request) -> Attempt:
-    require_lossless(request.data.structure)
     window = Window.of(request)
     if affordable_frequency(window.data) < 1.5 * window.data.bandwidth(request.tolerance / 30 * window.data.scale):
         raise OutOfReach("it has too many poles to subtract")

@@ -12,7 +12,7 @@ from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.str import StrPrinter
 
 from derive import _elements as el
-from derive._values import exact
+from derive._values import exact, without_floats
 
 Kernel = Callable[..., Any]
 Definitions = Sequence[tuple[sp.Symbol, sp.Expr]]
@@ -28,8 +28,7 @@ def lambdified(
     def renamed(e: Any) -> Any:
         if isinstance(e, list | tuple):
             return [renamed(part) for part in e]
-        e = sp.S(e)
-        return e.xreplace({f: exact(f, "a constant") for f in e.atoms(sp.Float)} | names)
+        return without_floats(sp.S(e)).xreplace(names)
 
     steps = [(names[name], renamed(value)) for name, value in definitions]
     namespace, printer = _backend(backend)
@@ -77,8 +76,7 @@ def to_mpmath(value: Any) -> Any:
     value = value if isinstance(value, sp.Expr) else exact(value, "an argument")
     if value.is_Rational:
         return mpmath.mpf(int(value.p)) / int(value.q)
-    value = value.xreplace({f: exact(f, "an argument") for f in value.atoms(sp.Float)})
-    return value._to_mpmath(mpmath.mp.prec, allow_ints=False)
+    return without_floats(value)._to_mpmath(mpmath.mp.prec, allow_ints=False)
 
 
 def precise_kernel(

@@ -49,7 +49,7 @@ def affordable_frequency(data: Data) -> float:
 def all_roots(data: Data, frequency: float, depth: float | None) -> list[Enclosure]:
     condition = condition_of(data.structure)
     if not data.structure.crossing_time:
-        frequency = min(frequency, 2 * max([*np.abs(condition.node_roots()), 0]))
+        frequency = min(frequency, 2 * condition.largest_node_root())
     roots = find_roots(condition, frequency, depth)
     if roots.doubt:
         raise OutOfReach(f"its poles could not all be found: {roots.doubt}")
@@ -97,10 +97,8 @@ class Poles:
 
     @classmethod
     def of(cls, data: Data, zeros: list[Enclosure]) -> Poles:
-        structure = data.structure
-        time_scale = 2 * structure.crossing_time + max(data.reach(0), data.reach(structure.size))
         try:
-            return cls(condition_of(structure), zeros, time_scale or 1e-300)
+            return cls(condition_of(data.structure), zeros, data.extent or 1e-300)
         except CertificateError as failure:
             raise OutOfReach(str(failure)) from None
 
@@ -108,7 +106,7 @@ class Poles:
         structure = data.structure
         omega = np.array([self.zeros[n].value for n in self._simple], dtype=complex)
         sources, modes = Sources(data, omega), {1: self._rightward, -1: self._leftward}
-        keys = [(j, d) for j in structure.stretches for d in (1, -1) if (j, d) not in ((0, 1), (structure.size, -1))]
+        keys = [(j, d) for j in structure.stretches for d in (1, -1) if not structure.is_incoming(j, d)]
         overlap = np.zeros(len(omega), dtype=complex)
         for j, direction in keys:
             if j in data.shares:

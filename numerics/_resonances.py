@@ -15,6 +15,7 @@ from flint import arb
 from derive import InputError, Problem
 from derive._values import exact
 
+from . import _kernels
 from ._balls import ball, bits_for, precision, rounded, to_mpc, to_mpf
 from ._certify import CertificateError, Enclosure, sharpen
 from ._condition import Condition, condition_of
@@ -74,11 +75,10 @@ class Resonance:
         x = structure.points_on_string(x)
         mode, j = mode_at(condition, zero, 60), structure.stretch_of(x)
         rightward, leftward = (np.array([complex(a) for a in side])[j] for side in (mode.rightward, mode.leftward))
-        k = zero.value * structure.slowness[j]
+        travel, slowness = _kernels.travel(), structure.slowness[j]
         with np.errstate(over="ignore", invalid="ignore"):
-            return rightward * np.exp(1j * k * (x - structure.start[j])) + leftward * np.exp(
-                -1j * k * (x - structure.stop[j])
-            )
+            rightward = rightward * travel(zero.value, (x - structure.start[j]) * slowness)
+            return np.asarray(rightward + leftward * travel(zero.value, (structure.stop[j] - x) * slowness))
 
 
 @dataclass(frozen=True)
@@ -180,7 +180,7 @@ class _Listing:
         crossing = self.condition.structure.crossing_time
         spread = (growth_rate(self.condition) + crossing) / 2
         finite = spread <= 1e-12 * crossing
-        width = 2 * max([*np.abs(self.condition.node_roots()), 0]) if finite else (count + 0.7) * np.pi / spread
+        width = 2 * self.condition.largest_node_root() if finite else (count + 0.7) * np.pi / spread
         for _ in range(8):
             roots = find_roots(self.condition, width, None if depth is None else float(depth), self.bits)
             zeros = [z for z in roots.zeros if z.value.real <= width and self.within(z, None, depth)]

@@ -135,7 +135,7 @@ def scattering(problem: Problem, omega: Any, *, digits: int | None = None) -> Sc
     0.500+0.500j
     """
     structure = structure_of(problem)
-    facing = structure.mirrored if structure.chain.open_left else structure
+    facing = structure.facing
     if digits is not None:
         reflection, transmission = _precise(facing, omega, whole_number(digits, "digits", MAX_DIGITS))
     else:

@@ -172,7 +172,7 @@ def find_roots(condition: Condition, width: float, depth: float | None, bits: in
         raise InputError(
             f"about {width * crossing / np.pi:.3g} resonances lie below frequency {width:g}; the limit is {MAX_POLES}"
         )
-    unit = 1 / crossing if crossing else max([*np.abs(condition.node_roots()), 0]) or 1
+    unit = 1 / crossing if crossing else condition.largest_node_root() or 1
     search, doubt = _Search(condition, bits), None
     for margin in _MARGINS:
         right = width + margin * (min(width, 20 * unit) or unit)

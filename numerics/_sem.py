@@ -90,7 +90,7 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
 
     if chosen is not None:
         return judged(Poles.of(data, chosen), 0)
-    extent = 2 * structure.crossing_time + max(data.reach(0), data.reach(structure.size))
+    extent = data.extent
     most, previous = affordable_frequency(data), np.inf
     frequency = (
         min(max(data.bandwidth(request.tolerance * data.scale) / 4, 12 / extent), most)

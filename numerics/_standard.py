@@ -70,8 +70,8 @@ def _initial_wave(data: Data, j: int, direction: int, horizon: float) -> Panels:
     """d'Alembert's f/2 ∓ ∫g/2c, in the time at which it would have entered the stretch."""
     structure = data.structure
     slowness = np.sqrt(structure.density[j] / float(structure.chain.tension))
-    origin = structure.start[j] if direction > 0 else structure.stop[j]
-    incoming = (j, direction) in ((0, 1), (structure.size, -1))
+    origin = structure.entry(j, direction)
+    incoming = structure.is_incoming(j, direction)
     ends = np.array([0, horizon] if incoming else [-(structure.delay[j] or horizon), 0.0])
     share = data.shares.get(j)
     if share is None:

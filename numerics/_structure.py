@@ -79,6 +79,19 @@ class Structure:
     def mirrored(self) -> Structure:
         return Structure(self.chain.mirrored())
 
+    @property
+    def facing(self) -> Structure:
+        """The structure, turned so that the incident wave comes from the right."""
+        return self.mirrored if self.chain.open_left else self
+
+    def entry(self, j: int, direction: int) -> float:
+        """Where a wave enters stretch j. Direction 1 is rightward."""
+        return float(self.start[j] if direction > 0 else self.stop[j])
+
+    def is_incoming(self, j: int, direction: int) -> bool:
+        """Whether this wave comes in from infinity."""
+        return j == (0 if direction > 0 else self.size)
+
     def stretch_of(self, x: np.ndarray) -> np.ndarray:
         return np.clip(np.searchsorted(self.position, x), self.stretches[0], self.stretches[-1])
 

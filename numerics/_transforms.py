@@ -142,7 +142,7 @@ class Sources:
         """∫ source·(a wave going against ``direction``), with its phase where that direction's wave enters."""
         structure, share, omega = self.data.structure, self.data.shares[j], self.omega
         rate = direction * structure.slowness[j]
-        origin = structure.start[j] if direction > 0 else structure.stop[j]
+        origin = structure.entry(j, direction)
         f, g = (self._integrate(p, rate, origin) if p else np.zeros(len(omega)) for p in (share.f, share.g))
         if share.drift and share.f:
             # ∫ f′ by parts. Where f drops to 0 inside the stretch, that jump travels with the rest.

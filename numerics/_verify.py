@@ -50,7 +50,7 @@ def verify(problem: Problem, *, digits: int = 30) -> Verification:
     derivation = derive(problem)
     identities = [*element_identities(), *problem_identities(derivation, TITLE)]
     checks = [check_identity(identity, digits) for identity in identities]
-    if all(symbol.name in problem.parameters for symbol in problem._symbols()):
+    if not problem._unvalued():
         cross_checks = CrossChecks(derivation, TITLE, digits)
         checks += [*cross_checks.precise(), cross_checks.floating_point()]
     return Verification(tuple(checks))

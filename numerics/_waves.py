@@ -91,7 +91,7 @@ class PanelWave:
 
 def entry_times(structure: Structure, j: int, direction: int, x: np.ndarray, t: np.ndarray) -> np.ndarray:
     """When the wave seen at [t, x] entered stretch j. Direction 1 is rightward."""
-    origin = structure.start[j] if direction > 0 else structure.stop[j]
+    origin = structure.entry(j, direction)
     return t[:, None] - direction * structure.slowness[j] * (x - origin)
 
 

@@ -38,7 +38,7 @@ class Apparatus:
                     solid_capstyle="butt",
                     clip_on=False,
                 )
-        self.free = [j for j, side in ((0, 0), (-1, -1)) if not structure.density[side] and not structure.anchored[j]]
+        self.free = [j for j in (0, -1) if not structure.density[j] and not structure.anchored[j]]
         (self._links,) = ax.plot([], [], color=GREY, lw=0.9)
         (self._rings,) = ax.plot([], [], "o", color=INK, mfc="white", ms=6, zorder=4)
         (self._masses,) = ax.plot([], [], "o", color=INK, ms=float(np.clip(300 * spacing, 3, 7)), zorder=5)

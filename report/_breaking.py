@@ -24,8 +24,6 @@ _WIDTHS = {
     r"\left": 0.4,
     r"\right": 0.4,
     r"\sqrt": 1.0,
-}
-_WIDTHS |= {
     "M": 1.1,
     "W": 1.1,
     "m": 0.9,

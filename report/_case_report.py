@@ -23,7 +23,6 @@ from ._style import METHOD_NAMES
 from ._time_plots import draw_errors, draw_front, plot_energy, plot_space_time, snapshots
 from ._writing import Progress, Report, quiet, write_document
 
-DIGITS = 30
 _TOLERANCE = 1e-6
 _FRAMES, _MOST_POINTS = 240, 801
 
@@ -128,10 +127,10 @@ def case_report(
     progress: Progress,
     inputs: Sequence[Path] = (),
 ) -> Report:
-    numeric = all(symbol.name in problem.parameters for symbol in problem._symbols())
+    numeric = not problem._unvalued()
     motion = _Motion(problem, initial, x, t, progress) if initial else None
     progress("Deriving and checking")
-    checks = [*verify(problem, digits=DIGITS), *(motion.checks() if motion else ())]
+    checks = [*verify(problem, digits=sections.DIGITS), *(motion.checks() if motion else ())]
     blocks: list[Block] = [Heading("The problem"), *sections.description(problem)]
     blocks += [sections.schematic(problem, "structure")] if numeric else []
     blocks += [*sections.conventions(), Paragraph(f"The methods follow {sections.CITATION}.")]
@@ -140,7 +139,7 @@ def case_report(
         progress("Finding the resonances")
         blocks += [Heading("In the frequency domain"), *sections.frequency_results(problem, "")]
     blocks += motion.blocks() if motion else []
-    blocks += [Heading("Checks"), sections.summary(checks, DIGITS), sections.check_table(checks)]
+    blocks += [Heading("Checks"), sections.summary(checks), sections.check_table(checks)]
     blocks += [Heading("The proofs"), *sections.proofs([c for c in checks if c._working], set())]
     scenes = {"motion": motion.scene(motion.even[::4])} if motion else {}
     files, notes = write_document(Document(literal(title), blocks), scenes, folder, pdf, progress, inputs)

@@ -22,7 +22,6 @@ from ._style import new_figure
 from ._time_plots import draw_errors, snapshots
 from ._writing import Progress, Report, quiet, write_document
 
-DIGITS = 30
 _FILM = np.linspace(0, 15, 121)
 
 
@@ -33,7 +32,7 @@ def _sem(experiment: Experiment, t: np.ndarray, **options: Any) -> tuple[np.ndar
 
 
 def _scenes() -> dict[str, Scene]:
-    scenes = {"packet-gem": Scene(PACKET.problem, PACKET.x, _FILM, {"GEM": PACKET.gem(_FILM)})}
+    scenes = {}
     for name, experiment in (
         ("packet", PACKET),
         ("impulse", IMPULSE),
@@ -42,7 +41,7 @@ def _scenes() -> dict[str, Scene]:
     ):
         sem, valid = _sem(experiment, _FILM)
         scenes[name] = Scene(experiment.problem, experiment.x, _FILM, {"GEM": experiment.gem(_FILM), "SEM": sem}, valid)
-    return scenes
+    return {"packet-gem": Scene(PACKET.problem, PACKET.x, _FILM, {"GEM": scenes["packet"].main}), **scenes}
 
 
 def error_curves(experiment: Experiment, t: np.ndarray, poles: Iterable[int]) -> dict[str, np.ndarray]:
@@ -206,7 +205,7 @@ class _Paper:
             [c for c in self.verification if c._working and c.detail and c.detail not in self.said], self.said
         )
         yield Heading("All the checks")
-        yield sections.summary(list(self.verification), DIGITS)
+        yield sections.summary(list(self.verification))
         yield sections.check_table(self.verification)
 
     def document(self) -> Document:
@@ -227,7 +226,7 @@ class _Paper:
 def write_paper(folder: Destination, *, pdf: bool = True, progress: Progress = quiet) -> Report:
     """Derive the paper again, check it and redraw it, into the same files as ``write_report``."""
     progress("Deriving, proving and checking")
-    verification = verify_paper(digits=DIGITS)
+    verification = verify_paper(digits=sections.DIGITS)
     progress("Solving the paper's four cases")
     scenes = _scenes()
     document = _Paper(verification, scenes).document()

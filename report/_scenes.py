@@ -90,8 +90,8 @@ class Scene:
 class Stage:
     """A scene's artists on some axes. ``show`` moves them to a frame."""
 
-    def __init__(self, scene: Scene, ax: Axes, height: float | None = None) -> None:
-        self.scene, self.ax, self.height = scene, ax, height or scene.height
+    def __init__(self, scene: Scene, ax: Axes) -> None:
+        self.scene, self.ax, self.height = scene, ax, scene.height
         pad = 0 if np.ptp(scene.x) else 1
         ax.set(
             xlim=(scene.x[0] - pad, scene.x[-1] + pad),

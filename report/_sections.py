@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
@@ -16,6 +17,7 @@ from derive._latex import Label, latex
 from numerics import Check, Initial, Resonances, Samples, resonances
 from numerics._defaults import default_frequency, default_grid, default_pole_count
 from numerics._structure import structure_of
+from numerics._verify import TITLE
 
 from ._apparatus import plot_structure
 from ._breaking import width
@@ -24,6 +26,7 @@ from ._frequency_plots import plot_modes, plot_resonances, plot_spectrum
 from ._style import GREY, new_figure
 
 Blocks = Iterator[Block]
+DIGITS = 30
 CITATION = "Wilks, Meylan, Montiel and Wakes, Wave Motion 132, 103421"
 
 
@@ -81,11 +84,14 @@ def initial_data(initial: Initial) -> Blocks:
         yield Equations(pairs)
 
 
+def _typeset(decimal: str) -> str:
+    mantissa, _, exponent = decimal.partition("e")
+    return mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
+
+
 def _rounded(value: Any, digits: int = 12) -> str:
-    mantissa, _, exponent = str(
-        mpmath.nstr(mpmath.mpf(sp.N(value, digits + 3)), digits, min_fixed=-4, max_fixed=7)
-    ).partition("e")
-    return mantissa.removesuffix(".0") + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
+    decimal = mpmath.nstr(mpmath.mpf(sp.N(value, digits + 3)), digits, min_fixed=-4, max_fixed=7)
+    return _typeset(re.sub(r"\.0(?=e|$)", "", decimal))
 
 
 def schematic(problem: Problem, name: str) -> Picture:
@@ -161,19 +167,8 @@ def frequency_results(problem: Problem, prefix: str) -> Blocks:
         if not mpmath.isnan(norm):
             real, imaginary = _rounded(norm.real, 5), _rounded(abs(norm.imag), 5)
             shown = f"${real} {'-' if norm.imag < 0 else '+'} {imaginary} \\, \\mathrm{{i}}$"
-        parts = [
-            mantissa + (rf" \times 10^{{{int(power)}}}" if power else "")
-            for mantissa, _, power in (text.partition("e") for text in (r.re, r.im))
-        ]
-        rows.append(
-            [
-                f"${parts[0]}$",
-                f"${parts[1]}$",
-                str(r.multiplicity),
-                f"${_rounded(r.quality_factor, 3)}$",
-                shown,
-            ]
-        )
+        quality = _rounded(r.quality_factor, 3)
+        rows.append([f"${_typeset(r.re)}$", f"${_typeset(r.im)}$", str(r.multiplicity), f"${quality}$", shown])
     header = [
         "$\\mathrm{Re} \\, \\omega$",
         "$\\mathrm{Im} \\, \\omega$",
@@ -193,24 +188,20 @@ def frequency_results(problem: Problem, prefix: str) -> Blocks:
 
 
 def _name(check: Check) -> str:
-    return check.name.removesuffix(": this problem")
+    return check.name.removesuffix(f": {TITLE}")
 
 
 def _residual(check: Check) -> str:
-    return (
-        ""
-        if check.residual is None
-        else f"${_rounded(sp.Float(check.residual), 2)}$"
-        if "inf" not in check.residual
-        else "infinite"
-    )
+    if check.residual is None:
+        return ""
+    return "infinite" if "inf" in check.residual else f"${_rounded(sp.Float(check.residual), 2)}$"
 
 
-def summary(checks: list[Check], digits: int) -> Paragraph:
+def summary(checks: list[Check]) -> Paragraph:
     counts = " and ".join(f"{n} {status}" for status, n in Counter(check.status for check in checks).items())
     return Paragraph(
         f"Of {len(checks)} checks, {counts.replace(' ', ' are ', 1)}. Each residual is the relative difference "
-        f"between the two sides when mpmath is asked for {digits} digits."
+        f"between the two sides when mpmath is asked for {DIGITS} digits."
     )
 
 
