@@ -65,7 +65,8 @@ class Data:
 
     def displacement(self, x: np.ndarray) -> np.ndarray:
         """f, with the mean of the two sides at a jump, and 0 at an anchor."""
-        values = np.zeros(len(x))
+        # An output point may lie a rounding error beyond a closed end.
+        x, values = np.clip(x, *self.structure.ends), np.zeros(len(x))
         for share in self.shares.values():
             here, on_edge = share.displacement(x), np.isin(x, share.edges)
             here[on_edge] = (here[on_edge] + share.displacement(x[on_edge], "left")) / 2

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from scipy.interpolate import CubicSpline
 
-from derive import Anchor, InputError, Problem, x
+from derive import Anchor, FreeEnd, InputError, Problem, x
 from numerics import Initial, Samples, solve
 from support import gaussian, misfit
 
@@ -69,6 +69,12 @@ def test_data_that_misses_the_anchor_sends_a_jump_and_says_so():
     assert misfit(solution.u, by_images(lambda y: np.exp(-((y + 2) ** 2)), X[1:] + 0.1)) < 1e-8
     assert "0.018, not 0, at the anchor" in solution.notes[0]
     assert solution.energy is None
+
+
+@pytest.mark.parametrize("method", ["resolvent", "standard"])
+def test_a_point_rounded_just_past_a_free_end_is_on_it(method):
+    solution = solve(Problem(left=FreeEnd(-0.3)), Initial(gaussian(-0.3)), [0.1 * -3], [0], method=method)
+    assert solution.u[0, 0] == pytest.approx(1)
 
 
 def test_a_support_locates_a_function_and_cuts_it_off():
