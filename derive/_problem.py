@@ -93,7 +93,7 @@ class Problem:
         self._check_values()
         self._check_layout()
 
-    def with_parameters(self, **values: Any) -> Problem:
+    def with_parameters(self, /, **values: Any) -> Problem:
         """The same problem with new values for some parameters."""
         known = set(self.parameters) | {s.name for s in self._symbols()}
         for name in values.keys() - known:

@@ -46,6 +46,10 @@ def test_problems_are_immutable_values():
         problem.parameters["a"] = 3
 
 
+def test_a_parameter_may_be_named_self():
+    assert Problem(tension=sp.Symbol("self")).with_parameters(self=2).parameters == {"self": 2}
+
+
 def test_a_chain_orders_joins_and_clips_its_elements():
     chain = chain_of(
         Problem(
