@@ -1,14 +1,15 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 import sympy as sp
 
-from derive import Problem, Scatterer, derive, omega
+from derive import FreeEnd, Problem, Scatterer, derive, omega
 from derive._canonical import ANCHORED_MASS, MASS_SPRING
 from gemsem import load_case
-from numerics import _misprints, _verify, solve, verify, verify_paper
+from numerics import Initial, _misprints, _verify, solve, verify, verify_paper
 from numerics._cross_checks import CrossChecks
-from support import REFERENCE, random_case
+from support import REFERENCE, gaussian, random_case
 
 CHAIN = load_case(REFERENCE / "damped-chain.toml")
 
@@ -88,3 +89,26 @@ def test_a_misprint_is_not_claimed_without_evidence(monkeypatch):
         _misprints, "IMPULSE", replace(_misprints.IMPULSE, problem=MASS_SPRING.with_parameters(M=1, k_s=16))
     )
     assert next(_misprints._matrix_formula()).status == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("name", "corrupt", "exhibit"),
+    [
+        (
+            "PACKET",
+            lambda case: replace(case, initial=Initial(gaussian(5))),
+            lambda: [*_misprints._matrix_formula()][1],
+        ),
+        (
+            "resonances",
+            lambda find: lambda *a, **k: SimpleNamespace(frequencies=find(*a, **k).frequencies.conj()),
+            _misprints._negative_poles,
+        ),
+        ("ANCHORED_MASS", lambda problem: replace(problem, left=FreeEnd(problem.left.at)), _misprints._end_condition),
+        ("sign_coefficient", lambda derived: lambda: -derived(), _misprints._dalembert_signs),
+        ("PACKET", lambda case: replace(case, x=case.x + 0.0125), _misprints._first_grid),
+    ],
+)
+def test_each_other_misprint_needs_its_evidence_too(name, corrupt, exhibit, monkeypatch):
+    monkeypatch.setattr(_misprints, name, corrupt(getattr(_misprints, name)))
+    assert exhibit().status == "undecided"
