@@ -64,6 +64,7 @@ def test_the_page_works_offline_in_a_browser(paper, tmp_path):
         assert page.locator(".player").count() == 5
         assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
         assert page.evaluate("[...document.querySelectorAll('.display')].every((d) => d.scrollWidth <= d.clientWidth)")
+        assert page.locator(".display").evaluate_all("(all) => all.every((d) => d.scrollHeight <= d.clientHeight)")
         top, bottom = (page.locator("mfrac").first.locator("> *").nth(n).bounding_box()["y"] for n in (0, 1))
         assert top < bottom and "\\" not in page.inner_text("body")
 
