@@ -16,7 +16,7 @@ from ._problem import Anchor, Problem
 from ._values import InputError
 
 # At equal positions, events are taken in this order.
-_LEFT_END, _LAYER_STOPS, _SCATTERER, _LAYER_STARTS, _RIGHT_END = range(5)
+_LEFT_END, _LAYER_STOPS, _THIN_LAYER, _SCATTERER, _LAYER_STARTS, _RIGHT_END = range(6)
 
 
 @dataclass(frozen=True)
@@ -66,26 +66,36 @@ def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
     if numeric and (missing := problem._unvalued()):
         raise InputError(f"numerical work needs a value for {', '.join(missing)}: give it in the parameters")
     value = problem._value if numeric else sp.expand_mul
+
+    def place(position: sp.Expr) -> sp.Expr:
+        return problem._place(position) if numeric or position.is_number else value(position)
+
     background = value(problem.density)
     events: list[tuple[Node, int, sp.Expr]] = []
     for end, rank in ((problem.left, _LEFT_END), (problem.right, _RIGHT_END)):
         if end:
-            events.append((Node(value(end.at), anchored=isinstance(end, Anchor)), rank, None))
+            events.append((Node(place(end.at), anchored=isinstance(end, Anchor)), rank, None))
     for s in problem.scatterers:
-        events.append((Node(*map(value, (s.at, s.mass, s.spring, s.damping))), _SCATTERER, None))
+        events.append((Node(place(s.at), *map(value, (s.mass, s.spring, s.damping))), _SCATTERER, None))
     for layer in problem.layers:
-        events.append((Node(value(layer.start)), _LAYER_STARTS, value(layer.density)))
-        events.append((Node(value(layer.stop)), _LAYER_STOPS, background))
+        if problem._compare(layer.start, layer.stop):
+            events.append((Node(place(layer.start)), _LAYER_STARTS, value(layer.density)))
+            events.append((Node(place(layer.stop)), _LAYER_STOPS, background))
+        else:
+            # It may be only a parameter's value that makes it thin, and then the formulas keep it.
+            events.append((Node(place(layer.start)), _THIN_LAYER, value(layer.density)))
+            events.append((Node(place(layer.stop)), _THIN_LAYER, None))
     position = cmp_to_key(problem._compare)
     events.sort(key=lambda event: (position(event[0].at), event[1]))
 
     nodes: list[Node] = []
     densities = [sp.S.Zero if problem.left else background]
-    density, on_string = background, not problem.left
+    lasting, on_string = background, not problem.left
     for node, rank, new_density in events:
         if node.at == sp.oo:
             break
-        density = density if new_density is None else new_density
+        lasting = lasting if new_density is None or rank == _THIN_LAYER else new_density
+        density = lasting if new_density is None else new_density
         on_string = on_string or rank == _LEFT_END
         if not on_string:
             continue
@@ -100,7 +110,7 @@ def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
     # Modes are scaled at the outer node of incidence, so it stays even if the given values make it idle.
     outer = chain_of(problem).nodes[-1 if problem.left else 0].at if numeric and problem.parameters else None
     chain = Chain(value(problem.tension), tuple(nodes), tuple(densities))
-    return _without_idle_nodes(chain, None if outer is None else value(outer))
+    return _without_idle_nodes(chain, None if outer is None else place(outer))
 
 
 def _coincide(problem: Problem, first: sp.Expr, second: sp.Expr, numeric: bool) -> bool:

@@ -52,7 +52,9 @@ class Derivation:
 
     def _equations(self) -> list[tuple[sp.Expr, sp.Expr]]:
         results = [(LABELS[name], value) for name, value in self._results().items() if value is not None]
-        return [*self.definitions, *results]
+        names = self.problem._renaming()
+        apart = {s: sp.Symbol(names[s.name]) for s in self.problem._symbols() if s.name in names}
+        return [(left, right.xreplace(apart)) for left, right in (*self.definitions, *results)]
 
     def _repr_latex_(self) -> str:
         body = r" \\ ".join(f"{latex(left)} &= {latex(right)}" for left, right in self._equations())

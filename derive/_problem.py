@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cmp_to_key
+from functools import cached_property, cmp_to_key
 from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 
 from ._latex import latex
-from ._values import InputError, exact, sign
+from ._names import told_apart
+from ._rounding import coincidences
+from ._values import InputError, admits, exact, sign, signed_symbol
 
 MAX_ELEMENTS = 5000
 _RESERVED = ("omega", "x")
@@ -81,15 +83,19 @@ class Problem:
 
     def __post_init__(self) -> None:
         values = {str(k): exact(v, f"parameter {k}") for k, v in self.parameters.items()}
+        for name, value in values.items():
+            if not value.is_number:
+                raise InputError(f"parameter {name} must be a number, not {value}")
         for name, value in (
             ("scatterers", tuple(self.scatterers)),
             ("layers", tuple(self.layers)),
             ("tension", exact(self.tension, "tension")),
             ("density", exact(self.density, "density")),
-            ("parameters", _Parameters(values)),
+            ("parameters", Parameters(values)),
         ):
             object.__setattr__(self, name, value)
         self._check_kinds()
+        self._fit_symbols_to_values()
         self._check_values()
         self._check_layout()
 
@@ -99,6 +105,44 @@ class Problem:
         for name in values.keys() - known:
             raise InputError(f"there is no parameter {name!r}; the problem has {sorted(known) or 'none'}")
         return replace(self, parameters={**self.parameters, **values})
+
+    def _substituted(self, symbols: Mapping[sp.Symbol, sp.Symbol]) -> dict[str, Any]:
+        """The fields, with some symbols exchanged for others."""
+
+        def changed(element: Any) -> Any:
+            return element and replace(
+                element, **{f.name: getattr(element, f.name).xreplace(symbols) for f in fields(element)}
+            )
+
+        return {
+            "scatterers": tuple(map(changed, self.scatterers)),
+            "layers": tuple(map(changed, self.layers)),
+            "left": changed(self.left),
+            "right": changed(self.right),
+            "tension": self.tension.xreplace(symbols),
+            "density": self.density.xreplace(symbols),
+        }
+
+    def _fit_symbols_to_values(self) -> None:
+        """SymPy simplifies by what it assumes of a symbol, so one whose value belies that is replaced."""
+        values = {s: self.parameters[s] for s in self._symbols() if s.name in self.parameters}
+        if belied := {s: signed_symbol(s.name, value) for s, value in values.items() if not admits(s, value)}:
+            for name, value in self._substituted(belied).items():
+                object.__setattr__(self, name, value)
+        symbols = {s.name: belied.get(s, s) for s in values}
+        object.__setattr__(self, "parameters", Parameters(dict(self.parameters), symbols))
+
+    def _renaming(self) -> dict[str, str]:
+        """New names for the parameters that would print like another, or like ω or x."""
+        return told_apart([*self.parameters, *(s.name for s in self._symbols())], _RESERVED)
+
+    def _legible(self) -> Problem:
+        """The same problem under those names."""
+        if not (names := self._renaming()):
+            return self
+        symbols = {s: sp.Symbol(names[s.name], **s.assumptions0) for s in self._symbols() if s.name in names}
+        parameters = {names.get(name, name): value for name, value in self.parameters.items()}
+        return replace(self, **self._substituted(symbols), parameters=parameters)
 
     def _quantities(self) -> Iterator[tuple[str, sp.Expr]]:
         yield "tension", self.tension
@@ -124,8 +168,18 @@ class Problem:
         known = self.parameters
         return expression.xreplace({s: known[s.name] for s in expression.free_symbols if s.name in known})
 
+    @cached_property
+    def _coincidences(self) -> dict[sp.Expr, sp.Expr]:
+        positions = [self._value(v) for label, v in self._quantities() if label.split()[-1] in ("at", "start", "stop")]
+        return coincidences(positions, {(self._value(layer.start), self._value(layer.stop)) for layer in self.layers})
+
+    def _place(self, position: sp.Expr) -> sp.Expr:
+        """A position's value. Those that only floating-point rounding parts have the same one."""
+        value = self._value(position)
+        return self._coincidences.get(value, value)
+
     def _compare(self, first: sp.Expr, second: sp.Expr) -> int:
-        order = 0 if first == second else sign(self._value(first) - self._value(second))
+        order = 0 if first == second else sign(self._place(first) - self._place(second))
         if order is None:
             raise InputError(
                 f"cannot tell whether {first} lies left or right of {second}: "
@@ -155,9 +209,6 @@ class Problem:
                 raise InputError(f"{name!r} is reserved, and cannot name a parameter")
             if names.count(name) > 1:
                 raise InputError(f"two symbols with different assumptions are both named {name!r}")
-        for name, value in self.parameters.items():
-            if not value.is_number:
-                raise InputError(f"parameter {name} must be a number, not {value}")
         for label, quantity in self._quantities():
             kind = label.split()[-1]
             value = exact(self._value(quantity), label, infinite=kind in ("start", "stop"))
@@ -173,13 +224,17 @@ class Problem:
             for side, end, beyond in (("left", self.left, -1), ("right", self.right, 1)):
                 if end and self._compare(scatterer.at, end.at) == beyond:
                     raise InputError(f"scatterer {n} at {scatterer.at} lies beyond the {side} end at {end.at}")
+        thick = []
         for n, layer in enumerate(self.layers, 1):
-            if self._compare(layer.start, layer.stop) >= 0:
+            if (order := self._compare(layer.start, layer.stop)) > 0 or layer.start == sp.oo or layer.stop == -sp.oo:
                 raise InputError(f"layer {n} runs from {layer.start} to {layer.stop}: it must run left to right")
+            if not order:
+                continue
+            thick.append((n, layer))
             if self._compare(layer.stop, low) <= 0 or self._compare(layer.start, high) >= 0:
                 raise InputError(f"layer {n} lies wholly beyond the end of the string")
         position = cmp_to_key(self._compare)
-        ordered = sorted(enumerate(self.layers, 1), key=lambda pair: position(pair[1].start))
+        ordered = sorted(thick, key=lambda pair: position(pair[1].start))
         for (m, first), (n, second) in pairwise(ordered):
             if self._compare(first.stop, second.start) > 0:
                 raise InputError(f"layer {m} and layer {n} overlap between {second.start} and {first.stop}")
@@ -202,18 +257,23 @@ class Problem:
         return rows
 
     def _repr_latex_(self) -> str:
-        rows = self._description()
+        problem = self._legible()
+        rows = problem._description()
         if self.parameters:
-            rows.append(("values", [f"{latex(sp.Symbol(k))} = {latex(v)}" for k, v in self.parameters.items()]))
+            rows.append(("values", [f"{latex(sp.Symbol(k))} = {latex(v)}" for k, v in problem.parameters.items()]))
         body = r" \\ ".join(rf"&\text{{{what}}} && " + r",\ ".join(values) for what, values in rows)
         return rf"$$\begin{{aligned}}{body}\end{{aligned}}$$"
 
 
-class _Parameters(Mapping[str, sp.Expr]):
+class Parameters(Mapping[str, sp.Expr]):
     """A read-only mapping that, unlike a mapping proxy, can be hashed and pickled."""
 
-    def __init__(self, values: dict[str, sp.Expr]) -> None:
-        self._values = values
+    def __init__(self, values: dict[str, sp.Expr], symbols: dict[str, sp.Symbol] | None = None) -> None:
+        self._values, self._symbols = values, symbols or {}
+
+    def _symbol(self, name: str) -> sp.Symbol:
+        """The symbol that the problem uses for a name."""
+        return self._symbols[name] if name in self._symbols else signed_symbol(name, self[name])
 
     def __getitem__(self, name: Any) -> sp.Expr:
         return self._values[str(name)]

@@ -16,6 +16,7 @@ from ._consequences import (
 )
 from ._derivation import Derivation
 from ._elements import omega
+from ._names import look
 from ._problem import Problem
 from ._shooting import Shot, at_node
 from ._working import steps
@@ -25,14 +26,14 @@ class _Definitions:
     """Names the intermediate results of a recursion, avoiding the problem's own names."""
 
     def __init__(self, problem: Problem) -> None:
-        self._taken = {s.name for s in problem._symbols()} | set(problem.parameters)
+        self._taken = {look(name) for name in (*problem.parameters, *map(str, problem._symbols()))}
         self._names: dict[sp.Expr, sp.Symbol] = {}
 
     def __call__(self, kind: str, index: int, value: sp.Expr) -> sp.Expr:
         if value.is_Atom or (value.is_number and kind != "Z"):
             return value
         name = f"{kind}_{index}"
-        while name in self._taken:
+        while look(name) in self._taken:
             name += "a"
         return self._names.setdefault(value, sp.Symbol(name))
 
