@@ -3,16 +3,19 @@
 from ._checks import Check, Verification
 from ._claims import check_claim
 from ._discrete import discrete_gem
+from ._errors import AccuracyError, AccuracyWarning
 from ._initial import Initial, Samples
 from ._newton import newton_resonances
 from ._resonances import Resonance, Resonances, resonances
 from ._response import scattering
-from ._solve import AccuracyError, Solution, relative_error, solve
+from ._solution import Solution, relative_error
+from ._solve import solve
 from ._sweep import Sweep, sweep
 from ._verify import verify, verify_paper
 
 __all__ = [
     "AccuracyError",
+    "AccuracyWarning",
     "Check",
     "Initial",
     "Resonance",

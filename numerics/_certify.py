@@ -11,15 +11,12 @@ import mpmath
 import sympy as sp
 from flint import acb, arb
 
-from ._balls import precision
 from ._condition import Condition
+from ._errors import CertificateError
+from ._precision import precision
 
 _LARGEST_CLUSTER = 6
 _MOST_DISCS = 200_000
-
-
-class CertificateError(Exception):
-    """Something could not be shown. The message says what."""
 
 
 @dataclass(frozen=True)

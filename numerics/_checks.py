@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import mpmath
 import sympy as sp
 
 from derive._identity import Equation, Identity
 
-from ._kernels import GUARD_DIGITS, precise_kernel
+from ._kernels import precise_kernel
+from ._precision import guarded, mp
 from ._tables import Tabular
 
 Status = Literal["proved", "verified", "refuted", "undecided"]
@@ -79,7 +79,8 @@ class Verification(Tabular):
 
 
 def decimal(value: Any) -> str:
-    return str(mpmath.nstr(mpmath.mpf(value), 3, min_fixed=-2, max_fixed=3))
+    with guarded(3):
+        return str(mp.nstr(mp.mpf(value), 3, min_fixed=-2, max_fixed=3))
 
 
 def measure(pairs: Pairs, digits: int, floor: float = 0) -> tuple[bool, str]:
@@ -87,18 +88,22 @@ def measure(pairs: Pairs, digits: int, floor: float = 0) -> tuple[bool, str]:
 
     A difference that rounding has caused shrinks when the working precision rises; a true one stays.
     """
-    previous = mpmath.inf
+    previous = mp.inf
     for working in (digits + 5, 2 * digits + 60, 4 * digits + 400, 8 * digits + 1500):
-        with mpmath.workdps(working + GUARD_DIGITS):
+        with guarded(working):
             try:
-                gaps = [abs(a - b) / (max(abs(a), abs(b), floor) or 1) for a, b in pairs(working)]
+                gaps = [
+                    abs(a - b) / (max(abs(a), abs(b), floor) or 1)
+                    for a, b in (map(mp.convert, pair) for pair in pairs(working))
+                ]
             except ZeroDivisionError:
-                gaps = [mpmath.inf]
-            residual = max((mpmath.inf if mpmath.isnan(gap) else gap for gap in gaps), default=mpmath.mpf(0))
-            if residual < mpmath.mpf(10) ** -digits or mpmath.almosteq(residual, previous, 1e-3, 0):
+                gaps = [mp.inf]
+            residual = max((mp.inf if mp.isnan(gap) else gap for gap in gaps), default=mp.mpf(0))
+            agrees = bool(residual < mp.mpf(10) ** -digits)
+            if agrees or mp.almosteq(residual, previous, 1e-3, 0):
                 break
             previous = residual
-    return bool(residual < mpmath.mpf(10) ** -digits), decimal(residual)
+    return agrees, decimal(residual)
 
 
 def _sample(symbol: sp.Symbol) -> sp.Rational:

@@ -16,10 +16,11 @@ from derive._chain import chain_of
 from derive._claims import prove_claim
 from derive._values import exact, without_floats
 
-from ._balls import ball, precision, to_mpc
+from ._balls import ball, to_mpc
 from ._checks import Check, decimal
 from ._cross_checks import natural_frequency
 from ._deadline import OutOfTime, deadline
+from ._precision import precision
 from ._resonances import resonances
 from ._structure import structure_of
 

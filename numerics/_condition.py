@@ -18,7 +18,8 @@ from flint import acb, acb_series, arb
 from derive._values import sign
 
 from . import _kernels
-from ._balls import ball, precision
+from ._balls import ball
+from ._precision import precision
 from ._structure import Structure
 
 Polynomial = Sequence[Any]  # coefficients, lowest power first; empty for zero

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import mpmath
 import numpy as np
 import sympy as sp
 
@@ -17,6 +16,7 @@ from derive import _elements as el
 from . import _kernels
 from ._checks import Check, Pairs, measure
 from ._kernels import precise_kernel, to_mpmath
+from ._precision import guarded, mp
 from ._resonances import Resonances, resonances
 from ._response import coefficients, scattering
 from ._structure import Structure, structure_of
@@ -71,7 +71,7 @@ class CrossChecks:
         kernel = self._kernel(self._formulas(), working)
         for frequency in self._frequencies(0.37, 1.91, 0.83 - 0.29j):
             yield from zip(
-                kernel(frequency), coefficients(self.structure.facing, to_mpmath(frequency), "mpmath"), strict=False
+                kernel(frequency), coefficients(self.structure.facing, to_mpmath(frequency), "mpmath")[:2], strict=False
             )
 
     def _reciprocity(self, working: int) -> Values:
@@ -117,17 +117,17 @@ class CrossChecks:
     def _simple_poles(self, working: int) -> list[tuple[Any, Any]]:
         """Up to two simple poles that are not absurdly deep, each with its distance from any other."""
         found = self._lowest(working + 20)
-        poles = [r.frequency for r in found]
-        chosen = [
-            r.frequency for r in found if r.multiplicity == 1 and -r.frequency.imag * self.structure.crossing_time < 100
-        ]
-        others = [*poles, *(-mpmath.conj(p) for p in poles if p.real)]
-        return [(p, min([-p.imag, *(abs(p - q) for q in others if q != p)])) for p in chosen[:2]]
+        with guarded(working):
+            poles = [mp.convert(r.frequency) for r in found]
+            shallow = [p for p, r in zip(poles, found, strict=True) if r.multiplicity == 1]
+            shallow = [p for p in shallow if -p.imag * self.structure.crossing_time < 100]
+            others = [*poles, *(-mp.conj(p) for p in poles if p.real)]
+            return [(p, min([-p.imag, *(abs(p - q) for q in others if q != p)])) for p in shallow[:2]]
 
     def _roots(self, working: int) -> Values:
         kernel = self._kernel([self.derivation.resonance_condition], working)
         for pole, gap in self._simple_poles(working):
-            step = gap * mpmath.mpf(10) ** -10
+            step = gap * mp.mpf(10) ** -10
             value, beside = kernel(pole)[0], kernel(pole + step)[0]
             yield pole - value * step / (beside - value), pole
 
@@ -150,11 +150,11 @@ class CrossChecks:
 
         def green(z: Any) -> Any:
             # A point force acts like an incident wave of amplitude i/(2ωZ).
-            return 1j * (1 + coefficients(facing, z, "mpmath")[0] * mpmath.expj(2 * z * delay)) / (2 * z * impedance)
+            return 1j * (1 + coefficients(facing, z, "mpmath")[0] * mp.expj(2 * z * delay)) / (2 * z * impedance)
 
         for pole, gap in self._simple_poles(working):
             points = working // 6 + 4
-            circle = [gap * mpmath.mpf(10) ** -8 * mpmath.expjpi(mpmath.mpf(2 * n) / points) for n in range(points)]
+            circle = [gap * mp.mpf(10) ** -8 * mp.expjpi(mp.mpf(2 * n) / points) for n in range(points)]
             yield kernel(pole)[0], -pole / (sum(z * green(pole + z) for z in circle) / points)
 
     def floating_point(self) -> Check:
@@ -191,4 +191,4 @@ def _energy_integral(along: _kernels.Kernel, tension: Any, inertia: Any) -> Any:
 
     # mpmath's stopping rule is absolute, so the integrand is brought to size 1.
     size = abs(density(0)) or 1
-    return size * mpmath.quad(lambda s: density(s) / size, (0, 1), method="gauss-legendre")
+    return size * mp.quad(lambda s: density(s) / size, (0, 1), method="gauss-legendre")

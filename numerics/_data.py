@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from derive import InputError, Problem
 from ._initial import DIRECTIONS, Initial, Profile, profile_of
 from ._panels import EPS, Panels, subdivided
 from ._structure import Structure, structure_of
-from ._survey import survey
+from ._survey import Survey, survey
 
 
 def _value(panels: Panels | None, x: np.ndarray, side: str = "right") -> np.ndarray:
@@ -49,7 +50,7 @@ class Share:
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """``scale`` is the size of displacement to expect, and ``error`` that of the panels' misfit.
+    """``scale`` is the size of displacement to expect. ``misfits`` are the errors in the panels of f and g.
 
     ``torn`` means that the displacement has a jump, and so infinite energy.
     """
@@ -59,20 +60,46 @@ class Data:
     node_displacement: np.ndarray
     node_velocity: np.ndarray
     scale: float
-    error: float
+    misfits: tuple[float, float]
     notes: tuple[str, ...]
     torn: bool
 
-    def displacement(self, x: np.ndarray) -> np.ndarray:
-        """f, with the mean of the two sides at a jump, and 0 at an anchor."""
+    def at_start(self, x: np.ndarray, order: int = 0) -> np.ndarray:
+        """f, or g for order 1, with the mean of the two sides at a jump, and a node's own value on it."""
         # An output point may lie a rounding error beyond a closed end.
         x, values = np.clip(x, *self.structure.ends), np.zeros(len(x))
         for share in self.shares.values():
-            here, on_edge = share.displacement(x), np.isin(x, share.edges)
-            here[on_edge] = (here[on_edge] + share.displacement(x[on_edge], "left")) / 2
+            profile, edges = share.velocity if order else share.displacement, share.edges
+            nearest = edges[np.minimum(edges.searchsorted(x - 4 * EPS * np.abs(x)), len(edges) - 1)]
+            here, on_edge = profile(x), np.abs(nearest - x) <= 4 * EPS * np.abs(x)
+            here[on_edge] = (profile(nearest[on_edge]) + profile(nearest[on_edge], "left")) / 2
             values += here
         nearest = np.minimum(self.structure.position.searchsorted(x), self.structure.size - 1)
-        return np.where(self.structure.position[nearest] == x, self.node_displacement[nearest], values)
+        own = self.node_velocity if order else self.node_displacement
+        return np.where(self.structure.position[nearest] == x, own[nearest], values)
+
+    @cached_property
+    def speed(self) -> float:
+        """The size of velocity to expect."""
+        structure = self.structure
+        speeds = [*np.abs(self.node_velocity), *np.abs(self.node_displacement) * structure.natural_frequencies]
+        for j, share in self.shares.items():
+            speeds += [share.g.peak] if share.g else []
+            speeds += [share.f.derivative().peak / structure.slowness[j]] if share.f else []
+        return float(max(*speeds, self.scale / self.duration if self.duration else 0))
+
+    @cached_property
+    def duration(self) -> float:
+        """How long a wave takes to cross the data."""
+        return float(sum(np.ptp(share.edges) * self.structure.slowness[j] for j, share in self.shares.items()))
+
+    def error(self, time: float, order: int = 0) -> float:
+        """What the misfits and the cut tails can have added to u, or to the velocity, by a time."""
+        f_error, g_error = self.misfits
+        if order:
+            # Differentiating a panel magnifies its error by about the square of its degree.
+            return g_error + 100 * (f_error / self.scale + 4 * EPS) * self.speed if self.scale else 0
+        return f_error + g_error * min(time, 2 * self.duration) + 4 * EPS * self.scale
 
     def reach(self, j: int) -> float:
         """How long the data on an outer stretch takes to arrive; on an inner one, the time to cross."""
@@ -86,20 +113,6 @@ class Data:
     def extent(self) -> float:
         """How long the data takes to arrive, cross the structure and come back."""
         return 2 * self.structure.crossing_time + max(self.reach(0), self.reach(self.structure.size))
-
-    def bandwidth(self, level: float) -> float:
-        """A generous bound on the frequencies that the smooth parts of the data hold above ``level``."""
-        structure, highest = self.structure, 0.0
-        for j, share in self.shares.items():
-            for panels in filter(None, (share.f, share.g)):
-                threshold = level / self.scale * panels.peak if panels is share.g else level
-                highest = max(highest, panels.wavenumber(threshold) / structure.slowness[j])
-        # A mass that starts out of equilibrium rings at its own frequency, whatever the string holds.
-        for j in np.flatnonzero(structure.mass).tolist():
-            natural = np.sqrt(structure.spring[j] / structure.mass[j])
-            if abs(self.node_displacement[j]) * natural + abs(self.node_velocity[j]) > level * natural:
-                highest = max(highest, 3 * natural)
-        return highest
 
     def reversed_in_time(self) -> Data:
         shares = {j: Share(s.f, s.g and Panels(s.g.edges, -s.g.coefficients), -s.drift) for j, s in self.shares.items()}
@@ -147,7 +160,7 @@ def _node_values(structure: Structure, shares: dict[int, Share]) -> np.ndarray:
 def _struck_nodes(problem: Problem, structure: Structure, initial: Initial) -> dict[int, float]:
     struck = {}
     for at, velocity in initial.impulses.items():
-        at, velocity = problem._value(at), problem._value(velocity)
+        at, velocity = problem._place(at), problem._value(velocity)
         if not (at.is_number and velocity.is_number):
             raise InputError(f"the impulse at {at} uses a parameter that has no value")
         nodes = np.flatnonzero((structure.position == float(at)) & (structure.mass > 0))
@@ -183,18 +196,22 @@ def _notes(structure: Structure, profiles: dict[str, Profile | None], f: np.ndar
     return notes
 
 
-def data_of(problem: Problem, initial: Initial, cutoff: float = 1e-16) -> Data:
+def data_of(
+    problem: Problem, initial: Initial, cutoff: float = 0, window: tuple[float, float] = (-np.inf, np.inf)
+) -> Data:
+    """The data within a window, less its tails below ``cutoff`` times its peak."""
     if not isinstance(initial, Initial):
         raise InputError(f"expected Initial data, not {type(initial).__name__}")
     structure = structure_of(problem)
     low, high = structure.ends
-    if initial.support is not None:
-        low, high = max(low, initial.support[0]), min(high, initial.support[1])
+    for start, stop in (window, window if initial.support is None else initial.support):
+        low, high = max(low, start), min(high, stop)
     profiles = {name: profile_of(getattr(initial, name), name, problem) for name in ("displacement", "velocity")}
-    (f, f_error), (g, g_error) = (
-        survey(profile, name, structure.position, low, high, cutoff) if profile and low < high else (None, 0.0)
+    found = [
+        survey(profile, name, structure.position, low, high, cutoff) if profile and low < high else Survey()
         for name, profile in profiles.items()
-    )
+    ]
+    (f, f_error), (g, g_error) = ((each.panels, each.error) for each in found)
     direction = DIRECTIONS[initial.velocity] if isinstance(initial.velocity, str) else 0
     shares = {}
     for j in structure.stretches:
@@ -204,16 +221,16 @@ def data_of(problem: Problem, initial: Initial, cutoff: float = 1e-16) -> Data:
 
     displacement, velocity = _node_values(structure, shares).mean(axis=1)
     for j, speed in _struck_nodes(problem, structure, initial).items():
-        velocity[j] = speed
+        velocity[j] = speed * (window[0] <= structure.position[j] <= window[1])
     # A push moves the string by about its momentum over the impedance, or less against a spring.
     resistance = structure.impedance[:-1] + structure.impedance[1:] + np.sqrt(structure.mass * structure.spring)
     pushed = [0.0, *np.abs(structure.mass * velocity) / np.maximum(resistance, 1e-300)]
     pushed += [s.g.antiderivative().peak * structure.slowness[j] / 2 for j, s in shares.items() if s.g]
     scale = max(f.peak if f else 0, *pushed)
-    error = f_error + (g_error / g.peak * scale if g else 0) + 4 * EPS * scale
     notes = _notes(structure, profiles, displacement, scale)
     torn = _largest_jump(structure, f, displacement) > 1e-6 * scale
     if torn:
         notes.append("A jump in the displacement has infinite energy, so no energies are given.")
-    displacement[structure.anchored] = 0
-    return Data(structure, shares, displacement, velocity, scale, error, tuple(notes), torn)
+    notes += [note for each in found for note in each.notes]
+    displacement[structure.anchored] = velocity[structure.anchored] = 0
+    return Data(structure, shares, displacement, velocity, scale, (f_error, g_error), tuple(notes), torn)

@@ -14,14 +14,22 @@ class OutOfTime(BaseException):
     """Not an Exception, so that library code cannot swallow it."""
 
 
+def _interruptible(frame: Any) -> bool:
+    """A generator that is being cleaned up would lose the exception, and a ``with`` block its state."""
+    if frame.f_code.co_flags & inspect.CO_GENERATOR:
+        return False
+    while frame and frame.f_code.co_name not in ("__enter__", "__exit__"):
+        frame = frame.f_back
+    return frame is None
+
+
 @contextmanager
 def deadline(seconds: float) -> Iterator[None]:
     """Raise OutOfTime at the first function call after the time is up."""
     end, previous = time.monotonic() + seconds, sys.gettrace()
 
     def on_call(frame: Any, event: str, argument: Any) -> None:
-        # Generators are left alone: one that is being cleaned up would lose the exception.
-        if time.monotonic() > end and not frame.f_code.co_flags & inspect.CO_GENERATOR:
+        if time.monotonic() > end and _interruptible(frame):
             raise OutOfTime
 
     sys.settrace(on_call)

@@ -17,8 +17,9 @@ from flint import acb, arb
 
 from derive._values import sign
 
-from ._balls import ball, precision
+from ._balls import ball
 from ._condition import Condition, Polynomial, horner
+from ._precision import precision
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ def sampled(data: Data, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         g += share.velocity(x)
     on_grid = np.isin(data.structure.position, x)
     g[x.searchsorted(data.structure.position[on_grid])] = data.node_velocity[on_grid]
-    return data.displacement(x), g
+    return data.at_start(x), g
 
 
 def by_matrices(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +12,16 @@ from ._data import Data
 from ._panels import Function, gauss
 from ._waves import Field
 
+PARTS = ("incoming", "structure", "radiated_left", "radiated_right", "dissipated")
+
 
 @dataclass(frozen=True)
 class Energy:
-    """Energies at each output time. They add up to ``initial``; how nearly is a check on the solution.
+    """Energies at each output time. They add up to ``initial``.
 
     ``structure`` is everything from the first element to the last. The radiated parts are the outgoing
-    waves beyond those, and ``incoming`` is the data that has yet to arrive.
+    waves beyond those, and ``incoming`` is the data that has yet to arrive. ``error_estimate`` is for the largest
+    error in any of them, as a fraction of ``initial``, and includes any failure of the sum.
     """
 
     initial: float
@@ -26,10 +30,20 @@ class Energy:
     radiated_left: np.ndarray
     radiated_right: np.ndarray
     dissipated: np.ndarray
+    error_estimate: float = np.inf
 
     @property
     def total(self) -> np.ndarray:
         return self.incoming + self.structure + self.radiated_left + self.radiated_right + self.dissipated
+
+    def _relative(self, *differences: np.ndarray) -> float:
+        return float(np.nan_to_num(np.abs(differences).max(), nan=np.inf) / (self.initial or 1))
+
+    def _imbalance(self) -> float:
+        return self._relative(self.total - self.initial)
+
+    def _difference(self, other: Energy) -> float:
+        return self._relative(*(getattr(self, name) - getattr(other, name) for name in PARTS))
 
 
 def _running(power: Function, edges: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -80,11 +94,21 @@ def _dissipated(field: Field, j: int, t: np.ndarray) -> np.ndarray:
     return _running(power, np.unique(np.concatenate(edges)), t)
 
 
+def singular_share(data: Data) -> float:
+    """The fraction of the data's energy that lies in panels graded towards a cusp. More may lie beyond their reach."""
+    narrow, whole = 0.0, 1e-300
+    for j, share in data.shares.items():
+        energies = np.diff(_carried(data, j, 1, share.edges) + _carried(data, j, -1, share.edges))
+        graded = np.diff(share.edges) * data.structure.slowness[j] < 1e-9 * data.duration
+        narrow, whole = narrow + energies[graded].sum() * (graded.sum() > 4), whole + energies.sum()
+    return float(narrow / whole)
+
+
 def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
     structure, stored = data.structure, _kernels.formula("scatterer_energy")
     start = stored(structure.mass, structure.spring, data.node_displacement, data.node_velocity).sum()
     moving = stored(structure.mass, structure.spring, field(structure.position, t), field(structure.position, t, 1))
-    parts = {name: np.zeros(len(t)) for name in ("incoming", "radiated_left", "radiated_right", "dissipated")}
+    parts: dict[str, Any] = {name: np.zeros(len(t)) for name in PARTS}
     parts["structure"] = np.where(t > 0, moving.sum(axis=1), start)
     initial = float(start)
     for j in structure.stretches:

@@ -16,6 +16,7 @@ from derive import InputError
 
 from . import _kernels
 from ._attempt import Attempt, OutOfReach, Request
+from ._detail import bandwidth
 from ._residues import Poles, Residues, affordable_frequency, all_roots
 from ._response import at_nodes, eigenfunction
 from ._spectral import Key, Spectra, Window, solve_spectrally
@@ -104,6 +105,6 @@ class _Gem:
 
 def by_gem(request: Request) -> Attempt:
     window = Window.of(request)
-    if affordable_frequency(window.data) < 1.5 * window.data.bandwidth(request.tolerance / 30 * window.data.scale):
+    if affordable_frequency(window.data) < 1.5 * bandwidth(window.data, request.tolerance / 30 * window.data.scale):
         raise OutOfReach("it has too many poles to subtract")
     return solve_spectrally(request, window, _Gem(window))

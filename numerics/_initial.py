@@ -11,11 +11,14 @@ import numpy as np
 import sympy as sp
 
 from derive import InputError, Problem
-from derive._values import exact
+from derive._values import exact, without_floats
 
+from ._balls import ball
+from ._intervals import obstacle
 from ._kernels import lambdified
 from ._limits import real_vector
 from ._panels import Function
+from ._precision import precision
 
 DIRECTIONS = {"rightward": 1, "leftward": -1}
 MAX_SAMPLES = 200_000
@@ -99,22 +102,22 @@ class Initial:
 
 @dataclass(frozen=True)
 class Profile:
-    """A function of x, with the places near which it may do something abrupt."""
+    """A function of x. It has a ``formula`` and its variable, or ``samples``, or ``opaque`` says why it has neither."""
 
     function: Function
-    landmarks: np.ndarray
+    formula: tuple[sp.Expr, sp.Symbol] | None = None
     samples: Samples | None = None
-    opaque: bool = False
+    opaque: str = ""
 
 
 def profile_of(value: Any, name: str, problem: Problem) -> Profile | None:
     """None stands for data that is zero everywhere."""
     if isinstance(value, Samples):
-        return Profile(value._function(value.interpolation), value.x, value) if value.values.any() else None
+        return Profile(value._function(value.interpolation), samples=value) if value.values.any() else None
     if isinstance(value, sp.Expr):
         expression = problem._value(value)
         return None if expression == 0 else _formula_profile(expression, name)
-    return None if isinstance(value, str) else Profile(_on_arrays(value, name), np.zeros(0), opaque=True)
+    return None if isinstance(value, str) else Profile(_on_arrays(value, name), opaque="is a Python function")
 
 
 def _on_arrays(function: Any, name: str) -> Function:
@@ -139,43 +142,29 @@ def _at_point(function: Any, x: float) -> Any:
 
 
 @lru_cache(maxsize=32)
+@precision(200)
 def _formula_profile(expression: sp.Expr, name: str) -> Profile:
     if unknown := sorted(s.name for s in expression.free_symbols if s.name != "x"):
         raise InputError(f"the initial {name} uses {', '.join(unknown)}, which has no value")
     x = sp.Symbol("x", real=True)
-    expression = expression.xreplace(dict.fromkeys(expression.free_symbols, x))
+    expression = without_floats(expression.xreplace(dict.fromkeys(expression.free_symbols, x)))
+    expression = expression.replace(sp.Mod, lambda a, b: a - b * sp.floor(a / b))
+    expression = expression.replace(sp.frac, lambda a: a - sp.floor(a))
     ready = expression.replace(sp.sech, lambda z: 1 / sp.cosh(z))
-    # NumPy cannot take an integer beyond 64 bits, so long constants are passed in as floats.
-    constants = sorted((r for r in ready.atoms(sp.Rational) if max(abs(r.p), r.q) > 2**53), key=float)
-    names = [sp.Dummy() for _ in constants]
+    # NumPy has few constants, and cannot take an integer beyond 64 bits, so those are passed in as floats.
+    long = {r for r in ready.atoms(sp.Rational) if max(abs(r.p), r.q) > 2**53}
+    named = {c for c in ready.atoms(sp.Function, sp.NumberSymbol) if c.is_number and c.is_real}
+    constants = sorted(long | named, key=sp.default_sort_key)
+    names = [sp.Dummy(real=True) for _ in constants]
+    ready = ready.xreplace(dict(zip(constants, names, strict=True)))
     functions = {type(f) for f in ready.atoms(sp.Function)} - {sp.Heaviside}
-    special = any(".special." in f.__module__ for f in functions if f.__module__)
+    special = sp.LambertW in functions or any(".special." in f.__module__ for f in functions if f.__module__)
     try:
-        ready = ready.xreplace(dict(zip(constants, names, strict=True)))
         kernel = lambdified([x, *names], ready, "scipy" if special else "numpy")
     except NotImplementedError:
         raise InputError(f"the initial {name} holds a function that cannot be evaluated: {expression}") from None
-    values = [float(r) for r in constants]
-    return Profile(_on_arrays(lambda points: kernel(points, *values), name), _landmarks(expression, x))
-
-
-def _landmarks(expression: sp.Expr, x: sp.Symbol) -> np.ndarray:
-    """The zeros and turning points of every polynomial part: a narrow pulse or a step is always near one."""
-    found: list[float] = []
-    for part in sp.preorder_traversal(expression):
-        part = part.lhs - part.rhs if part.is_Relational else part
-        if isinstance(part, sp.Add) and part.has(x) and part.is_polynomial(x) and _degree(part, x) <= 6:
-            coefficients = np.array([complex(c).real for c in sp.Poly(part, x).all_coeffs()])
-            if np.isfinite(coefficients).all():
-                found += [*np.roots(coefficients).real, *np.roots(np.polyder(coefficients)).real]
-    return np.unique(found)
-
-
-def _degree(polynomial: sp.Expr, x: sp.Symbol) -> int:
-    """A bound on the degree, found without multiplying out."""
-    if not polynomial.has(x) or polynomial == x:
-        return int(polynomial == x)
-    if polynomial.is_Pow:
-        return _degree(polynomial.base, x) * int(polynomial.exp)
-    degrees = [_degree(part, x) for part in polynomial.args]
-    return max(degrees) if polynomial.is_Add else sum(degrees)
+    values = [np.float64(complex(ball(constant)).real) for constant in constants]
+    function = _on_arrays(lambda points: kernel(points, *values), name)
+    if what := obstacle(expression, x):
+        return Profile(function, opaque=f"holds {what}, which interval arithmetic cannot bound")
+    return Profile(function, (expression, x))

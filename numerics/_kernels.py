@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
-import mpmath
 import sympy as sp
+from flint import acb
+from mpmath.libmp import to_rational
 from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.pycode import MpmathPrinter
 from sympy.printing.str import StrPrinter
 
+from derive import InputError
 from derive import _elements as el
-from derive._values import exact, without_floats
+from derive._values import exact, plain_number, without_floats
+
+from ._precision import guarded, mp
 
 Kernel = Callable[..., Any]
 Definitions = Sequence[tuple[sp.Symbol, sp.Expr]]
-GUARD_DIGITS = 20
 
 
 def lambdified(
@@ -48,35 +53,56 @@ def _backend(name: str) -> tuple[Any, Any]:
     if name == "numpy":
         # Naming the module instead would import every part of NumPy, which is slow.
         return [{}], NumPyPrinter({"fully_qualified_modules": False, "inline": True})
-    return ([{"quad": quadrature}, "mpmath"] if name == "mpmath" else name), None
+    if name == "ball":
+        return [{"I": acb(0, 1), "exp": acb.exp, "S": acb}], StrPrinter({"sympy_integers": True})
+    if name == "mpmath":
+        return [_mpmath_names()], MpmathPrinter({"fully_qualified_modules": False, "inline": True})
+    return name, None
+
+
+@cache
+def _mpmath_names() -> dict[str, Any]:
+    return {name: getattr(mp, name) for name in dir(mp) if name[0] != "_"} | {"quad": quadrature}
 
 
 def quadrature(integrand: Kernel, limits: tuple[Any, Any]) -> Any:
     """mpmath's quadrature. An infinite range is taken in pieces, which keeps every digit of a smooth tail."""
     start, stop = limits
-    if not mpmath.isinf(stop):
-        return mpmath.quad(integrand, limits)
-    total, width, previous = 0, 4.0, mpmath.inf
+    if not mp.isinf(stop):
+        return mp.quad(integrand, limits)
+    total, width, previous = 0, 4.0, mp.inf
     for n in range(100):
-        total += (piece := mpmath.quad(integrand, (start, start + width)))
-        if abs(piece) <= mpmath.eps * abs(total):
+        total += (piece := mp.quad(integrand, (start, start + width)))
+        if abs(piece) <= mp.eps * abs(total):
             return total
         if n > 2 and abs(piece) > previous:
             break
         start, width, previous = start + width, 1.25 * width, abs(piece)
-    return mpmath.nan
+    return mp.nan
+
+
+def exact_complex(value: Any, name: str) -> sp.Expr:
+    """A real or complex number, exactly. A Python float means the decimal it prints as."""
+    value = plain_number(value)
+    if isinstance(value, sp.Expr):
+        if not value.is_number or value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise InputError(f"{name} must be a finite number, not {value}")
+        return without_floats(value)
+    if hasattr(value, "_mpf_") and mp.isfinite(value):
+        return sp.Rational(*to_rational(value._mpf_))
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        return exact_complex(value.real, name) + sp.I * exact_complex(value.imag, name)
+    return exact(value, name)
 
 
 def to_mpmath(value: Any) -> Any:
-    """A number at the working precision. A Python float means the decimal it prints as."""
-    if isinstance(value, mpmath.mpf | mpmath.mpc):
-        return +value
-    if isinstance(value, complex):
-        return mpmath.mpc(to_mpmath(float(value.real)), to_mpmath(float(value.imag)))
-    value = value if isinstance(value, sp.Expr) else exact(value, "an argument")
+    """A number at the working precision."""
+    if not isinstance(value, sp.Expr) and (hasattr(value, "_mpf_") or hasattr(value, "_mpc_")):
+        return +mp.convert(value)
+    value = exact_complex(value, "an argument")
     if value.is_Rational:
-        return mpmath.mpf(int(value.p)) / int(value.q)
-    return without_floats(value)._to_mpmath(mpmath.mp.prec, allow_ints=False)
+        return mp.mpf(int(value.p)) / int(value.q)
+    return mp.convert(value._to_mpmath(mp.prec, allow_ints=False))
 
 
 def precise_kernel(
@@ -86,7 +112,7 @@ def precise_kernel(
     bare = lambdified(arguments, expressions, "mpmath", definitions)
 
     def kernel(*values: Any) -> Any:
-        with mpmath.workdps(digits + GUARD_DIGITS):
+        with guarded(digits):
             return bare(*map(to_mpmath, values))
 
     return kernel

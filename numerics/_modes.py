@@ -12,9 +12,11 @@ import numpy as np
 from flint import acb
 
 from . import _kernels
-from ._balls import ball, precision
-from ._certify import CertificateError, Enclosure, guard_bits, sharpen
+from ._balls import ball
+from ._certify import Enclosure, guard_bits, sharpen
 from ._condition import Condition, condition_of, horner
+from ._errors import CertificateError
+from ._precision import precision
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ def _scaled(condition: Condition, omega: acb, backwards: bool) -> Mode:
     return Mode(rightward, leftward, displacement, mode.normalisation * unit * unit)
 
 
+@precision()
 def mode_at(condition: Condition, zero: Enclosure, bits: int) -> Mode:
     """The mode of a root. For a simple root, ⟨Φ,Ψ⟩ is good to so many bits."""
     for _ in range(8):
@@ -81,3 +84,15 @@ def unit_mode(condition: Condition, zero: Enclosure) -> tuple[np.ndarray, np.nda
             for values in (mode.rightward, mode.leftward, mode.displacement)
         )
     return rightward, leftward, displacement
+
+
+def mode_values(condition: Condition, zero: Enclosure, x: np.ndarray) -> np.ndarray:
+    """φ at points of the string, in floating point."""
+    structure, mode = condition.structure, mode_at(condition, zero, 60)
+    j, total = structure.stretch_of(x), np.zeros(len(x), dtype=complex)
+    for amplitudes, distance in ((mode.rightward, x - structure.start[j]), (mode.leftward, structure.stop[j] - x)):
+        amplitude = np.array([complex(a) for a in amplitudes])[j]
+        with np.errstate(over="ignore", invalid="ignore"):
+            wave = amplitude * _kernels.travel()(zero.value, distance * structure.slowness[j])
+            total += np.where(amplitude == 0, 0, wave)
+    return total

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-import mpmath
-
 from derive import InputError, Problem, derive, omega
 from derive._consequences import lowest_resonance_estimate
 
-from ._kernels import GUARD_DIGITS, precise_kernel, to_mpmath
+from ._errors import AccuracyError
+from ._kernels import precise_kernel, to_mpmath
+from ._precision import guarded, mp, public
 from ._resonances import resonances
-from ._solve import AccuracyError
 from ._structure import structure_of
 
 
@@ -29,13 +28,13 @@ def newton_roots(problem: Problem, count: int, digits: int) -> list[Any]:
     condition = derivation.resonance_condition
     kernel = precise_kernel([omega, *symbols], [condition, condition.diff(omega)], digits)
     values, roots = [problem.parameters[s] for s in symbols], []
-    with mpmath.workdps(digits + GUARD_DIGITS):
+    with guarded(digits):
         lowest = precise_kernel(symbols, lowest_resonance_estimate(derivation), digits)(*values)
-        for root in [lowest, *(j * mpmath.pi / to_mpmath(structure.exact_delay[1]) for j in range(1, count))]:
+        for root in [lowest, *(j * mp.pi / to_mpmath(structure.exact_delay[1]) for j in range(1, count))]:
             for _ in range(200):
                 value, slope = kernel(root, *values)
                 root -= value / slope
-                if abs(value / slope) < abs(root) * mpmath.mpf(10) ** -(digits + 5):
+                if abs(value / slope) < abs(root) * mp.mpf(10) ** -(digits + 5):
                     break
             roots.append(root)
     return roots
@@ -48,11 +47,11 @@ def newton_resonances(problem: Problem, count: int, *, digits: int = 15) -> list
     """
     certified = resonances(problem, count=count, digits=digits)
     roots = newton_roots(problem, count, digits)
-    with mpmath.workdps(digits + GUARD_DIGITS):
+    with guarded(digits):
         for j, (root, truth) in enumerate(zip(roots, certified, strict=True)):
-            if abs(root - truth.frequency) > abs(root) * mpmath.mpf(10) ** -digits:
+            if abs(root - truth.frequency) > abs(root) * mp.mpf(10) ** -digits:
                 raise AccuracyError(
                     f"from guess {j} Newton's method reaches {complex(root):.6g}, but resonance {j} is "
                     f"{complex(truth):.6g}: use resonances, which needs no guesses"
                 )
-    return roots
+    return [public(root) for root in roots]

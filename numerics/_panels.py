@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -82,16 +82,17 @@ class Panels:
     def _on(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         return _series(self.coefficients, rows, _local(x, self.edges[rows], self.edges[rows + 1]))
 
-    def centred(self, x: np.ndarray, blur: float) -> np.ndarray:
-        """The function, but the mean of its two sides within ``blur`` of an edge, where it may jump."""
+    def centred(self, x: np.ndarray, blur: np.ndarray) -> np.ndarray:
+        """The function, but with half of any jump that lies within ``blur``: there it is the mean of its two sides."""
         values = self(x)
         nearest = self.edges[np.minimum(self.edges.searchsorted(x - blur), len(self.edges) - 1)]
         close = np.abs(nearest - x) <= blur
         if close.any():
-            sides = (
-                self._on(self.edges[1:-1].searchsorted(x[close] + step), x[close]) for step in (-2 * blur, 2 * blur)
+            x, edge, step = x[close], nearest[close], 2 * blur[close]
+            left, right, own = (
+                self._on(self.edges[1:-1].searchsorted(at, "right"), edge) for at in (x - step, x + step, x)
             )
-            values[close] = sum(sides) / 2
+            values[close] += (left + right) / 2 - own
         return values
 
     def derivative(self) -> Panels:
@@ -111,16 +112,18 @@ class Panels:
             return None
         return Panels(self.edges[used[0] : used[-1] + 2], self.coefficients[used[0] : used[-1] + 1])
 
-    @property
+    @cached_property
     def peak(self) -> float:
         values = self.coefficients @ chebyshev.chebvander(chebyshev_rule(TERMS)[0], TERMS - 1).T
         return float(np.abs(values).max())
 
-    def wavenumber(self, level: float) -> float:
-        """A bound on how fast the panels oscillate, in terms larger than ``level``."""
-        degrees = ((np.abs(self.coefficients) > level) * np.arange(TERMS)).max(axis=1)
-        # A spline's joints add frequencies round 2π/spacing, beyond a gap. Degree 5 reaches past them.
-        return float((2 * np.where(degrees, np.maximum(degrees, 5), 0) / np.diff(self.edges)).max())
+    def detail(self) -> np.ndarray:
+        """The size of each term. A panel that jumps at both its edges counts that as a swing, though it be flat."""
+        terms = np.abs(self.coefficients)
+        starts, stops = self.coefficients @ (-1.0) ** np.arange(TERMS), self.coefficients.sum(axis=1)
+        jumps = np.abs(np.r_[starts, 0] - np.r_[0, stops])
+        terms[:, 1] += np.minimum(jumps[:-1], jumps[1:])
+        return terms
 
 
 @dataclass(frozen=True)
@@ -148,10 +151,10 @@ class Fitter:
         unit, to_coefficients = chebyshev_rule(TERMS)
         far = np.maximum(np.abs(starts), np.abs(stops))
         widths, blur, every = stops - starts, self._blur(far), np.arange(len(starts))
-        inset = np.minimum(blur, widths / 4)
+        first, last = (np.minimum(self._blur(end), widths / 4) for end in (starts, stops))
         rows = np.maximum(starts.searchsorted(self.probes) - 1, 0)
-        inside = (self.probes > starts[rows] + inset[rows]) & (self.probes < stops[rows] - inset[rows])
-        checks = np.concatenate([starts + inset, stops - inset, self.probes[inside]])
+        inside = (self.probes > starts[rows] + first[rows]) & (self.probes < stops[rows] - last[rows])
+        checks = np.concatenate([starts + first, stops - last, self.probes[inside]])
         rows = np.concatenate([every, every, rows[inside]])
         everything = self.function(np.concatenate([points_in(starts, stops, unit).ravel(), checks]))
         values = everything[: -len(checks)].reshape(-1, TERMS)

@@ -13,9 +13,10 @@ import numpy as np
 
 from . import _kernels
 from ._attempt import OutOfReach
-from ._certify import CertificateError, Enclosure
+from ._certify import Enclosure
 from ._condition import Condition, condition_of
 from ._data import Data
+from ._errors import CertificateError
 from ._modes import unit_mode
 from ._resolvent import transformed_waves
 from ._roots import find_roots

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,16 +16,19 @@ from flint import arb
 from derive import InputError, Problem
 from derive._values import exact
 
-from . import _kernels
-from ._balls import ball, bits_for, precision, rounded, to_mpc, to_mpf
-from ._certify import CertificateError, Enclosure, sharpen
+from ._balls import ball, decimal_text, rounded, to_mpc, to_mpf, unenclosed
+from ._certify import Enclosure, sharpen
 from ._condition import Condition, condition_of
 from ._depth import growth_rate
+from ._errors import AccuracyWarning, CertificateError
 from ._limits import MAX_DIGITS, MAX_MAGNITUDE, MAX_POLES, whole_number
-from ._modes import mode_at
+from ._modes import mode_at, mode_values
+from ._precision import bits_for, guarded, mp, precision, public
 from ._roots import Roots, find_roots
 from ._structure import structure_of
 from ._tables import Tabular
+
+_ENDLESS = {sp.oo, -sp.oo}
 
 
 @dataclass(frozen=True)
@@ -48,8 +52,9 @@ class Resonance:
     @property
     def quality_factor(self) -> Any:
         """Q = Re ω / (−2 Im ω)."""
-        with mpmath.workdps(self._digits + 10):
-            return self.frequency.real / (-2 * self.frequency.imag)
+        with guarded(self._digits):
+            frequency = mp.convert(self.frequency)
+            return public(frequency.real / (-2 * frequency.imag))
 
     def _enclosure(self) -> tuple[Condition, Enclosure]:
         condition = condition_of(structure_of(self._problem))
@@ -69,16 +74,18 @@ class Resonance:
             return mpmath.mpc("nan")
 
     def mode(self, x: Any) -> np.ndarray:
-        """φ(x) in that scaling, in floating point."""
-        condition, zero = self._enclosure()
-        structure = condition.structure
-        x = structure.points_on_string(x)
-        mode, j = mode_at(condition, zero, 60), structure.stretch_of(x)
-        rightward, leftward = (np.array([complex(a) for a in side])[j] for side in (mode.rightward, mode.leftward))
-        travel, slowness = _kernels.travel(), structure.slowness[j]
-        with np.errstate(over="ignore", invalid="ignore"):
-            rightward = rightward * travel(zero.value, (x - structure.start[j]) * slowness)
-            return np.asarray(rightward + leftward * travel(zero.value, (structure.stop[j] - x) * slowness))
+        """φ(x) in that scaling, in floating point. Where it is too large for that, it is NaN, with a warning."""
+        x = structure_of(self._problem).points_on_string(x)
+        values = mode_values(*self._enclosure(), x)
+        if (overflows := ~np.isfinite(values)).any():
+            values[overflows] = np.nan
+            warnings.warn(
+                f"the mode overflows a float at x = {x[overflows][0]:g}, and is NaN there: a resonant mode grows "
+                "exponentially with distance from the structure",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        return values
 
 
 @dataclass(frozen=True)
@@ -107,7 +114,8 @@ class Resonances(Tabular):
 
     def _table(self) -> tuple[list[str], list[list[str]], str]:
         rows = [
-            [r.re, r.im, str(r.multiplicity), mpmath.nstr(r.quality_factor, min(6, r._digits)), _short(r)] for r in self
+            [r.re, r.im, str(r.multiplicity), decimal_text(r.quality_factor, min(6, r._digits)), _short(r)]
+            for r in self
         ]
         verdict = "certified complete" if self.certified else "NOT certified"
         remark = " ".join([f"{len(self)} resonance{'s' * (len(self) != 1)}, {verdict}.", *self.notes])
@@ -115,7 +123,9 @@ class Resonances(Tabular):
 
 
 def _short(resonance: Resonance) -> str:
-    return str(mpmath.nstr(resonance.normalisation, min(6, resonance._digits))).strip("()").replace("j", "i")
+    value, digits = resonance.normalisation, min(6, resonance._digits)
+    real, imaginary = decimal_text(value.real, digits), decimal_text(value.imag, digits)
+    return f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}i"
 
 
 def _bound(value: Any, name: str) -> sp.Expr:
@@ -175,15 +185,23 @@ class _Listing:
         low, high = (rounded(centre + side * 2 * radius, self.digits) for side in (-1, 1))
         return low, low == high
 
+    def _shallow(self, zero: Enclosure, depth: sp.Expr | None, doubts: list[str]) -> bool:
+        try:
+            return self.within(zero, None, depth)
+        except CertificateError as failure:
+            doubts.append(f"{failure}, and it is not listed")
+            return False
+
     def first(self, count: int, depth: sp.Expr | None) -> Roots:
         """Widen the box until it holds enough."""
         crossing = self.condition.structure.crossing_time
         spread = (growth_rate(self.condition) + crossing) / 2
         finite = spread <= 1e-12 * crossing
         width = 2 * self.condition.largest_node_root() if finite else (count + 0.7) * np.pi / spread
+        doubts: list[str] = []
         for _ in range(8):
             roots = find_roots(self.condition, width, None if depth is None else float(depth), self.bits)
-            zeros = [z for z in roots.zeros if z.value.real <= width and self.within(z, None, depth)]
+            zeros = [z for z in roots.zeros if z.value.real <= width and self._shallow(z, depth, doubts)]
             if finite or len(zeros) >= count or 2 * width * crossing / np.pi > MAX_POLES:
                 break
             searched, width = width, 2 * width
@@ -191,9 +209,10 @@ class _Listing:
             width = searched
         if len(zeros) < count:
             self.notes.append("There are no more." if finite else f"No more lie below frequency {width:.6g}.")
-        return Roots(zeros, roots.doubt)
+        return Roots(zeros, roots.doubt or next(iter(doubts), None))
 
 
+@precision()
 def resonances(
     problem: Problem,
     *,
@@ -228,7 +247,9 @@ def resonances(
         except CertificateError as failure:
             doubts.append(f"{failure}, and it is not listed")
     # Real parts that agree to the working precision count as equal.
-    with mpmath.workprec(listing.bits - 20):
-        items.sort(key=lambda item: (+item.frequency.real, -item.frequency.imag))
+    with precision(listing.bits - 20):
+        items.sort(key=lambda item: (mp.mpf(item.frequency.real), -mp.mpf(item.frequency.imag)))
+    if trusted := {part for _, value in problem._quantities() for part in unenclosed(problem._value(value))} - _ENDLESS:
+        doubts.append(f"ball arithmetic cannot evaluate {min(map(str, trusted))}, so its value is SymPy's")
     notes = [f"Not certified: {doubt}." for doubt in doubts] + listing.notes
     return Resonances(tuple(items[:count]), not doubts, tuple(dict.fromkeys(notes)))

@@ -6,19 +6,28 @@ disc when Im ω ≥ 0, so this form neither overflows nor cancels.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import mpmath
 import numpy as np
+import sympy as sp
+from flint import acb, arb
 
 from derive import InputError, Problem
 
 from . import _kernels
-from ._kernels import GUARD_DIGITS, to_mpmath
+from ._balls import ball, to_mpc
+from ._errors import AccuracyWarning
+from ._kernels import exact_complex, to_mpmath
 from ._limits import MAX_DIGITS, whole_number
+from ._precision import bits_for, precision
 from ._structure import Structure, structure_of
+
+_NUMBER: dict[str, Callable[[sp.Expr], Any]] = {"numpy": float, "mpmath": to_mpmath, "ball": ball}
+# Rounding errors grow with the phase and with the sharpness of a resonance. Past this factor balls take over.
+_LARGEST_MAGNIFICATION = 1e7
 
 
 @dataclass(frozen=True)
@@ -33,16 +42,16 @@ class Drive:
 def _sweep(structure: Structure, omega: Any, drive: Drive, backend: str) -> Iterator[tuple[Any, ...]]:
     """For each node, its outgoing waves as linear functions of the one wave yet unknown, from the right.
 
-    Yields the travel factor of the stretch before it, then (slope, constant) leftward and rightward.
+    Yields the travel factor and the reverberation of the stretch before it, then (slope, constant) each way.
     """
-    precise = backend == "mpmath"
+    precise, number = backend != "numpy", _NUMBER[backend]
     reflection, emitted = 0, 0
     for j in range(structure.size):
-        node = map(to_mpmath, structure.exact_node(j)) if precise else structure.float_node(j)
+        node = map(number, structure.exact_node(j)) if precise else structure.float_node(j)
         numerators, denominator = _kernels.junction(structure.anchored[j], backend)(omega, *node)
         inverse = 1 / denominator
         back, across_left, pushed_left, across_right, forth, pushed_right = (n * inverse for n in numerators)
-        delay = to_mpmath(structure.exact_delay[j]) if precise else structure.delay[j]
+        delay = number(structure.exact_delay[j]) if precise else structure.delay[j]
         travel = _kernels.travel(backend)(omega, delay)
         echo = reflection * travel * travel
         arriving = emitted * travel + drive.from_left.get(j, 0)
@@ -54,7 +63,7 @@ def _sweep(structure: Structure, omega: Any, drive: Drive, backend: str) -> Iter
         emitted = across_right * (arriving + echo * constant) + pushed_right * force
         if j in drive.from_right:
             constant, emitted = constant + slope * extra, emitted + reflection * extra
-        yield travel, slope, constant, reflection, emitted
+        yield travel, reverberation, slope, constant, reflection, emitted
 
 
 def respond(structure: Structure, omega: np.ndarray, drive: Drive) -> tuple[np.ndarray, np.ndarray]:
@@ -63,7 +72,7 @@ def respond(structure: Structure, omega: np.ndarray, drive: Drive) -> tuple[np.n
     nodes = list(_sweep(structure, omega, drive, "numpy"))
     returning = 0
     for j in reversed(range(structure.size)):
-        travel, slope, constant, reflection, emitted = nodes.pop()
+        travel, _, slope, constant, reflection, emitted = nodes.pop()
         rightward[j + 1] = reflection * returning + emitted
         leftward[j] = slope * returning + constant
         returning = leftward[j] * travel
@@ -92,36 +101,64 @@ class Scattering:
     transmission: Any
 
 
-def coefficients(structure: Structure, omega: Any, backend: str) -> tuple[Any, Any]:
-    """r and t for a wave from the right."""
-    transmission = 1
-    for travel, slope, _, reflection, _ in _sweep(structure, omega, Drive(), backend):  # noqa: B007
+def coefficients(structure: Structure, omega: Any, backend: str) -> tuple[Any, Any, Any]:
+    """r and t for a wave from the right and, for arrays, about how much they magnify rounding errors."""
+    transmission, sharpness = 1, 1
+    for travel, reverberation, slope, _, reflection, _ in _sweep(structure, omega, Drive(), backend):  # noqa: B007
         transmission = transmission * travel * slope
+        if backend == "numpy":
+            sharpness = np.maximum(sharpness, np.abs(reverberation))
     first, last = (structure.chain.nodes[j].at * structure.exact_slowness[j] for j in (0, -1))
-    number = to_mpmath if backend == "mpmath" else float
-    shift = _kernels.travel(backend)
-    return reflection * shift(omega, number(-2 * last)), transmission * shift(omega, number(first - last))
+    number, shift = _NUMBER[backend], _kernels.travel(backend)
+    if backend == "numpy":
+        phase = np.abs(omega)
+        sharpness = sharpness * (1 + phase * structure.crossing_time) + phase * (abs(float(first)) + abs(float(last)))
+    return reflection * shift(omega, number(-2 * last)), transmission * shift(omega, number(first - last)), sharpness
 
 
-def _precise(structure: Structure, omega: Any, digits: int) -> tuple[Any, Any]:
-    """Raise the precision until two runs agree."""
-    previous = None
-    for working in ((digits + GUARD_DIGITS) * 2**n for n in range(7)):
-        with mpmath.workdps(working):
-            # The junction formula is 0/0 at ω = 0, so its limit is taken there.
-            frequency = to_mpmath(omega) or mpmath.mpf(10) ** -(working // 2)
-            try:
-                current = coefficients(structure, frequency, "mpmath")
-            except ZeroDivisionError:
-                continue
-            tiny = mpmath.mpf(10) ** -digits
-            floor = 1 if omega == 0 else tiny**20
-            if previous and all(
-                abs(a - b) <= tiny * max(abs(a), floor) for a, b in zip(current, previous, strict=True)
-            ):
-                return tuple(mpmath.chop(c, tiny) for c in current) if omega == 0 else current
-            previous = current
+def _at_rest(structure: Structure) -> tuple[acb, acb]:
+    """r and t as ω → 0. Every stretch then shrinks to a point, and only a spring or the dashpots are felt."""
+    nodes = structure.chain.nodes
+    lumped = (
+        *(structure.exact_impedance[j] for j in (0, -1)),
+        sp.S.Zero,
+        sp.S.Zero,
+        sp.Add(*(n.damping for n in nodes)),
+    )
+    numerators, denominator = _kernels.junction(structure.pinned, "ball")(acb(1), *map(ball, lumped))
+    return acb(numerators[4]) / denominator, acb(numerators[1]) / denominator
+
+
+def _precise(structure: Structure, omega: Any, digits: int) -> tuple[acb, ...]:
+    """r and t in ball arithmetic, at a precision that is raised until they are good to so many digits."""
+    frequency, wanted = exact_complex(omega, "omega"), bits_for(digits + 10)
+    for bits in ((wanted + 64 + 4 * structure.size) * 2**n for n in range(12)):
+        with precision(bits):
+            values = coefficients(structure, ball(frequency), "ball")[:2] if frequency != 0 else _at_rest(structure)
+            # A zero has no relative accuracy, and is known only by staying inside ever smaller balls.
+            zero = [v.contains(0) and v.rad() < arb((1, -2 * wanted - 5000)) for v in values]
+            if all(z or v.rel_accuracy_bits() >= wanted for v, z in zip(values, zero, strict=True)):
+                return tuple(acb(0) if z else v for v, z in zip(values, zero, strict=True))
+        if bits > 4 * wanted + 20_000:
+            break
     raise InputError(f"r and t cannot be evaluated at ω = {omega}: it is a resonance, or too close to one")
+
+
+def _floating(structure: Structure, omega: np.ndarray) -> np.ndarray:
+    with np.errstate(all="ignore"):
+        *pair, magnification = coefficients(structure, omega, "numpy")
+    results = np.array(pair)
+    doubtful = ~(magnification < _LARGEST_MAGNIFICATION) | ~np.isfinite(results).all(axis=0)
+    for n in np.flatnonzero(doubtful | (np.abs(omega) < 1e-100)):
+        results[:, n] = [complex(value) for value in _precise(structure, complex(omega[n]), 10)]
+    if not (fits := np.isfinite(results[: len(structure.channels)]).all(axis=0)).all():
+        warnings.warn(
+            f"r or t overflows a float at ω = {omega[~fits][0]:g}, as it grows exponentially off the real axis: "
+            "ask for digits to get its value",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+    return results
 
 
 def scattering(problem: Problem, omega: Any, *, digits: int | None = None) -> Scattering:
@@ -137,15 +174,14 @@ def scattering(problem: Problem, omega: Any, *, digits: int | None = None) -> Sc
     structure = structure_of(problem)
     facing = structure.facing
     if digits is not None:
-        reflection, transmission = _precise(facing, omega, whole_number(digits, "digits", MAX_DIGITS))
+        reflection, transmission = map(to_mpc, _precise(facing, omega, whole_number(digits, "digits", MAX_DIGITS)))
     else:
-        omega = np.asarray(omega, dtype=complex)
+        try:
+            omega = np.asarray(omega, dtype=complex)
+        except (TypeError, ValueError):
+            raise InputError("omega must be a number, or an array of numbers") from None
         if not np.isfinite(omega).all():
             raise InputError("omega must be finite")
         flat = omega.ravel()
-        with np.errstate(all="ignore"):
-            results = np.array(coefficients(facing, flat, "numpy"))
-        for n in np.flatnonzero(~np.isfinite(results).all(axis=0)):
-            results[:, n] = [complex(value) for value in _precise(facing, complex(flat[n]), 17)]
-        omega, reflection, transmission = (array.reshape(omega.shape)[()] for array in (flat, *results))
+        omega, reflection, transmission = (array.reshape(omega.shape)[()] for array in (flat, *_floating(facing, flat)))
     return Scattering(omega, reflection, transmission if len(structure.channels) == 2 else None)

@@ -15,11 +15,12 @@ from flint import acb, arb
 
 from derive import InputError
 
-from ._balls import precision
-from ._certify import Box, CertificateError, Counter, Enclosure, enclose
+from ._certify import Box, Counter, Enclosure, enclose
 from ._condition import Condition
 from ._depth import depth_bound
+from ._errors import CertificateError
 from ._limits import MAX_POLES
+from ._precision import precision
 
 # Odd fractions keep contours away from round numbers, where roots like to lie.
 _MARGINS = (0.0137, 0.0291, 0.0443)
@@ -165,6 +166,7 @@ class _Search:
         raise CertificateError(f"roots near {complex(box.left, box.bottom):.6g} could not be separated")
 
 
+@precision()
 def find_roots(condition: Condition, width: float, depth: float | None, bits: int = 80) -> Roots:
     """The zeros in a box slightly larger than 0 ≤ Re ω ≤ width, −depth ≤ Im ω ≤ 0. None means any depth."""
     crossing = condition.structure.crossing_time

@@ -15,6 +15,7 @@ from ._certify import Enclosure
 from ._condition import condition_of
 from ._data import Data
 from ._depth import growth_rate
+from ._detail import bandwidth
 from ._residues import Poles, affordable_frequency, all_roots, static_displacement
 from ._waves import Field, Ringing, Wave
 
@@ -93,7 +94,7 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
     extent = data.extent
     most, previous = affordable_frequency(data), np.inf
     frequency = (
-        min(max(data.bandwidth(request.tolerance * data.scale) / 4, 12 / extent), most)
+        min(max(bandwidth(data, request.tolerance * data.scale) / 4, 12 / extent), most)
         if structure.crossing_time
         else np.inf
     )
@@ -104,6 +105,7 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
         attempt, expansion = judged(Poles.of(data, kept), _DECAY / min(dropped, default=np.inf))
         # More poles cannot undo an error in the reference, or that of cutting off the data's tails.
         stalled = previous / 1.5 < attempt.error < 1000 * request.tolerance * data.scale
-        if attempt.meets(request) or frequency >= most or stalled or attempt.error < 4 * (reference.error + data.error):
+        floor = 4 * (reference.error + data.error(request.t.max()))
+        if attempt.meets(request) or frequency >= most or stalled or attempt.error < floor:
             return attempt, expansion
         frequency, previous = min(2.5 * frequency, most), attempt.error

@@ -2,80 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from derive import InputError, Problem
+from derive._values import plain_number
 
-from ._attempt import Attempt, OutOfReach, Request
+from ._attempt import Attempt, OutOfReach, Request, largest_difference, peak_of
 from ._certify import Enclosure
 from ._data import data_of
-from ._energy import Energy, energy_of
-from ._gem import by_gem, require_lossless
+from ._errors import AccuracyError
+from ._gem import require_lossless
 from ._initial import Initial
 from ._limits import MAX_OUTPUT_POINTS, real_vector, whole_number
-from ._resolvent import by_resolvent
+from ._methods import best_attempt, best_energy, closer_look
 from ._resonances import resonances
 from ._sem import Expansion, by_sem, holds
-from ._standard import by_standard
+from ._solution import Solution, shortfall
 from ._structure import structure_of
 from ._waves import Field
 
 METHODS = ("auto", "gem", "sem", "resolvent", "standard")
 _LIFTED = "The GEM has too many poles to subtract here, so its contour was lifted: that is the resolvent method."
 _MOST_CHOSEN_POLES = 10_000
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Solution:
-    """u[t, x], with an estimate of max|error| / max|u|.
-
-    ``valid`` marks where u holds. Only the SEM has points where it does not, and u is NaN at them.
-    """
-
-    problem: Problem = field(repr=False)
-    x: np.ndarray = field(repr=False)
-    t: np.ndarray = field(repr=False)
-    u: np.ndarray = field(repr=False)
-    method: str
-    tolerance: float
-    error_estimate: float
-    notes: tuple[str, ...]
-    expansion: Expansion | None = field(default=None, repr=False)
-    _size: float = field(repr=False)
-    _poles: int | None = field(repr=False)
-    _velocity: Callable[[], np.ndarray] = field(repr=False)
-    _energy: Callable[[], Energy] | None = field(repr=False)
-
-    @property
-    def converged(self) -> bool:
-        return self.error_estimate <= self.tolerance
-
-    @property
-    def valid(self) -> np.ndarray:
-        return holds(self.expansion, self.t) if self.expansion else np.ones(self.u.shape, dtype=bool)
-
-    @cached_property
-    def velocity(self) -> np.ndarray:
-        """∂ₜu[t, x]. The error estimate does not cover it."""
-        return np.where(self.valid, self._velocity(), np.nan)
-
-    @cached_property
-    def energy(self) -> Energy | None:
-        """None for the SEM, which does not describe the whole string, and for a displacement with a jump."""
-        return self._energy() if self._energy else None
-
-
-class AccuracyError(ArithmeticError):
-    """The tolerance was not met. ``solution`` holds the best that was reached, if anything was."""
-
-    def __init__(self, message: str, solution: Solution | None = None) -> None:
-        super().__init__(message)
-        self.solution = solution
 
 
 def output_grid(problem: Problem, x: Any, t: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -85,37 +38,6 @@ def output_grid(problem: Problem, x: Any, t: Any) -> tuple[np.ndarray, np.ndarra
     if x.size * t.size > MAX_OUTPUT_POINTS:
         raise InputError(f"the output has {x.size * t.size:,} points; the limit is {MAX_OUTPUT_POINTS:,}")
     return x, t
-
-
-def _best(request: Request, method: str) -> tuple[str, Attempt]:
-    """The first of a method's ways that meets the tolerance, or else the closest."""
-    ways: dict[str, list[tuple[str, Callable[[Request], Attempt]]]] = {
-        # Lifting the GEM's contour, the other cure for sharp resonances, turns it into the resolvent.
-        "gem": [("gem", by_gem), ("resolvent", by_resolvent)],
-        "resolvent": [("resolvent", by_resolvent)],
-        "standard": [("standard", by_standard)],
-        # The resolvent is quickest for smooth solutions, and the standard method follows corners exactly.
-        "auto": [
-            ("resolvent", partial(by_resolvent, rough=False)),
-            ("standard", by_standard),
-            ("resolvent", by_resolvent),
-        ],
-    }
-    if not request.data.scale:
-        rest = Field(request.data.structure, {})
-        return ways[method][0][0], Attempt(rest, rest(request.x, request.t), 0)
-    attempts, reason = [], ""
-    for name, way in ways[method]:
-        try:
-            attempts.append((name, way(request)))
-        except OutOfReach as failure:
-            reason = f"the {name} method cannot solve this: {failure}"
-            continue
-        if attempts[-1][1].settles(request) or method != "auto":
-            return attempts[-1]
-    if not attempts:
-        raise AccuracyError(reason)
-    return min(attempts, key=lambda pair: pair[1].error)
 
 
 def _first_poles(problem: Problem, poles: int) -> list[Enclosure]:
@@ -135,7 +57,7 @@ def _expand(
 ) -> tuple[Attempt, Expansion]:
     # The front depends on where the data ends, so tails too small to matter are cut off.
     for margin in (3e-3, 3e-6):
-        _, reference = _best(replace(request, tolerance=max(30 * margin * request.tolerance, 1e-12)), "auto")
+        _, reference = best_attempt(replace(request, tolerance=max(30 * margin * request.tolerance, 1e-12)), "auto")
         data = data_of(problem, initial, max(min(request.tolerance, 1e-6) * margin, 1e-16))
         try:
             attempt, expansion = by_sem(replace(request, data=data), reference, chosen)
@@ -148,8 +70,42 @@ def _expand(
     return attempt, expansion
 
 
+def _sharpest(
+    problem: Problem, initial: Initial, request: Request, method: str
+) -> tuple[str, Attempt, Request, Attempt]:
+    """The method used and its attempt; then the request and attempt to report, which a faint output may change."""
+    used, attempt = best_attempt(request, method)
+    if method in ("auto", "standard") and (closer := closer_look(problem, initial, request, attempt)):
+        return "standard", attempt, *closer
+    return used, attempt, request, attempt
+
+
+def _velocity(problem: Problem, initial: Initial, request: Request, method: str) -> tuple[np.ndarray, float]:
+    """The velocity and its estimate. A method that falls short gives way to auto."""
+    best = np.full((len(request.t), len(request.x)), np.nan), np.inf
+    for way in dict.fromkeys((method, "auto")):
+        with suppress(AccuracyError):
+            *_, answered, attempt = _sharpest(problem, initial, replace(request, order=1), way)
+            best = min((attempt.u, attempt.relative_error(answered)), best, key=lambda pair: pair[1])
+        if best[1] <= request.tolerance:
+            break
+    return best
+
+
+def _modal_velocity(
+    problem: Problem, initial: Initial, request: Request, modes: Field, valid: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """The SEM's own velocity, measured against auto's as its u is."""
+    reference, error = _velocity(problem, initial, replace(request, tolerance=request.tolerance / 10), "auto")
+    with np.errstate(over="ignore", invalid="ignore"):
+        velocity = modes(request.x, request.t, 1)
+    whole, size = peak_of(reference), peak_of(reference[valid])
+    size = max(size if size > 1e-2 * whole else whole, 1e-13 * request.data.speed) or 1.0
+    return velocity, (largest_difference(velocity[valid], reference[valid]) + error * whole) / size
+
+
 def _notes(request: Request, attempt: Attempt, expansion: Expansion | None) -> list[str]:
-    notes = list(request.data.notes)
+    notes = []
     if not request.data.scale:
         notes.append("The initial data is zero everywhere on the string, so nothing moves.")
     elif attempt.whole:
@@ -193,7 +149,8 @@ def solve(
     """
     if method not in METHODS:
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
-    if not 0 < real_vector(tolerance, "the tolerance")[0] < 1:
+    tolerance, *others = real_vector(plain_number(tolerance), "the tolerance").tolist()
+    if others or not 0 < tolerance < 1:
         raise InputError(f"the tolerance must lie between 0 and 1, not {tolerance}")
     if poles is not None and method != "sem":
         raise InputError("a number of poles can be chosen only for the sem method")
@@ -205,8 +162,13 @@ def solve(
     if method == "sem":
         chosen = None if poles is None else _first_poles(problem, whole_number(poles, "poles", _MOST_CHOSEN_POLES))
         attempt, expansion = _expand(problem, initial, request, chosen)
+        answered, energy = request, None
+        velocity = partial(_modal_velocity, problem, initial, request, attempt.field, holds(expansion, t))
     else:
-        method, attempt = _best(request, method)
+        method, whole, answered, attempt = _sharpest(problem, initial, request, method)
+        energy = None if request.data.torn else partial(best_energy, request, replace(whole, u=whole.u[:0]))
+        # An expansion of a rough motion has a rougher velocity still.
+        velocity = partial(_velocity, problem, initial, request, asked if whole.fields else "auto")
     solution = Solution(
         problem=problem,
         x=x,
@@ -214,32 +176,18 @@ def solve(
         u=np.where(holds(expansion, t), expansion.unmasked, np.nan) if expansion else attempt.u,
         method=method,
         tolerance=request.tolerance,
-        error_estimate=attempt.relative_error(request) if attempt.u.size else np.inf,
-        notes=(*_notes(request, attempt, expansion), *[_LIFTED] * (asked not in ("auto", method))),
+        error_estimate=attempt.relative_error(answered) if attempt.u.size else np.inf,
+        notes=(
+            *request.data.notes,
+            *_notes(answered, attempt, expansion),
+            *[_LIFTED] * (asked not in ("auto", method)),
+        ),
         expansion=expansion,
-        _size=attempt.yardstick(request),
+        _size=attempt.yardstick(answered),
         _poles=poles,
-        _velocity=partial(attempt.field, x, t, 1),
-        _energy=None if expansion or request.data.torn else partial(energy_of, request.data, attempt.field, t),
+        _velocity=velocity,
+        _energy=energy,
     )
     if strict and not solution.converged:
         raise AccuracyError(shortfall(solution), solution)
     return solution
-
-
-def shortfall(solution: Solution) -> str:
-    if not solution.valid.any():
-        return "the SEM holds at none of the output points: ask for later times, or use another method"
-    return (
-        f"the tolerance {solution.tolerance:g} was not met: the {solution.method} method reached an "
-        f"estimated {solution.error_estimate:.1e}"
-    )
-
-
-def relative_error(u: Any, reference: Any) -> np.ndarray:
-    """The paper's error measure at each time: the 2-norm over x of the difference, over the reference's."""
-    u, reference = (np.asarray(getattr(field, "u", field), dtype=float) for field in (u, reference))
-    if u.shape != reference.shape:
-        raise InputError(f"the two fields have different shapes, {u.shape} and {reference.shape}")
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return np.asarray(np.linalg.norm(u - reference, axis=-1) / np.linalg.norm(reference, axis=-1))

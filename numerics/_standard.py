@@ -17,19 +17,26 @@ edges follow the corners. A general ODE solver cannot reach this accuracy throug
 from __future__ import annotations
 
 import heapq
+from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from ._attempt import Attempt, OutOfReach, Request, largest_difference
+from ._attempt import Attempt, OutOfReach, Request, largest_difference, peak_of
 from ._data import Data
+from ._detail import lost_detail
 from ._panels import EPS, RESOLVED_PHASE, TERMS, Fitter, Panels, subdivided
 from ._waves import Field, PanelWave, Wave
 
 _MOST_STEPS = 150_000
 _MOST_PANELS = 1_500_000
 _TOO_FINE = "the waves have more corners or oscillations than it can follow"
+
+
+_AT_START = (-1.0) ** np.arange(TERMS)
+_SLOPE_AT_START = -2 * _AT_START * np.arange(TERMS) ** 2
 
 
 @cache
@@ -112,6 +119,9 @@ class _Node:
             start = arriving.between(0, np.inf, delay)(np.zeros(1))[0]
             self.p += impedance * (leaving.between(0, 0)(np.zeros(1), "left")[0] - start)
 
+    def _blur(self, times: np.ndarray) -> np.ndarray:
+        return self.blur + 32 * EPS * np.abs(times)
+
     def advance(self, stop: float) -> int:
         """Move on to a later time, and return how many panels that took."""
         arriving = [record.between(self.time, stop, delay) for record, delay, _, _ in self.sides]
@@ -149,17 +159,17 @@ class _Node:
         edges = np.unique(np.concatenate([edges, *added]))
         if len(edges) > _MOST_PANELS / 4:
             raise OutOfReach(_TOO_FINE)
-        return edges[np.r_[np.diff(edges) > self.blur, True] | (edges == edges[0])]
+        return edges[np.r_[np.diff(edges) > self._blur(edges[1:]), True] | (edges == edges[0])]
 
     def _edges(self, arriving: list[Panels], stop: float) -> np.ndarray:
         """As few edges as hold both arriving waves. Corners that have died away lose theirs."""
         ends = np.array([self.time, stop])
         for wave in arriving:
-            inside = wave.edges[(wave.edges > self.time + self.blur) & (wave.edges < stop - self.blur)]
-            if inside.size:
-                probes = np.concatenate(
-                    [inside - self.blur, inside + self.blur, (wave.edges[1:] + wave.edges[:-1]) / 2]
-                )
+            blur = self._blur(wave.edges)
+            between = (wave.edges > self.time + blur) & (wave.edges < stop - blur)
+            if (inside := wave.edges[between]).size:
+                blur = blur[between]
+                probes = np.concatenate([inside - blur, inside + blur, (wave.edges[1:] + wave.edges[:-1]) / 2])
                 ends = Fitter(wave, self.tolerance, self.blur, probes, inside, _MOST_PANELS, 8).fit(ends)[0].edges
         return ends
 
@@ -187,11 +197,16 @@ class _Node:
         misfit = 4 * np.abs(motion[:, -3:]).max(axis=1)
         if self.mass:
             # A transient too fast for the points shows as a step at the start of the panel.
-            misfit = np.maximum(misfit, np.abs(motion[:, ::2].sum(axis=1) - motion[:, 1::2].sum(axis=1)))
+            misfit = np.maximum(misfit, np.abs(motion @ _AT_START))
+            # Or as a step in momentum, which would have carried the mass this far before it was stopped.
+            momentum = start[:, 2] + forcing @ _AT_START - self.drag * start[:, 1]
+            lost = np.abs(momentum - self.mass * (motion @ _SLOPE_AT_START) / widths)
+            resistance = np.maximum(self.drag + np.sqrt(self.mass * self.spring), 2000 * self.mass / widths)
+            misfit = np.maximum(misfit, lost / resistance)
         slopes = np.abs(motion) @ np.arange(TERMS) / widths
         noise = 64 * EPS * (np.abs(motion).sum(axis=1) + np.abs(start[:, 1])) + 8 * EPS * edges[1:] * slopes
         motion[:, 0] += start[:, 1]
-        return motion, (u, p), (misfit > 4 * self.tolerance + noise) & (widths > 16 * self.blur)
+        return motion, (u, p), (misfit > 4 * self.tolerance + noise) & (widths > 16 * self._blur(edges[1:]))
 
 
 def _march(request: Request, tolerance: float, stride: float) -> Field:
@@ -201,8 +216,7 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
     outside = np.abs(structure.travel_time(request.x)).max() + structure.crossing_time
     horizon = 2 * (duration + outside) or 1.0
     duration += 1e-6 * (duration or horizon)
-    slowest = structure.slowness.max()
-    blur = 32 * EPS * (duration + np.abs(structure.position).max() * slowest + structure.crossing_time)
+    blur = 32 * EPS * (structure.remoteness(np.zeros(0)) + structure.crossing_time + 1e-16 * duration)
     records = {(j, d): _Record(_initial_wave(data, j, d, horizon)) for j in structure.stretches for d in (1, -1)}
     nodes = [_Node(data, j, records, tolerance, blur) for j in range(structure.size)]
     queue, panels = [(0.0, j) for j in range(structure.size)], 0
@@ -216,28 +230,49 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
         stop = min([np.inf, *limits])
         stop = min(time + stride * (stop - time), duration)
         panels += nodes[j].advance(stop)
-        if panels > _MOST_PANELS:
+        if panels > _MOST_PANELS or (panels > _MOST_PANELS / 30 and panels * duration > 10 * _MOST_PANELS * stop):
             raise OutOfReach(_TOO_FINE)
         if stop < duration:
             heapq.heappush(queue, (stop, j))
-    sharpness = 8 * (blur + 32 * EPS * outside)
     waves: dict[tuple[int, int], Wave] = {
-        key: PanelWave(record.between(-np.inf, np.inf), sharpness) for key, record in records.items()
+        key: PanelWave(record.between(-np.inf, np.inf), 8 * blur) for key, record in records.items()
     }
     return Field(structure, waves)
 
 
-def by_standard(request: Request) -> Attempt:
+def _local_errors(request: Request) -> list[float]:
+    """The local error for each of a series of ever finer runs."""
     data, delays = request.data, request.data.structure.delay
     steps = sum(request.t.max() / delay for delay in delays[1:-1]) if delays[1:-1].all() else np.inf
     if steps > _MOST_STEPS:
         raise OutOfReach(f"it would take about {steps:.2g} steps, one for each crossing of each stretch")
-    local = max(request.tolerance * 1e-4 / np.sqrt(1 + steps), 1e-14) * data.scale
-    coarse = request.starting_from_data(_march(request, 10 * local, 0.83)(request.x, request.t))
-    while True:
-        field = _march(request, local, 1)
-        u = request.starting_from_data(field(request.x, request.t))
-        attempt = Attempt(field, u, 3 * largest_difference(u, coarse) + 20 * local + data.error)
-        if attempt.meets(request) or local <= 1e-14 * data.scale:
-            return attempt
-        coarse, local = u, max(local / 300, 1e-14 * data.scale)
+    errors = [max(request.tolerance * 1e-4 / 100**request.order / np.sqrt(1 + steps), 1e-14)]
+    while errors[-1] > 1e-14:
+        errors.append(max(errors[-1] / 300, 1e-14))
+    return [error * data.scale for error in (10 * errors[0], *errors)]
+
+
+def standard_fields(request: Request) -> Iterator[Field]:
+    for n, local in enumerate(_local_errors(request)):
+        yield _march(request, local, 1 if n % 2 else 0.83)
+
+
+def _blurred_away(request: Request) -> float:
+    """The size of any part of the data that is too narrow to be told apart at the time when it meets a node."""
+    data, last = request.data, float(request.t.max())
+    late = last if data.structure.crossing_time else min(last, data.extent)
+    blur = 32 * EPS * (late + data.structure.remoteness(np.zeros(0)))
+    lost = lost_detail(data, 1 / (8 * blur), request.order) if blur else 0
+    # Less than this is the tip of a cusp, which matters only to a point within rounding of it.
+    return lost if lost > 1e-3 * request.scale else 0
+
+
+def by_standard(request: Request) -> Attempt:
+    runs = ((field, request.values(field)) for field in standard_fields(request))
+    for local, ((rival, coarse), (field, u)) in zip(_local_errors(request)[1:], pairwise(runs), strict=True):
+        floor = request.shared_error(field, peak_of(u)) + _blurred_away(request)
+        error = 3 * largest_difference(u, coarse) + 20 * local / request.data.scale * request.scale * 30**request.order
+        attempt = Attempt(field, u, error + floor, floor=floor, fields=(rival, field))
+        if attempt.meets(request) or error < floor:
+            break
+    return attempt

@@ -12,6 +12,7 @@ from derive._chain import Chain, chain_of
 
 from . import _kernels
 from ._limits import MAX_MAGNITUDE, real_vector
+from ._precision import precision
 
 
 def _floats(values: list[sp.Expr]) -> np.ndarray:
@@ -76,6 +77,7 @@ class Structure:
         return [j for j in (0, self.size) if j in self.stretches]
 
     @cached_property
+    @precision()
     def mirrored(self) -> Structure:
         return Structure(self.chain.mirrored())
 
@@ -100,6 +102,28 @@ class Structure:
         j = self.stretch_of(x)
         return (np.cumsum(self.delay) - self.delay)[j] + (x - self.start[j]) * self.slowness[j]
 
+    def position_after(self, times: np.ndarray) -> np.ndarray:
+        """The inverse of ``travel_time``, on the string."""
+        arrivals = np.cumsum(self.delay)
+        j = np.clip(arrivals[:-1].searchsorted(times), self.stretches[0], self.stretches[-1])
+        return np.asarray(np.clip(self.start[j] + (times - (arrivals - self.delay)[j]) / self.slowness[j], *self.ends))
+
+    def remoteness(self, x: np.ndarray) -> float:
+        """The largest distance from x = 0 of these points and the nodes, as a time. Its rounding blurs a wave."""
+        return float(max(np.abs(x).max(initial=0), *np.abs(self.position[[0, -1]])) * self.slowness.max())
+
+    @cached_property
+    def natural_frequencies(self) -> np.ndarray:
+        """How fast each node rings with its neighbours held still, or 0 if it is damped too much for that."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            # A stretch is a spring to a mass that outweighs it, and a dashpot to a lighter one.
+            stiffness, drag = self.spring.copy(), self.damping.copy()
+            for side in (slice(None, -1), slice(1, None)):
+                taut = (self.delay[side] > 0) & (self.mass > self.impedance[side] * self.delay[side] / 10)
+                stiffness += np.where(taut, self.impedance[side] / self.delay[side], 0)
+                drag += np.where(taut, 0, self.impedance[side])
+            return np.where(16 * self.mass * stiffness > drag**2, np.sqrt(stiffness / self.mass), 0)
+
     def points_on_string(self, values: object) -> np.ndarray:
         x = real_vector(values, "x")
         low, high = self.ends
@@ -111,6 +135,7 @@ class Structure:
 
 
 @lru_cache(maxsize=32)
+@precision()
 def structure_of(problem: Problem) -> Structure:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}")

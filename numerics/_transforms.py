@@ -18,12 +18,13 @@ from ._panels import Panels, gauss, subdivided
 # The Gauss rule below integrates a panel times e^{iκs} to rounding error while κ is at most this.
 _ORDER, _PHASE = 36, 14
 _LARGEST_KEPT_PLAN = 8192
+_ANY_TOLERANCE = {"allow_tol_too_small": 1} if tuple(map(int, finufft.__version__.split(".")[:2])) >= (2, 6) else {}
 
 
 def _plan(kind: int, modes: tuple[int] | int, transforms: int = 1) -> finufft.Plan:
     # One thread, because starting more costs more than a small transform. FINUFFT refuses a tolerance
     # below size × rounding error, but that error falls on the highest modes, which hold the least.
-    options = {"nthreads": 1, "allow_tol_too_small": 1, "showwarn": 0, "upsampfac": 2.0}
+    options = {"nthreads": 1, "showwarn": 0, "upsampfac": 2.0, **_ANY_TOLERANCE}
     return finufft.Plan(kind, modes, transforms, eps=1e-14, isign=-1, **options)
 
 

@@ -15,12 +15,14 @@ from derive._problem_proofs import problem_identities
 
 from ._checks import Check, Verification, check_identity, measure
 from ._cross_checks import CrossChecks
+from ._errors import AccuracyError
 from ._initial import Initial
 from ._limits import MAX_VERIFY_DIGITS, whole_number
 from ._misprints import misprints
 from ._newton import newton_roots
 from ._resonances import resonances
-from ._solve import AccuracyError, Solution, solve
+from ._solution import Solution
+from ._solve import solve
 from ._structure import structure_of
 
 TITLE = "this problem"

@@ -7,12 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ._panels import RESOLVED_PHASE, TERMS, Panels, chebyshev_rule, points_in, subdivided
+from ._panels import EPS, RESOLVED_PHASE, TERMS, Panels, chebyshev_rule, points_in, subdivided
 from ._structure import Structure
 from ._transforms import Grid, damped_sum
 
@@ -79,14 +80,20 @@ class FourierWave:
 
 @dataclass(frozen=True)
 class PanelWave:
+    """Within ``blur``, and the rounding of s, of a jump it is the mean of the two sides."""
+
     panels: Panels
     blur: float
 
     def edges(self, start: float, stop: float) -> np.ndarray:
         return np.unique(np.clip(np.r_[start, self.panels.edges, stop], start, stop))
 
-    def __call__(self, s: np.ndarray, order: int = 0) -> np.ndarray:
-        return (self.panels.derivative() if order else self.panels).centred(s, self.blur)
+    def __call__(self, s: np.ndarray, order: int = 0, slip: np.ndarray | float = 0) -> np.ndarray:
+        return (self._slope if order else self.panels).centred(s, self.blur + 256 * EPS * np.abs(s) + slip)
+
+    @cached_property
+    def _slope(self) -> Panels:
+        return self.panels.derivative()
 
 
 def entry_times(structure: Structure, j: int, direction: int, x: np.ndarray, t: np.ndarray) -> np.ndarray:
@@ -103,13 +110,34 @@ class Field:
     waves: dict[tuple[int, int], Wave]
     bandwidth: float | None = None
 
+    def _magnitudes(self, j: int, direction: int, x: np.ndarray, t: np.ndarray) -> np.ndarray:
+        """The size of the terms in each entry time, which sets its rounding error."""
+        return t[:, None] + self.structure.slowness[j] * (np.abs(x) + abs(self.structure.entry(j, direction)))
+
+    def _wave(self, j: int, direction: int, x: np.ndarray, t: np.ndarray, order: int, shift: float = 0) -> np.ndarray:
+        wave, s = self.waves[j, direction], entry_times(self.structure, j, direction, x, t)
+        if shift:
+            s = s + shift * self._magnitudes(j, direction, x, t)
+        if isinstance(wave, PanelWave):
+            return wave(s, order, 16 * EPS * self._magnitudes(j, direction, x, t))
+        return wave(s, order)
+
     def on_stretch(self, j: int, x: np.ndarray, t: np.ndarray, order: int = 0) -> np.ndarray:
-        parts = [
-            self.waves[j, direction](entry_times(self.structure, j, direction, x, t), order)
-            for direction in (1, -1)
-            if (j, direction) in self.waves
-        ]
+        parts = [self._wave(j, direction, x, t, order) for direction in (1, -1) if (j, direction) in self.waves]
         return sum(parts[1:], parts[0]) if parts else np.zeros((len(t), len(x)))
+
+    def change_within(self, x: np.ndarray, t: np.ndarray, order: int, rounding: float) -> float:
+        """The most that the field changes if x and t are out by this fraction. A large output is thinned."""
+        x, t = (points[np.unique(np.r_[0 : len(points) : 1 + len(points) // 1000, -1])] for points in (x, np.sort(t)))
+        stretch, worst = self.structure.stretch_of(x), 0.0
+        for j in np.unique(stretch).tolist():
+            changes = [
+                np.abs(np.subtract(*(self._wave(j, d, x[stretch == j], t, order, side * rounding) for side in (1, -1))))
+                for d in (1, -1)
+                if (j, d) in self.waves
+            ]
+            worst = max(worst, float(np.max(sum(changes))) / 2)
+        return worst
 
     def __call__(self, x: np.ndarray, t: np.ndarray, order: int = 0) -> np.ndarray:
         """u, or its time derivative, indexed [t, x]."""

@@ -10,9 +10,9 @@ from derive import FreeEnd, InputError, Layer, Problem, Scatterer
 from derive._canonical import ANCHORED_MASS, FREE_STRING, MASS_SPRING
 from gemsem import load_case
 from numerics import AccuracyError, _certify, _roots, newton_resonances, resonances
-from numerics._balls import precision
 from numerics._condition import condition_of
 from numerics._depth import depth_bound
+from numerics._precision import precision
 from numerics._structure import structure_of
 from support import REFERENCE, reference
 

@@ -122,8 +122,9 @@ def test_fast_ringing_is_followed_or_declined():
 
 
 def test_a_faint_window_is_not_passed_off_as_accurate():
-    solution = solve(MASS_SPRING, PULSE, [3], [0], strict=False)
+    solution = solve(MASS_SPRING, PULSE, [3], [0], method="resolvent", strict=False)
     assert not solution.converged and "absolute error" in solution.notes[0]
+    assert solve(MASS_SPRING, PULSE, [3], [0.1]).u[0, 0] == pytest.approx(np.exp(-(3.9**2)), rel=1e-8)
 
 
 def test_rough_data_is_met_off_its_corners_and_reported_on_them(monkeypatch):

@@ -1,0 +1,69 @@
+"""How fine the detail in a motion is: what frequencies it holds, and what a lower limit would overlook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import _kernels
+from ._data import Data
+from ._panels import TERMS, Panels
+from ._structure import Structure
+
+
+def _shapes(data: Data, order: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """For each part of the data: its panels' durations, and the size that each term adds to the output."""
+    for j, share in data.shares.items():
+        slowness = data.structure.slowness[j]
+        parts: list[tuple[Panels, float]] = []
+        if share.f:
+            parts.append((share.f.derivative(), 1 / slowness) if order else (share.f, 1))
+        if share.g:
+            parts.append((share.g, 1 if order else data.scale / share.g.peak))
+        for panels, size in parts:
+            yield np.diff(panels.edges) * slowness, size * panels.detail()
+
+
+def _starting_swings(data: Data, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """A mass that starts out of equilibrium rings, whatever the string holds: the frequencies and sizes."""
+    natural = data.structure.natural_frequencies
+    ringing = np.flatnonzero(natural)
+    natural = natural[ringing]
+    sizes = np.abs(data.node_displacement[ringing]) + np.abs(data.node_velocity[ringing]) / natural
+    return natural, sizes * natural**order
+
+
+def bandwidth(data: Data, level: float, order: int = 0) -> float:
+    """A generous bound on the frequencies that the smooth parts of the motion hold above ``level``."""
+    natural, sizes = _starting_swings(data, order)
+    highest = 3 * natural.max(where=sizes > level, initial=0)
+    for durations, terms in _shapes(data, order):
+        degrees = ((terms > level) * np.arange(TERMS)).max(axis=1)
+        # A spline's joints add frequencies round 2π/spacing, beyond a gap. Degree 5 reaches past them.
+        highest = max(highest, (2 * np.where(degrees, np.maximum(degrees, 5), 0) / durations).max())
+    return float(highest)
+
+
+def lost_detail(data: Data, frequency: float, order: int = 0) -> float:
+    """How much the motion swings in ways too quick for this frequency to see."""
+    natural, sizes = _starting_swings(data, order)
+    lost = sizes.max(where=1.5 * natural > frequency, initial=0)
+    for durations, terms in _shapes(data, order):
+        lost = max(lost, (terms * (np.arange(TERMS) > durations[:, None] * frequency / 2)).sum(axis=1).max())
+    return float(lost)
+
+
+def rings_above(structure: Structure, frequency: float) -> bool:
+    """Whether a corner can set off ringing that is above this frequency, and outlasts what it resolves."""
+    if (1.5 * structure.natural_frequencies > frequency).any():
+        return True
+    for j in np.flatnonzero((structure.delay > 0) & (structure.delay * frequency < 2 * np.pi)).tolist():
+        echo = 1.0
+        for node, side in ((j - 1, 4), (j, 0)):
+            response = _kernels.junction(structure.anchored[node])
+            numerators, denominator = response(np.pi / structure.delay[j], *structure.float_node(node))
+            echo *= abs(numerators[side] / denominator)
+        if echo > np.exp(-4 * structure.delay[j] * frequency):
+            return True
+    return False
