@@ -7,8 +7,11 @@ Names are loaded on first use, so that the command line starts quickly.
 from importlib import import_module
 from typing import Any
 
+from ._siblings import PACKAGES as _PACKAGES
+from ._siblings import claim_names as _claim_names
+
 __version__ = "0.1.0"
-_PACKAGES = ("derive", "numerics", "report")
+_claim_names()
 _READERS = {
     "Case": "_case",
     "load_case": "_case",

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,8 @@ import numpy as np
 import sympy as sp
 
 from derive import Anchor, FreeEnd, InputError, Layer, Problem, Scatterer, derive, omega, x
-from derive._latex import greek_command
-from derive._values import exact, sign
+from derive._names import greek_command
+from derive._values import exact, signed_symbol
 from numerics import Initial, Samples
 from numerics._defaults import default_grid
 from numerics._initial import DIRECTIONS
@@ -122,11 +123,28 @@ def _parameters(raw: Mapping[str, Any]) -> tuple[dict[str, sp.Expr], dict[str, s
             raise InputError(f"the parameters {', '.join(pending)} are defined by one another in a circle")
         for name in ready:
             if (value := pending.pop(name)).is_number:
-                kind = {1: "positive", 0: "nonnegative", -1: "negative", None: "real"}[sign(value)]
-                names[name], values[name] = sp.Symbol(name, **{kind: True}), value
+                names[name], values[name] = stand_ins[name], value
             else:
                 names[name] = _value(given[name], f"parameter {name}", names)
     return names, values
+
+
+def _signs(formulas: Iterable[Any], values: Mapping[str, sp.Expr]) -> dict[sp.Symbol, sp.Symbol]:
+    """Symbols with the signs of their values, which keep derivations tidy.
+
+    A symbol gets no sign if SymPy would use it to rewrite a formula, as |d| to d: the value may yet be changed.
+    """
+    signs = {sp.Symbol(name, real=True): signed_symbol(name, value) for name, value in values.items()}
+
+    def rewrites(formula: sp.Expr, symbols: Iterable[sp.Symbol]) -> bool:
+        there = {symbol: signs[symbol] for symbol in symbols}
+        return bool(formula.xreplace(there).xreplace({new: old for old, new in there.items()}) != formula)
+
+    for formula in {f for f in formulas if isinstance(f, sp.Expr)}:
+        while rewrites(formula, used := sorted(formula.free_symbols & signs.keys(), key=str)):
+            for symbol in [s for s in used if rewrites(formula, [s])] or used:
+                del signs[symbol]
+    return signs
 
 
 def _end(section: EndSection, side: str, names: Mapping[str, sp.Expr]) -> Anchor | FreeEnd | None:
@@ -241,11 +259,23 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
         impulses, section = _impulses(file, problem, names), file.initial or InitialSection()
         table = "" if section.file is None else table_text(section.file)
         profiles, notes = _profiles(section, names, table)
+        formulas = [*(value for _, value in problem._quantities()), *chain(*impulses.items()), *profiles.values()]
+        signs = _signs([*formulas, *names.values()], values)
+        problem = replace(problem, **problem._substituted(signs))
+        names, profiles = (
+            {key: value.xreplace(signs) if isinstance(value, sp.Expr) else value for key, value in group.items()}
+            for group in (names, profiles)
+        )
+        impulses = {at.xreplace(signs): velocity.xreplace(signs) for at, velocity in impulses.items()}
         output = _grid(file.output.x, "x", names, problem), _grid(file.output.t, "t", names, problem)
     except InputError as fault:
         raise InputError(f"{name}: {fault}" + " (also, the file is not UTF-8)" * code_page_assumed) from None
-    if not file.model_fields_set:
-        notes += (f"{name} is empty, so it describes a free string.",)
+    if file.model_fields_set <= {"format", "title", "parameters"}:
+        notes += (
+            f"{name} is empty{' but for its names' * bool(file.model_fields_set)}, so it describes a free string.",
+        )
+    if re.search(r"(?im)^[^#\n]*\bsinc\s*[(^]", text):
+        notes += (f"In {name}, sinc(x) is read as sin(x)/x, and not as sin(πx)/(πx).",)
     if code_page_assumed and not (file.title + "".join(names)).isascii():
         notes += (f"{name} is not UTF-8, so its title and names were read as Windows-1252.",)
     initial = Initial(**profiles, impulses=impulses) if file.initial or impulses else None

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import io
 import sys
+import warnings
 from enum import StrEnum
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +13,7 @@ import typer
 from typer import Argument, Option
 
 from . import __version__
+from ._console import spell_out_what_cannot_be_encoded
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -49,10 +50,15 @@ MaxDecay = Annotated[str | None, Option(metavar="G", help="The largest decay rat
 def _run(module: str, command: str, *arguments: Any) -> None:
     """Exit with 0 if done, 1 if a check failed or the accuracy was not reached, and 2 for bad input."""
     from derive import InputError
-    from numerics import AccuracyError
+    from numerics import AccuracyError, AccuracyWarning
 
+    # The readers limit the length of numbers, but exact products of them may pass Python's own limit on printing.
+    sys.set_int_max_str_digits(0)
     try:
-        succeeded = getattr(import_module(f"gemsem.{module}"), command)(*arguments)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", AccuracyWarning)
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            succeeded = getattr(import_module(f"gemsem.{module}"), command)(*arguments)
     except (InputError, AccuracyError, MemoryError) as failure:
         print(f"error: {str(failure) or 'there is not enough memory for this request'}", file=sys.stderr)
         raise typer.Exit(1 if isinstance(failure, AccuracyError) else 2) from None
@@ -201,8 +207,5 @@ def examples(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A console without Greek letters should not turn a result into a crash.
-            stream.reconfigure(errors="backslashreplace")
+    spell_out_what_cannot_be_encoded()
     app(prog_name="gemsem")

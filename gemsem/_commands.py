@@ -18,12 +18,14 @@ import derive as derivations
 import numerics
 import report
 from derive import InputError
+from numerics._balls import decimal_text
 from numerics._limits import MAX_VERIFY_DIGITS, whole_number
-from numerics._solve import shortfall
+from numerics._solution import shortfall
 from numerics._verify import solution_checks
 from report._files import check_destination
 
 from ._case import Case, load_case
+from ._console import as_printed
 from ._examples import example_names, example_text
 from ._formula import read_formula
 from ._results import SUFFIXES, save_result
@@ -68,6 +70,9 @@ class _SymPyText(StrPrinter):
         self._names = set(names)
 
     def _print_Symbol(self, expr: sp.Symbol) -> str:
+        shown = as_printed(expr.name)
+        if shown != expr.name and (shown in self._names or keyword.iskeyword(shown)):
+            return f"Symbol({expr.name!a})"
         return f"Symbol({expr.name!r})" if keyword.iskeyword(expr.name) else str(expr.name)
 
     def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
@@ -129,15 +134,15 @@ def resonances(name: str, width: str | None, depth: str | None, count: int | Non
     def parts(value: Any) -> dict[str, str] | None:
         if mpmath.isnan(value):
             return None
-        return {"re": mpmath.nstr(value.real, digits), "im": mpmath.nstr(value.imag, digits)}
+        return {"re": decimal_text(value.real, digits), "im": decimal_text(value.imag, digits)}
 
     listed = [
         {
             "re": r.re,
             "im": r.im,
             "multiplicity": r.multiplicity,
-            "radius": mpmath.nstr(r.radius, 3),
-            "quality_factor": mpmath.nstr(r.quality_factor, digits),
+            "radius": decimal_text(r.radius, 3),
+            "quality_factor": decimal_text(r.quality_factor, digits),
             "normalisation": parts(r.normalisation),
         }
         for r in found

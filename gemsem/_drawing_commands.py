@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import csv
 import os
+import sys
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager, nullcontext
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +25,7 @@ from report._animation import check_animation
 from report._case_report import case_report
 from report._files import check_destination, new_file
 from report._scenes import Scene
-from report._style import new_figure
+from report._style import new_figure, own_style
 from report._time_plots import snapshots
 from report._writing import Report
 
@@ -80,6 +82,7 @@ def _spread_times(case: Case, count: int) -> np.ndarray:
     return np.linspace(case.t.min() if np.ptp(case.t) else 0, case.t.max(), count)
 
 
+@own_style()
 def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) -> bool:
     case = open_case(name)
     check_destination(out, _PICTURES, case._inputs)
@@ -132,6 +135,15 @@ def _values(start: str, stop: str, points: int, by_ratio: bool) -> np.ndarray:
     return np.array([float(f"{value:.14g}") for value in values])
 
 
+def _workers(jobs: int) -> AbstractContextManager[Executor | None]:
+    if jobs == 1:
+        return nullcontext()
+    # Windows can wait on at most 61 processes.
+    jobs = min(jobs, 61) if sys.platform == "win32" else jobs
+    return ProcessPoolExecutor(jobs, initializer=import_module, initargs=("gemsem",))
+
+
+@own_style()
 def sweep(
     name: str,
     parameter: str,
@@ -146,7 +158,7 @@ def sweep(
         if path:
             check_destination(path, suffixes, case._inputs)
     bounds = {"max_frequency": number(box[0], "--max-frequency"), "max_decay": number(box[1], "--max-decay")}
-    with ProcessPoolExecutor(jobs) if whole_number(jobs, "--jobs", 256) > 1 else nullcontext() as executor:
+    with _workers(whole_number(jobs, "--jobs", 256)) as executor:
         result = numerics.sweep(case.problem, normal_name(parameter), _values(*span), executor=executor, **bounds)
     if out:
         with new_file(out) as draft, draft.open("w", encoding="utf-8", newline="") as file:

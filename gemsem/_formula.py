@@ -11,6 +11,8 @@ from typing import Any
 import sympy as sp
 
 from derive import InputError, omega, x
+from derive._problem import Parameters
+from derive._values import PRECISION_LOCK
 from numerics._deadline import OutOfTime, deadline
 
 from ._tokens import MAX_EXPONENT, Token, normal_name, rational, tokens
@@ -24,31 +26,24 @@ _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "Pi": sp.pi, "PI": sp.pi, "e": sp.E, "E"
 _IMAGINARY = dict.fromkeys("Iij", sp.I)
 _GROWING = ("exp", "sinh", "cosh", "sech", "csch", "erfc")
 _NAMED = (
-    *_GROWING,
-    "log",
-    "sqrt",
-    "sin",
-    "cos",
-    "tan",
-    "cot",
-    "sec",
-    "csc",
-    "tanh",
-    "coth",
-    "asin",
-    "acos",
-    "atan",
-    "erf",
-    "sign",
-    "conjugate",
-    "re",
-    "im",
-)
-_UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {name: getattr(sp, name) for name in _NAMED} | {
-    "abs": sp.Abs, "ln": sp.log, "sgn": sp.sign, "conj": sp.conjugate, "arcsin": sp.asin, "arccos": sp.acos,
-    "arctan": sp.atan, "step": sp.Heaviside, "heaviside": sp.Heaviside,
+    *_GROWING, "log", "sqrt", "cbrt", "sin", "cos", "tan", "cot", "sec", "csc", "tanh", "coth", "sinc", "erf", "sign",
+    "asin", "acos", "atan", "acot", "asinh", "acosh", "atanh", "conjugate", "re", "im", "arg", "floor", "gamma",
+)  # fmt: skip
+_SYNONYMS = {
+    "ln": "log", "sgn": "sign", "conj": "conjugate", "cosec": "csc", "cosech": "csch", "real": "re", "imag": "im",
+    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "cot", "sinh", "cosh", "tanh")},
+    **{f"ar{name}": f"a{name}" for name in ("sinh", "cosh", "tanh")},
 }  # fmt: skip
-_FUNCTIONS = (*_UNARY, "max", "min", "piecewise", "if", "where")
+_UNARY: dict[str, Callable[[sp.Expr], sp.Expr]] = {
+    **{name: getattr(sp, _SYNONYMS.get(name, name)) for name in (*_NAMED, *_SYNONYMS)},
+    "abs": sp.Abs, "step": sp.Heaviside, "heaviside": sp.Heaviside, "ceil": sp.ceiling, "lambertw": sp.LambertW,
+    "log10": lambda z: sp.log(z, 10), "log2": lambda z: sp.log(z, 2),
+}  # fmt: skip
+# The second argument of a step is its value at 0. log has none, because 'log(1,5)' may hold a decimal comma.
+_BINARY = {"step": sp.Heaviside, "heaviside": sp.Heaviside, "atan2": sp.atan2, "arctan2": sp.atan2}
+_FUNCTIONS = (*_UNARY, "atan2", "arctan2", "max", "min", "piecewise", "if", "where")
+# Where a parameter has one of these names, 'gamma(x + 1)' is a product.
+_ALSO_NAMES = {"gamma", "floor", "ceil", "arg", "real", "imag", "sinc", "log2", "log10"}
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 _END = Token("end", "", False)
 
@@ -88,11 +83,13 @@ def _check_growth(exponent: sp.Expr) -> None:
     """Refuse e^exponent before SymPy tries to work it out."""
     if exponent.is_number and abs(exponent.evalf(5)) > 2.31 * MAX_EXPONENT:
         raise InputError(f"it makes a number beyond 1e±{MAX_EXPONENT}")
-    if (
-        exponent.has(sp.log)
-        and _bits(exponent) * max(map(abs, exponent.atoms(sp.Rational)), default=1) > 10 * _MAX_BITS
-    ):
-        raise InputError("it makes a number too large or too long to work with")
+    # SymPy turns e^(c log 2x) into 2^c x^c.
+    for term in sp.Add.make_args(exponent):
+        power, rest = term.as_coeff_Mul()
+        for logarithm in (factor for factor in sp.Mul.make_args(rest) if isinstance(factor, sp.log)):
+            constant = logarithm.args[0].as_independent(*rest.free_symbols, as_Add=False)[0]
+            if constant != 1 and (rest / logarithm).is_number and _bits(constant) * abs(power) > 10 * _MAX_BITS:
+                raise InputError("it makes a number too large or too long to work with")
 
 
 def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
@@ -109,12 +106,18 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
 
 
 def _call(name: str, arguments: list[Any]) -> sp.Expr:
+    if name in _BINARY and len(arguments) == 2:
+        return _BINARY[name](*map(_number, arguments))
+    if name in _BINARY and name not in _UNARY:
+        raise InputError(f"{name} takes two arguments, not {len(arguments)}")
     if name in _UNARY:
         if len(arguments) != 1:
             raise InputError(f"{name} takes one argument, not {len(arguments)} (decimals take a point)")
         argument = _number(arguments[0])
         if name in _GROWING or argument.has(sp.I):
             _check_growth(argument)
+        if name == "gamma" and argument.is_number and abs(argument.evalf(5)) > 400:
+            raise InputError(f"it makes a number beyond 1e±{MAX_EXPONENT}")
         return _UNARY[name](argument)
     if name in ("max", "min"):
         return (sp.Max if name == "max" else sp.Min)(*map(_number, arguments))
@@ -235,13 +238,21 @@ class _Parser:
             raise InputError(f"{text!r} stands where a value is needed")
         return self.named(text)
 
+    def power_of_function(self, name: str) -> sp.Expr:
+        """The 2 of sech^2(x)."""
+        power = None if self.next.text == "-" else _number(self.atom())
+        if power is None or not (power.is_number and power.is_positive):
+            raise InputError(f"{name}^-1 could mean the inverse or the reciprocal: put the power after the brackets")
+        return power
+
     def named(self, text: str) -> Any:
-        if text in self.names and not (text in _FUNCTIONS and self.next.text == "("):
+        if text in self.names and not (text in _FUNCTIONS and text not in _ALSO_NAMES and self.next.text == "("):
             return self.names[text]
         if text.lower() in _FUNCTIONS:
+            power = self.power_of_function(text) if self.take("^", "**") else sp.S.One
             if not self.take("("):
                 raise InputError(f"{text} needs its argument in brackets")
-            return _checked(_call(text.lower(), self.bracketed()))
+            return _power(_checked(_call(text.lower(), self.bracketed())), power)
         if text.lower() in ("true", "otherwise"):
             return sp.true
         hint = did_you_mean(text, _FUNCTIONS if self.next.text == "(" else self.names)
@@ -251,7 +262,7 @@ class _Parser:
 def read_formula(text: str, names: Mapping[str, sp.Expr], where: str, *, imaginary: bool = False) -> sp.Expr:
     """``names`` are the only ones allowed, beside pi, e and the functions. They take precedence."""
     try:
-        with deadline(_SECONDS):
+        with PRECISION_LOCK, deadline(_SECONDS):
             return _Parser(text, {**_CONSTANTS, **(_IMAGINARY if imaginary else {}), **names}).whole()
     except InputError as fault:
         reason = str(fault)
@@ -270,11 +281,25 @@ def read_formula(text: str, names: Mapping[str, sp.Expr], where: str, *, imagina
     raise InputError(f"{where}: cannot read the formula {shown!r}: {reason}")
 
 
-def formula(text: str, parameters: Iterable[sp.Symbol] = ()) -> sp.Expr:
-    """Read text as a formula in x, omega and the given symbols, without evaluating it as Python.
+def formula(text: str, parameters: Iterable[sp.Symbol | str] = ()) -> sp.Expr:
+    """Read text as a formula in x, omega and some parameters, without evaluating it as Python.
 
-    >>> formula("2x e^(−x²)")
-    2*x*exp(-x**2)
+    ``parameters`` holds symbols or names, or is a problem's ``parameters``. sinc(x) is sin(x)/x.
+
+    >>> formula("2a e^(−x²)", ["a"])
+    2*a*exp(-x**2)
     """
-    names = {"x": x, "omega": omega, "ω": omega} | {normal_name(s.name): s for s in parameters}
+    if not isinstance(text, str):
+        raise InputError(f"a formula must be text, not {type(text).__name__}")
+    if isinstance(parameters, str | sp.Symbol):
+        parameters = parameters.replace(",", " ").split() if isinstance(parameters, str) else [parameters]
+    names = {"x": x, "omega": omega, "ω": omega}
+    for item in parameters:
+        if isinstance(item, sp.Symbol):
+            names[normal_name(item.name)] = item
+        elif not isinstance(item, str):
+            raise InputError(f"a parameter must be a name or a SymPy symbol, not {item!r}")
+        else:
+            symbol = parameters._symbol(item) if isinstance(parameters, Parameters) else sp.Symbol(item)
+            names.setdefault(normal_name(item), symbol)
     return read_formula(text, names, "formula", imaginary=True)

@@ -32,6 +32,7 @@ class Result:
     case: Case
     settings: Mapping[str, Any]
     error_estimate: float
+    velocity_error_estimate: float
     x: np.ndarray = field(repr=False)
     t: np.ndarray = field(repr=False)
     u: np.ndarray = field(repr=False)
@@ -57,6 +58,7 @@ def _contents(solution: Solution, case: Case) -> dict[str, Any]:
         "table": case._table,
         "settings": json.dumps(settings),
         "error_estimate": solution.error_estimate,
+        "velocity_error_estimate": solution.velocity_error_estimate,
     }
     contents |= {name: getattr(solution, name) for name in ("x", "t", *_FIELDS)}
     for prefix, part in (("energy", solution.energy), ("sem", expansion)):
@@ -137,6 +139,7 @@ def load_result(path: Destination) -> Result:
             case=read_case(text, f"{name}.toml", lambda _: table),
             settings=json.loads(settings),
             error_estimate=float(contents["error_estimate"]),
+            velocity_error_estimate=float(contents.get("velocity_error_estimate", np.nan)),
             valid=contents["valid"].astype(bool),
             energy=energy,
             expansion=expansion,

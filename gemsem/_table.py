@@ -112,10 +112,17 @@ def read_table(text: str, name: str) -> Table:
     positions, notes = _positions(header, name)
     if first and rows and all(re.fullmatch(r"[(\[]?([a-zµμ]?m(/s)?|-?)[)\]]?", cell) for cell in rows[0][1]):
         notes.append(f"Line {rows.pop(0)[0]} of {name} is taken to be a row of units, which are not converted.")
+    rows = [(line, row) for line, row in rows if row != header]
+    for column, index in list(positions.items()):
+        if (
+            column != "x"
+            and len(positions) > 2
+            and not any(row[index : index + 1] not in ([], [""]) for _, row in rows)
+        ):
+            notes.append(f"The column {header[index]!r} of {name} is empty, so it is not used.")
+            del positions[column]
     cells = []
     for line, row in rows:
-        if row == header:
-            continue
         if len(row) > len(header):
             raise InputError(
                 f"{name}, line {line}: there are {len(row)} cells for {len(header)} columns (with decimal commas, "

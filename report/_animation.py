@@ -13,7 +13,7 @@ from numerics import Solution
 
 from ._files import Destination, check_destination, new_file
 from ._scenes import Scene, Stage
-from ._style import legend_above
+from ._style import legend_above, own_style
 
 MAX_FRAMES = 2000
 _FRAMES_PER_SECOND = 15
@@ -27,6 +27,7 @@ def check_animation(path: Path, frames: int) -> None:
         raise InputError(f"an animation may have from 1 to {MAX_FRAMES} frames, not {frames}")
 
 
+@own_style()
 def write_animation(scene: Scene, path: Path) -> None:
     # A fixed layout, because working one out for each frame would take most of the time.
     figure = Figure(figsize=(7.2, 3))

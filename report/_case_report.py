@@ -11,7 +11,8 @@ import numpy as np
 from derive import Problem
 from numerics import AccuracyError, Check, Initial, Solution, Verification, relative_error, solve, verify
 from numerics._defaults import default_grid
-from numerics._solve import output_grid, shortfall
+from numerics._solution import shortfall
+from numerics._solve import output_grid
 from numerics._structure import structure_of
 from numerics._verify import compare_solutions
 
@@ -19,7 +20,7 @@ from . import _sections as sections
 from ._document import Block, Document, Heading, Paragraph, Picture, literal
 from ._files import Destination
 from ._scenes import Scene
-from ._style import METHOD_NAMES
+from ._style import METHOD_NAMES, own_style
 from ._time_plots import draw_errors, draw_front, plot_energy, plot_space_time, snapshots
 from ._writing import Progress, Report, quiet, write_document
 
@@ -84,7 +85,7 @@ class _Motion:
 
     def blocks(self) -> sections.Blocks:
         yield Heading("In the time domain")
-        yield from sections.initial_data(self.initial)
+        yield from sections.initial_data(self.initial, self.best.problem)
         estimates = "; ".join(
             f"{METHOD_NAMES[s.method]}, {s.error_estimate:.0e}"
             for s in (*self.solutions.values(), self.sem)
@@ -116,6 +117,7 @@ class _Motion:
             yield sections.picture("errors", lambda ax: draw_errors(ax, self.t, self._errors()), caption)
 
 
+@own_style()
 def case_report(
     problem: Problem,
     folder: Path,
@@ -130,6 +132,7 @@ def case_report(
     numeric = not problem._unvalued()
     motion = _Motion(problem, initial, x, t, progress) if initial else None
     progress("Deriving and checking")
+    problem = problem._legible()
     checks = [*verify(problem, digits=sections.DIGITS), *(motion.checks() if motion else ())]
     blocks: list[Block] = [Heading("The problem"), *sections.description(problem)]
     blocks += [sections.schematic(problem, "structure")] if numeric else []

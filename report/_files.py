@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-import tempfile
+import secrets
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,8 +28,13 @@ def _staging(folder: Path, name: Path) -> Iterator[Path]:
     """A scratch folder on the same disk as the destination, so that a move is atomic."""
     try:
         nearest = next(parent for parent in (folder, *folder.absolute().parents) if os.path.lexists(parent))
-        with tempfile.TemporaryDirectory(prefix=".gemsem-", dir=nearest) as scratch:
-            yield Path(scratch).absolute()
+        # Not tempfile's folder: on Windows, files made in that stay readable by their owner alone.
+        scratch = nearest.absolute() / f".gemsem-{secrets.token_hex(8)}"
+        scratch.mkdir()
+        try:
+            yield scratch
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
     except OSError as failure:
         raise InputError(f"cannot write {name}: {failure.strerror or failure}") from None
 
@@ -52,5 +58,20 @@ def new_files(folder: Path, inputs: Sequence[Path] = ()) -> Iterator[Path]:
         for path in moves.values():
             check_destination(path, inputs=inputs)
             path.parent.mkdir(parents=True, exist_ok=True)
-        for draft, path in moves.items():
-            draft.replace(path)
+        _move_all(moves, scratch)
+
+
+def _move_all(moves: dict[Path, Path], scratch: Path) -> None:
+    """Put every draft in its place. If one is refused, as a PDF that is open may be, put the old files back."""
+    done: list[tuple[Path, Path]] = []
+    try:
+        for n, (draft, path) in enumerate(moves.items()):
+            for source, target in [(path, scratch / f"old-{n}")] * os.path.lexists(path) + [(draft, path)]:
+                source.replace(target)
+                done.append((source, target))
+    except BaseException as failure:
+        for source, target in reversed(done):
+            target.replace(source)
+        if isinstance(failure, OSError):
+            raise InputError(f"cannot replace {path}: {failure.strerror or failure}. Is it open elsewhere?") from None
+        raise

@@ -18,7 +18,7 @@ from ._document import Document, Heading, Paragraph, Picture, literal
 from ._files import Destination
 from ._scenes import Scene
 from ._sections import Blocks
-from ._style import new_figure
+from ._style import new_figure, own_style
 from ._time_plots import draw_errors, snapshots
 from ._writing import Progress, Report, quiet, write_document
 
@@ -223,6 +223,7 @@ class _Paper:
         )
 
 
+@own_style()
 def write_paper(folder: Destination, *, pdf: bool = True, progress: Progress = quiet) -> Report:
     """Derive the paper again, check it and redraw it, into the same files as ``write_report``."""
     progress("Deriving, proving and checking")

@@ -67,13 +67,14 @@ def description(problem: Problem) -> Blocks:
         yield Table(["part", "description"], cells, [0.18, 0.8])
 
 
-def initial_data(initial: Initial) -> Blocks:
+def initial_data(initial: Initial, problem: Problem) -> Blocks:
     """The data's formulas, where they fit on a line, and words for the rest."""
-    words, pairs = [], []
+    words, pairs, names = [], [], problem._renaming()
     for letter, name in (("f", "displacement"), ("g", "velocity")):
         value = getattr(initial, name)
         if isinstance(value, sp.Expr) and width(latex(value)) < 35:
-            pairs.append((Label(letter), value))
+            apart = {s: sp.Symbol(names[s.name]) for s in value.free_symbols if s.name in names}
+            pairs.append((Label(letter), value.xreplace(apart)))
         elif isinstance(value, str):
             words.append(f"It travels {value}.")
         else:

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from matplotlib import rc_context, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -11,7 +16,17 @@ INK, GREY, SHADE = "#1a1a1a", "#666666", "#e6e6e6"
 DASHES = ("-", "--", ":", "-.")
 X_LABEL, T_LABEL, U_LABEL = "$x$ (m)", "$t$ (s)", "$u$ (m)"
 PER_SECOND = r"(rad s$^{-1}$)"
+_SETTINGS_LOCK = threading.RLock()
 METHOD_NAMES = {"gem": "GEM", "sem": "SEM", "resolvent": "resolvent", "standard": "standard"}
+
+
+@contextmanager
+def own_style() -> Iterator[None]:
+    """Matplotlib's defaults in place of the user's settings, for the files that gemsem writes itself."""
+    # Where ffmpeg is to be found is no matter of style.
+    kept = ("backend", "animation.ffmpeg_path", "interactive", "figure.max_open_warning")
+    with _SETTINGS_LOCK, rc_context({key: rcParamsDefault[key] for key in rcParamsDefault if key not in kept}):
+        yield
 
 
 def new_figure(height: float = 2.8) -> Figure:

@@ -10,7 +10,7 @@ import unicodedata
 from pathlib import Path
 
 from derive import Derivation
-from derive._latex import greek_command
+from derive._names import greek_command
 
 from ._breaking import Breaker, amsmath
 from ._document import Block, Document, Equations, Heading, Paragraph, Picture, Table, spans
