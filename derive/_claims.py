@@ -1,16 +1,27 @@
-"""Exact proofs of a user's formula against ours. False always means "not shown"."""
+"""Exact proofs of a user's formula against ours."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
+from enum import Enum, auto
 from typing import Any
 
 import sympy as sp
 
 from ._algebra import Algebra, is_zero
+from ._claim_text import Claim
 from ._derivation import Derivation
 from ._elements import omega
+from ._real_axis import on_real_axis
 from ._values import sign
+
+
+class Outcome(Enum):
+    PROVED = auto()
+    # A resonance condition is ours over a denominator, which might cancel a root.
+    NO_EXTRA_ROOTS = auto()
+    NOT_SHOWN = auto()
 
 
 def _only_waves(algebra: Algebra) -> bool:
@@ -44,16 +55,17 @@ def _spares_resonances(algebra: Algebra, factor: Any) -> bool:
     return unimodular and len(factor) == 2 and all(abs(value) == 1 for value in factor.values())
 
 
-def _same_roots(claim: sp.Expr, condition: sp.Expr) -> bool:
+def _same_roots(claim: sp.Expr, condition: sp.Expr) -> Outcome:
     algebra = Algebra(claim, condition)
     (claimed, denominator), (ours, _) = algebra.fractions
-    return (
+    if not (
         _only_waves(algebra)
         and _never_zero(algebra, claimed)
-        and all(_spares_resonances(algebra, factor) for factor in denominator)
         and algebra.divides(ours, claimed, omega)
         and algebra.divides(claimed, algebra.reduced(ours * algebra.product(denominator)), omega)
-    )
+    ):
+        return Outcome.NOT_SHOWN
+    return Outcome.PROVED if all(_spares_resonances(algebra, f) for f in denominator) else Outcome.NO_EXTRA_ROOTS
 
 
 def _equal_at_roots(difference: sp.Expr, condition: sp.Expr) -> bool:
@@ -62,15 +74,21 @@ def _equal_at_roots(difference: sp.Expr, condition: sp.Expr) -> bool:
     return condition.has(omega) and algebra.divides(ours, numerator, omega)
 
 
-def prove_claim(derivation: Derivation, quantity: str, claim: sp.Expr) -> bool:
-    ours = derivation._results()[quantity]
+def prove_claim(derivation: Derivation, claim: Claim) -> Outcome:
+    definitions = claim.definitions(derivation)
+    own = dict(definitions[len(derivation.definitions) :])
     # With the definitions left as symbols, a restatement of a long recursion is quick to see.
-    if is_zero(claim - ours):
-        return True
-    claim, ours, condition = map(derivation.inline, (claim, ours, derivation.resonance_condition))
+    if is_zero((claim.claimed - claim.ours).xreplace(own)):
+        return Outcome.PROVED
+    inline = replace(derivation, definitions=tuple(definitions)).inline
+    claimed, ours, condition = map(inline, (claim.claimed, claim.ours, derivation.resonance_condition))
     try:
-        if quantity == "resonance_condition":
-            return _same_roots(claim, condition)
-        return is_zero(claim - ours) or (quantity == "normalisation" and _equal_at_roots(claim - ours, condition))
+        if claim.subject == "resonance_condition":
+            return _same_roots(claimed, condition)
+        if claim.subject == "normalisation":
+            shown = is_zero(claimed - ours) or _equal_at_roots(claimed - ours, condition)
+        else:
+            shown = is_zero(on_real_axis(claimed - ours))
     except ZeroDivisionError:
-        return False
+        shown = False
+    return Outcome.PROVED if shown else Outcome.NOT_SHOWN

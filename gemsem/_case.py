@@ -15,8 +15,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derive import Anchor, FreeEnd, InputError, Layer, Problem, Scatterer, derive, omega, x
+from derive import Anchor, FreeEnd, InputError, Layer, Problem, Scatterer, x
+from derive._claim_text import Claim, read_claim
 from derive._names import greek_command
+from derive._parser import did_you_mean, read_formula
+from derive._tokens import normal_name, rational
 from derive._values import exact, signed_symbol
 from numerics import Initial, Samples
 from numerics._defaults import default_grid
@@ -24,11 +27,9 @@ from numerics._initial import DIRECTIONS
 from numerics._limits import MAX_OUTPUT_POINTS, real_vector
 
 from ._examples import example_names, example_text
-from ._formula import did_you_mean, read_formula
 from ._schema import CaseFile, EndSection, InitialSection, RangeSection, parse_case, validated
 from ._table import MAX_TABLE_BYTES, read_table
 from ._text import read_text
-from ._tokens import normal_name, rational
 
 MAX_CASE_BYTES = 2**20
 MAX_NAME_LENGTH = 24
@@ -63,27 +64,8 @@ class Case:
     def t(self) -> np.ndarray:
         return self._default_grid[1] if self._output[1] is None else self._output[1]
 
-    def _claim(self, text: str) -> tuple[str, sp.Expr]:
-        """Read 'quantity = formula'. T, mu, c and k are the plain string's, unless they name parameters."""
-        quantity, equals, body = text.partition("=")
-        if not equals:
-            raise InputError(f"a claim must look like 'r = formula', not {text[:60]!r}")
-        tension, density = self.problem.tension, self.problem.density
-        speed = sp.sqrt(tension / density)
-        names = {
-            "T": tension,
-            "mu": density,
-            "μ": density,
-            "c": speed,
-            "k": omega / speed,
-            "omega": omega,
-            "ω": omega,
-        }
-        names |= {name.name: name for name, _ in derive(self.problem).definitions}
-        quantity = re.sub(r"[\s-]+", "_", re.sub(r"\((omega|ω)\)", "", quantity).strip().lower())
-        return quantity.replace("ization", "isation"), read_formula(
-            body, {**names, **self._names}, "the claim", imaginary=True
-        )
+    def _claim(self, text: str) -> Claim:
+        return read_claim(self.problem, text, None, self._names)
 
 
 def _value(raw: Any, where: str, names: Mapping[str, sp.Expr], *, infinite: bool = False) -> sp.Expr:

@@ -18,6 +18,7 @@ import derive as derivations
 import numerics
 import report
 from derive import InputError
+from derive._parser import read_formula
 from numerics._balls import decimal_text
 from numerics._limits import MAX_VERIFY_DIGITS, whole_number
 from numerics._solution import shortfall
@@ -27,7 +28,6 @@ from report._files import check_destination
 from ._case import Case, load_case
 from ._console import as_printed
 from ._examples import example_names, example_text
-from ._formula import read_formula
 from ._results import SUFFIXES, save_result
 
 
@@ -111,7 +111,7 @@ def verify(name: str | None, digits: int, claims: list[str], time_limit: float, 
         case = open_case(name)
         if claims:
             read = [case._claim(claim) for claim in claims]
-            checks = [numerics.check_claim(case.problem, *claim, time_limit=time_limit) for claim in read]
+            checks = [numerics.check_claim(case.problem, claim, time_limit=time_limit) for claim in read]
         else:
             in_time = solution_checks(case.problem, case.initial, case.x, case.t) if case.initial else []
             checks = [*numerics.verify(case.problem, digits=digits), *in_time]

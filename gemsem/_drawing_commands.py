@@ -18,6 +18,7 @@ from rich.console import Console
 import numerics
 import report as reports
 from derive import InputError
+from derive._tokens import normal_name
 from numerics._limits import real_vector, whole_number
 from numerics._sweep import MAX_VALUES
 from report import _sections as sections
@@ -31,7 +32,6 @@ from report._writing import Report
 
 from ._case import Case
 from ._commands import number, open_case, solve_case, warn
-from ._tokens import normal_name
 
 _PICTURES = (".png", ".pdf", ".svg")
 

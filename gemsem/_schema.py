@@ -10,8 +10,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, StrictStr, ValidationError
 
 from derive import InputError
-
-from ._formula import did_you_mean
+from derive._parser import did_you_mean
 
 CASE_FORMAT = 1
 

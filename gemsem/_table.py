@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from derive import InputError
-
-from ._formula import did_you_mean
+from derive._parser import did_you_mean
 
 MAX_TABLE_BYTES = 32 * 2**20
 _COLUMNS = {

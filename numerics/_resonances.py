@@ -128,7 +128,7 @@ def _short(resonance: Resonance) -> str:
     return f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}i"
 
 
-def _bound(value: Any, name: str) -> sp.Expr:
+def box_bound(value: Any, name: str) -> sp.Expr:
     bound = exact(value, name)
     if not bound.is_number or not 0 <= bound <= MAX_MAGNITUDE:
         raise InputError(f"{name} must be a number from 0 to {MAX_MAGNITUDE:g}, not {value}")
@@ -233,9 +233,9 @@ def resonances(
     if (max_frequency is None) == (count is None):
         raise InputError("give either a maximum frequency or a count of resonances, but not both")
     listing = _Listing(problem, whole_number(digits, "digits", MAX_DIGITS))
-    depth = None if max_decay is None else _bound(max_decay, "the maximum decay")
+    depth = None if max_decay is None else box_bound(max_decay, "the maximum decay")
     if count is None:
-        width = _bound(max_frequency, "the maximum frequency")
+        width = box_bound(max_frequency, "the maximum frequency")
         roots = find_roots(listing.condition, float(width), None if depth is None else float(depth), listing.bits)
     else:
         roots = listing.first(whole_number(count, "count", MAX_POLES), depth)

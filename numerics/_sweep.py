@@ -14,11 +14,11 @@ from derive import InputError, Problem
 from derive._values import exact
 
 from ._limits import real_vector
-from ._resonances import resonances
+from ._paths import Family, Link, link
+from ._resonances import box_bound, resonances
 from ._tables import Tabular
 
 MAX_VALUES = 10_000
-_REFINEMENTS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +26,8 @@ class Sweep(Tabular):
     """``frequencies[value, branch]``, which is NaN while a branch is outside the box.
 
     Mirror partners are branches too, since a pair may collide on the imaginary axis and part along it.
-    ``collisions`` holds (value, frequency) wherever a mirror pair meets. Each list of roots is certified
-    if ``certified``; which root continues which is judged by continuity.
+    ``collisions`` holds (value, frequency) wherever two meet. Each list of roots is certified if ``certified``.
+    Where a root cannot be followed beyond doubt its branch ends and a new one begins, and ``notes`` says so.
     """
 
     parameter: str
@@ -35,6 +35,7 @@ class Sweep(Tabular):
     frequencies: np.ndarray
     collisions: tuple[tuple[float, complex], ...]
     certified: bool
+    notes: tuple[str, ...] = ()
 
     def _rows(self) -> list[tuple[float, int, complex]]:
         return [
@@ -45,7 +46,8 @@ class Sweep(Tabular):
         ]
 
     def _remarks(self) -> list[str]:
-        remarks = [f"Two resonances collide near {self.parameter} = {v:.4g}, ω = {z:.3g}." for v, z in self.collisions]
+        remarks = [f"Two resonances collide at {self.parameter} = {v:.10g}, ω = {z:.6g}." for v, z in self.collisions]
+        remarks += self.notes
         return remarks if self.certified else [*remarks, "Some lists of roots are NOT certified."]
 
     def _table(self) -> tuple[list[str], list[list[str]], str]:
@@ -53,50 +55,41 @@ class Sweep(Tabular):
         return [self.parameter, "branch", "Re ω", "Im ω"], rows, "\n".join(self._remarks())
 
 
-def _roots(problem: Problem, parameter: str, width: Any, depth: Any, value: float) -> tuple[np.ndarray, bool]:
-    found = resonances(problem.with_parameters(**{parameter: value}), max_frequency=width, max_decay=depth)
+def _roots(family: Family, width: Any, depth: Any, value: float) -> tuple[np.ndarray, bool]:
+    found = resonances(family.at(value), max_frequency=width, max_decay=depth)
     roots = np.repeat(found.frequencies, [r.multiplicity for r in found])
     return np.r_[roots, -roots[roots.real > 0].conj()], found.certified
 
 
-def _pair(before: np.ndarray, after: np.ndarray) -> tuple[np.ndarray, np.ndarray, bool]:
-    """Indices of roots that continue each other, and whether each is clearly nearer than any rival."""
-    from scipy.optimize import linear_sum_assignment
-
-    distance = np.abs(before[:, None] - after)
-    rows, columns = linear_sum_assignment(distance**2)
-    moved, rivals = distance[rows, columns], distance.copy()
-    rivals[rows, columns] = np.inf
-    nearest = np.minimum(rivals.min(axis=1, initial=np.inf)[rows], rivals.min(axis=0, initial=np.inf)[columns])
-    return rows, columns, bool(np.all(moved <= 0.4 * nearest))
-
-
-def _branches(values: list[float], roots: list[np.ndarray]) -> tuple[np.ndarray, list[tuple[float, complex]]]:
+def _branches(roots: tuple[np.ndarray, ...], links: list[Link]) -> np.ndarray:
     numbers, total = [np.arange(len(roots[0]))], len(roots[0])
-    collisions: list[tuple[float, complex]] = []
-    for n in range(1, len(values)):
-        before, after = roots[n - 1], roots[n]
-        rows, columns, _ = _pair(before, after)
-        # One root may leave the box as another enters. Such a pair is farther apart than their neighbours.
-        gaps = np.abs(before[:, None] - before)
-        room = np.where(gaps > 0, gaps, np.inf).min(axis=1, initial=np.inf)[rows]
-        moved = np.abs(before[rows] - after[columns])
-        kept = (moved <= 3 * room) | (moved <= 0.3 * np.abs(before[rows]))
-        rows, columns = rows[kept], columns[kept]
-        labels = np.full(len(after), -1)
-        labels[columns] = numbers[-1][rows]
+    for found, joined in zip(roots[1:], links, strict=True):
+        labels = np.full(len(found), -1)
+        for before, after in joined.pairs:
+            labels[after] = numbers[-1][before]
         new = labels < 0
         labels[new], total = total + np.arange(new.sum()), total + int(new.sum())
         numbers.append(labels)
-        # A root can join or leave the imaginary axis only by meeting its mirror partner.
-        for old, now in zip(before[rows], after[columns], strict=True):
-            off_axis = old if now.real == 0 else now
-            if (old.real == 0) != (now.real == 0) and off_axis.real > 0:
-                collisions.append(((values[n - 1] + values[n]) / 2, complex(0, off_axis.imag)))
-    table = np.full((len(values), total), complex(np.nan, np.nan))
+    table = np.full((len(roots), total), complex(np.nan, np.nan))
     for row, labels, found in zip(table, numbers, roots, strict=True):
         row[labels] = found
-    return table, collisions
+    return table
+
+
+def _collisions(
+    family: Family, values: list[float], roots: tuple[np.ndarray, ...], links: list[Link]
+) -> tuple[tuple[float, complex], ...]:
+    """The multiple roots at the values asked for, and the meetings between them, each once."""
+    found = [
+        (value, complex(z))
+        for value, row in zip(values, roots, strict=True)
+        for z, copies in zip(*np.unique(row, return_counts=True), strict=True)
+        if copies > 1 and z.real >= 0
+    ]
+    for value, z in (meeting for joined in links for meeting in joined.collisions):
+        seen = any(abs(value - v) <= 1e-9 * abs(v) and abs(z - other) <= 1e-6 * abs(z) for v, other in found)
+        found += [(value, z)] * (not seen and -z.imag <= family.depth)
+    return tuple(sorted(found, key=lambda meeting: meeting[0], reverse=values[0] > values[-1]))
 
 
 def sweep(
@@ -110,8 +103,8 @@ def sweep(
 ) -> Sweep:
     """Follow every resonance in a box as one parameter runs through increasing or decreasing values.
 
-    Extra values are tried wherever the pairing is in doubt. ``executor`` may be any
-    ``concurrent.futures`` executor; each value is one task.
+    Between the values each root is followed in small steps. ``executor`` may be any ``concurrent.futures``
+    executor; each value is one task, and so is each gap.
     """
     name, asked = str(parameter), real_vector(values, "the sweep's values")
     if len(asked) > MAX_VALUES or not (np.all(np.diff(asked) > 0) or np.all(np.diff(asked) < 0)):
@@ -122,16 +115,16 @@ def sweep(
         )
     for value in asked[[0, -1]]:
         problem.with_parameters(**{name: exact(value, name)})
-    task = partial(_roots, problem, name, max_frequency, max_decay)
-    known: dict[float, tuple[np.ndarray, bool]] = {}
-    wanted = asked.tolist()
-    for _ in range(_REFINEMENTS + 1):
-        known.update(zip(wanted, (executor.map if executor else map)(task, wanted), strict=True))
-        order = sorted(known, reverse=bool(asked[0] > asked[-1]))
-        wanted = [(a + b) / 2 for a, b in pairwise(order) if not _pair(known[a][0], known[b][0])[2]]
-        if not wanted or len(known) + len(wanted) > 4 * len(asked) + 200:
-            break
-    table, collisions = _branches(order, [known[value][0] for value in order])
-    table = table[np.isin(order, asked)]
-    table = table[:, ~np.isnan(table).all(axis=0)]
-    return Sweep(name, asked, table, tuple(collisions), all(certified for _, certified in known.values()))
+    width = float(box_bound(max_frequency, "the maximum frequency"))
+    depth = np.inf if max_decay is None else float(box_bound(max_decay, "the maximum decay"))
+    family, run = Family(problem, name, width, depth), executor.map if executor else map
+    roots, certified = zip(*run(partial(_roots, family, max_frequency, max_decay), asked.tolist()), strict=True)
+    gaps = list(pairwise(asked.tolist()))
+    links = list(run(partial(link, family), gaps, roots, roots[1:]))
+    notes = tuple(
+        f"Some resonances could not be followed from {name} = {start:.6g} to {stop:.6g}, so their paths are broken."
+        for (start, stop), joined in zip(gaps, links, strict=True)
+        if joined.broken
+    )
+    collisions = _collisions(family, asked.tolist(), roots, links)
+    return Sweep(name, asked, _branches(roots, links), collisions, all(certified), notes)

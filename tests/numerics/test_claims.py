@@ -13,7 +13,7 @@ ANCHORED = "((M k + i) sin(k L) - cos(k L))"
 
 def judge(name, text, **options):
     case = load_case(name)
-    return check_claim(case.problem, *case._claim(text), **options)
+    return check_claim(case.problem, case._claim(text), **options)
 
 
 @pytest.mark.parametrize(

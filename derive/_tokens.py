@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from derive import InputError
+from ._values import InputError
 
 MAX_LENGTH = 10_000
 MAX_NUMBER_DIGITS = 1200

@@ -1,0 +1,1 @@
+"""Exact solutions and hostile cases. They share no code with gemsem, not even the handling of the data."""
