@@ -113,7 +113,10 @@ def read_claim(problem: Problem, left: Any, right: Any, more_names: Mapping[str,
     def reading(**changes: sp.Expr) -> Claim:
         claimed = _side(right, names | changes, own)
         if result in AT_RESONANCES:
-            return Claim(result, derivation._results()[result], claimed)
+            # r and t are infinite there, but a formula such as 1/t is not.
+            results = derivation._results()
+            written = {COEFFICIENTS[name, 1]: results[name] for name in "rt" if results[name] is not None}
+            return Claim(result, results[result], claimed.xreplace(written))
         return Claim(
             result or subject, COEFFICIENTS[result, 1] if result else _side(left, names | changes, own), claimed
         )

@@ -73,7 +73,7 @@ class Attempt:
     def yardstick(self, request: Request) -> float:
         """What errors are measured against: max|u|, or the data's size where u cannot be told from 0."""
         scale = request.scale
-        silent = self.peak <= 10 * self.error <= 1e-10 * scale * 10**request.order or self.peak <= 1e-13 * scale
+        silent = self.peak <= 10 * self.error <= 1e-10 * scale * 100**request.order or self.peak <= 1e-13 * scale
         return self.whole or ((scale or 1.0) if silent else self.peak)
 
     def relative_error(self, request: Request) -> float:

@@ -12,17 +12,32 @@ from ._panels import TERMS, Panels
 from ._structure import Structure
 
 
+def _phase_across(terms: np.ndarray) -> float:
+    """The κ for which e^{iκs} has Chebyshev terms as large as these."""
+    degrees = np.arange(1, TERMS)
+    phases = 2 * (terms[1:] * np.cumprod(degrees, dtype=float)) ** (1 / degrees)
+    return float(phases.max(where=terms[1:] > 1e-14, initial=0))
+
+
 def _shapes(data: Data, order: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """For each part of the data: its panels' durations, and the size that each term adds to the output."""
     for j, share in data.shares.items():
         slowness = data.structure.slowness[j]
-        parts: list[tuple[Panels, float]] = []
+        parts: list[tuple[Panels, float, str]] = []
         if share.f:
-            parts.append((share.f.derivative(), 1 / slowness) if order else (share.f, 1))
+            parts.append((share.f.derivative(), 1 / slowness, "slope") if order else (share.f, 1, "displacement"))
         if share.g:
-            parts.append((share.g, 1 if order else data.scale / share.g.peak))
-        for panels, size in parts:
-            yield np.diff(panels.edges) * slowness, size * panels.detail()
+            parts.append((share.g, 1 if order else data.scale / share.g.peak, "velocity"))
+        for panels, size, name in parts:
+            beyond = (
+                getattr(data.shares[k], name)(panels.edges[[n]], side)[0] if k in data.shares else 0
+                for k, n, side in ((j - 1, 0, "left"), (j + 1, -1, "right"))
+            )
+            durations, terms = np.diff(panels.edges) * slowness, size * panels.detail(*beyond)
+            # A node may cut a panel far shorter than anything in the data, which then hardly varies across it.
+            for n in {n for n in (0, -1) if panels.edges[n] in data.structure.bounds(j)}:
+                durations[n] /= np.clip(_phase_across(terms[n] / (data.speed if order else data.scale)), 1e-30, 1)
+            yield durations, terms
 
 
 def _starting_swings(data: Data, order: int) -> tuple[np.ndarray, np.ndarray]:
@@ -54,10 +69,11 @@ def lost_detail(data: Data, frequency: float, order: int = 0) -> float:
     return float(lost)
 
 
-def rings_above(structure: Structure, frequency: float) -> bool:
-    """Whether a corner can set off ringing that is above this frequency, and outlasts what it resolves."""
+def hidden_decay(structure: Structure, frequency: float) -> float:
+    """The slowest decay rate of ringing above this frequency, where that outlasts what the frequency resolves."""
     if (1.5 * structure.natural_frequencies > frequency).any():
-        return True
+        return 0
+    slowest = np.inf
     for j in np.flatnonzero((structure.delay > 0) & (structure.delay * frequency < 2 * np.pi)).tolist():
         echo = 1.0
         for node, side in ((j - 1, 4), (j, 0)):
@@ -65,5 +81,5 @@ def rings_above(structure: Structure, frequency: float) -> bool:
             numerators, denominator = response(np.pi / structure.delay[j], *structure.float_node(node))
             echo *= abs(numerators[side] / denominator)
         if echo > np.exp(-4 * structure.delay[j] * frequency):
-            return True
-    return False
+            slowest = min(slowest, max(-np.log(echo), 0) / (2 * structure.delay[j]))
+    return slowest

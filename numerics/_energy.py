@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _kernels
 from ._data import Data
-from ._panels import Function, gauss
+from ._panels import EPS, Function, gauss
 from ._waves import Field
 
 PARTS = ("incoming", "structure", "radiated_left", "radiated_right", "dissipated")
@@ -94,14 +94,16 @@ def _dissipated(field: Field, j: int, t: np.ndarray) -> np.ndarray:
     return _running(power, np.unique(np.concatenate(edges)), t)
 
 
-def singular_share(data: Data) -> float:
-    """The fraction of the data's energy that lies in panels graded towards a cusp. More may lie beyond their reach."""
-    narrow, whole = 0.0, 1e-300
+def doubtful_share(data: Data) -> float:
+    """The fraction of the data's energy that the rounding of x blurs, or that lies in panels graded towards a cusp."""
+    doubtful, whole = 0.0, 1e-300
     for j, share in data.shares.items():
-        energies = np.diff(_carried(data, j, 1, share.edges) + _carried(data, j, -1, share.edges))
-        graded = np.diff(share.edges) * data.structure.slowness[j] < 1e-9 * data.duration
-        narrow, whole = narrow + energies[graded].sum() * (graded.sum() > 4), whole + energies.sum()
-    return float(narrow / whole)
+        edges, widths = share.edges, np.diff(share.edges)
+        energies = np.diff(_carried(data, j, 1, edges) + _carried(data, j, -1, edges))
+        graded = widths * data.structure.slowness[j] < 1e-9 * data.duration
+        blurred = np.minimum(4 * EPS * np.abs(edges[1:]) / widths, 1)
+        doubtful, whole = doubtful + energies @ np.maximum(blurred, graded * (graded.sum() > 4)), whole + energies.sum()
+    return float(doubtful / whole)
 
 
 def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:

@@ -13,7 +13,7 @@ from derive import Problem
 
 from ._attempt import Attempt, OutOfReach, Request
 from ._data import data_of
-from ._energy import Energy, energy_of, singular_share
+from ._energy import Energy, doubtful_share, energy_of
 from ._errors import AccuracyError
 from ._gem import by_gem
 from ._initial import Initial
@@ -85,7 +85,7 @@ def _pairs_of_fields(request: Request, first: Attempt) -> Iterator[tuple[Field, 
 def best_energy(request: Request, first: Attempt) -> Energy:
     """Energies whose balance, and whose change from one run to a finer one, are within the tolerance."""
     data, best = request.data, None
-    floor = singular_share(data) + 1e-13
+    floor = doubtful_share(data) + 1e-13
     known: dict[int, tuple[Field, Energy]] = {}
     for pair in _pairs_of_fields(request, first):
         known = {id(f): known.get(id(f)) or (f, energy_of(data, f, request.t)) for f in pair}

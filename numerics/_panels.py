@@ -117,11 +117,11 @@ class Panels:
         values = self.coefficients @ chebyshev.chebvander(chebyshev_rule(TERMS)[0], TERMS - 1).T
         return float(np.abs(values).max())
 
-    def detail(self) -> np.ndarray:
-        """The size of each term. A panel that jumps at both its edges counts that as a swing, though it be flat."""
+    def detail(self, before: float = 0, after: float = 0) -> np.ndarray:
+        """The size of each term, given the values beyond the ends. A jump at both edges of a panel is a swing too."""
         terms = np.abs(self.coefficients)
         starts, stops = self.coefficients @ (-1.0) ** np.arange(TERMS), self.coefficients.sum(axis=1)
-        jumps = np.abs(np.r_[starts, 0] - np.r_[0, stops])
+        jumps = np.abs(np.r_[starts, after] - np.r_[before, stops])
         terms[:, 1] += np.minimum(jumps[:-1], jumps[1:])
         return terms
 

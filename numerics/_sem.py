@@ -22,6 +22,8 @@ from ._waves import Field, Ringing, Wave
 # Deeper poles than this many factors of e across the data would overflow. They are left out, and the
 # front is put back until they have decayed.
 _RANGE, _DECAY = 300, 40
+# So many poles are tried whatever their prospects.
+_PATIENCE = 400
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,9 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
         # More poles cannot undo an error in the reference, or that of cutting off the data's tails.
         stalled = previous / 1.5 < attempt.error < 1000 * request.tolerance * data.scale
         floor = 4 * (reference.error + data.error(request.t.max()))
-        if attempt.meets(request) or frequency >= most or stalled or attempt.error < floor:
+        # Rough data gains a fixed factor each time, which shows early on whether it will ever be enough.
+        gain = min(attempt.error / previous, 1) ** (np.log(most / frequency) / np.log(2.5)) if frequency < most else 1
+        hopeless = len(zeros) > _PATIENCE and attempt.relative_error(request) * gain > 30 * request.tolerance
+        if attempt.meets(request) or frequency >= most or stalled or hopeless or attempt.error < floor:
             return attempt, expansion
         frequency, previous = min(2.5 * frequency, most), attempt.error

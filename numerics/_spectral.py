@@ -17,7 +17,7 @@ import numpy as np
 
 from ._attempt import Attempt, OutOfReach, Request, largest_difference, peak_of
 from ._data import Data
-from ._detail import bandwidth, lost_detail, rings_above
+from ._detail import bandwidth, hidden_decay, lost_detail
 from ._transforms import Grid, damped_sum
 from ._waves import Field, FourierWave, Ringing, Wave, entry_times
 
@@ -140,18 +140,20 @@ class _Solver:
 
     def _largest_envelope(self, spectra: Spectra, first: int) -> float:
         """The largest envelope of the spectrum from an index on: sharper than its sum, under a lift."""
+        from scipy.fft import fft, next_fast_len
+
         grid = spectra.grid
-        s = np.fft.fftfreq(2 * grid.size) * 2 * np.pi / grid.step
+        s = np.fft.fftfreq(next_fast_len(2 * grid.size)) * 2 * np.pi / grid.step
         s = np.where(s < -self.window.lead, s + 2 * np.pi / grid.step, s)
         growth = np.exp(grid.first.imag * np.minimum(s, self.window.last)) * (s <= self.window.last)
-        envelopes = (np.abs(np.fft.fft(values[first:], len(s))) for values in spectra.values.values())
+        envelopes = (np.abs(fft(values[first:], len(s))) for values in spectra.values.values())
         return 2 * max(float((envelope * growth).max()) for envelope in envelopes)
 
     def _unresolved(self, spectra: Spectra, t: np.ndarray) -> float:
         """The largest envelope, at the output, of what halving the roll-off would remove."""
         grid, x, top = spectra.grid, self.request.x, spectra.grid.step * spectra.grid.size
         band = roll_off(grid.omega.real / top) - roll_off(2 * grid.omega.real / top)
-        if rings_above(self.structure, top / 4):
+        if (decay := hidden_decay(self.structure, top / 4)) < top:
             # What a corner sets ringing cannot be seen, and is no larger than the corner's own envelope.
             self.clearance = np.inf
             return 4 * self._largest_envelope(
@@ -166,7 +168,10 @@ class _Solver:
             extra = ringing.get((j, direction), NO_RINGING)
             amplitude = extra.amplitude * (roll_off(extra.omega / top) - roll_off(2 * extra.omega / top))
             envelope = partial(_envelope, grid, values * band, Ringing(extra.omega, amplitude))
-            sizes = envelope(s := np.clip(s, -self.window.lead, self.window.last))
+            s = np.clip(s, -self.window.lead, self.window.last)
+            # Ringing that soon dies is felt only just behind its corner.
+            lags = np.arange(0, 40 / decay, 3 / top) if decay < np.inf else np.zeros(1)
+            sizes = np.max([envelope(s - lag) * np.exp(-min(decay, 1e300) * lag) for lag in lags], axis=0)
             worst[j] += float(sizes.max())
             if sizes.max() > largest:
                 largest, at_worst = sizes.max(), partial(_clearance, envelope, s[sizes.argmax()], top)
@@ -235,6 +240,8 @@ def solve_spectrally(request: Request, window: Window, method: Method, rough: bo
     """Refine until the tolerance is met or nothing more can be afforded."""
     solver = _Solver(request, window, method)
     accuracy, wanted = solver.accuracy, solver.wanted
+    if not rough and wanted * window.span > 2 * _PATIENCE + 50 * request.data.structure.crossings(request.t.max()):
+        raise OutOfReach("the standard method is quicker")
     highest, best, before = 1.5 * wanted, None, np.inf
     for trial in range(16):
         highest = min(highest, solver.affordable(accuracy))

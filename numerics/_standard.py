@@ -92,7 +92,8 @@ def _initial_wave(data: Data, j: int, direction: int, horizon: float) -> Panels:
 
     edges = np.unique(np.clip(np.r_[ends, direction * slowness * (origin - share.edges)], *ends))
     # A sliver beside a node would be sampled on the wrong side of it.
-    inner = edges[1:-1][np.minimum(edges[1:-1] - ends[0], ends[1] - edges[1:-1]) > 256 * EPS * abs(origin) * slowness]
+    sliver = 256 * EPS * max(abs(structure.start[j]), abs(structure.stop[j])) * slowness
+    inner = edges[1:-1][np.minimum(edges[1:-1] - ends[0], ends[1] - edges[1:-1]) > sliver]
     return Panels.sample(wave, np.r_[ends[0], inner, ends[1]])
 
 
@@ -242,8 +243,8 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
 
 def _local_errors(request: Request) -> list[float]:
     """The local error for each of a series of ever finer runs."""
-    data, delays = request.data, request.data.structure.delay
-    steps = sum(request.t.max() / delay for delay in delays[1:-1]) if delays[1:-1].all() else np.inf
+    data = request.data
+    steps = data.structure.crossings(request.t.max())
     if steps > _MOST_STEPS:
         raise OutOfReach(f"it would take about {steps:.2g} steps, one for each crossing of each stretch")
     errors = [max(request.tolerance * 1e-4 / 100**request.order / np.sqrt(1 + steps), 1e-14)]

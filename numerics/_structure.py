@@ -108,6 +108,10 @@ class Structure:
         j = np.clip(arrivals[:-1].searchsorted(times), self.stretches[0], self.stretches[-1])
         return np.asarray(np.clip(self.start[j] + (times - (arrivals - self.delay)[j]) / self.slowness[j], *self.ends))
 
+    def crossings(self, duration: float) -> float:
+        """How many times the inner stretches, all told, can be crossed in so long."""
+        return float((duration / self.delay[1:-1]).sum()) if self.delay[1:-1].all() else np.inf
+
     def remoteness(self, x: np.ndarray) -> float:
         """The largest distance from x = 0 of these points and the nodes, as a time. Its rounding blurs a wave."""
         return float(max(np.abs(x).max(initial=0), *np.abs(self.position[[0, -1]])) * self.slowness.max())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from ._panels import Panels, gauss, subdivided
 # The Gauss rule below integrates a panel times e^{iκs} to rounding error while κ is at most this.
 _ORDER, _PHASE = 36, 14
 _LARGEST_KEPT_PLAN = 8192
+Plans = Callable[..., finufft.Plan]
 _ANY_TOLERANCE = {"allow_tol_too_small": 1} if tuple(map(int, finufft.__version__.split(".")[:2])) >= (2, 6) else {}
 
 
@@ -34,14 +36,24 @@ def _kept_plan(kind: int, modes: int, thread: int) -> finufft.Plan:
     return _plan(kind, (modes,))
 
 
-def _transform(kind: int, size: int, angles: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _in_blocks(angles: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """A long sum at a few angles, as one matrix product."""
+    side = math.isqrt(len(values)) + 1
+    steps, square = np.outer(np.arange(side), -1j * angles), np.zeros(side * side, dtype=complex)
+    square[: len(values)] = values
+    return np.asarray((square.reshape(side, side) @ np.exp(steps) * np.exp(side * steps)).sum(axis=0))
+
+
+def _transform(kind: int, size: int, angles: np.ndarray, values: np.ndarray, plans: Plans = _plan) -> np.ndarray:
     """Sums of e^{−i·n·angle} over the angles (kind 1), or over n = 0 … size − 1 (kind 2)."""
     if size * angles.size <= 4096:
         waves = np.exp(-1j * np.outer(np.arange(size), angles))
         return waves @ values if kind == 1 else values @ waves
+    if kind == 2 and size > _LARGEST_KEPT_PLAN and angles.size < 500:
+        return _in_blocks(angles, values)
     # The negative modes go unused. Centring instead would put the lowest frequencies on the worst modes.
     half = size if size > _LARGEST_KEPT_PLAN else 1 << (size - 1).bit_length()
-    plan = _plan(kind, (2 * half,)) if size > _LARGEST_KEPT_PLAN else _kept_plan(kind, 2 * half, threading.get_ident())
+    plan = plans(kind, (2 * half,)) if size > _LARGEST_KEPT_PLAN else _kept_plan(kind, 2 * half, threading.get_ident())
     plan.setpts(angles)
     if kind == 1:
         return np.asarray(plan.execute(values))[half : half + size]
@@ -87,9 +99,9 @@ class Grid:
     def omega(self) -> np.ndarray:
         return self.first + self.step * np.arange(self.size, dtype=complex)
 
-    def analyse(self, weights: np.ndarray, delays: np.ndarray) -> np.ndarray:
+    def analyse(self, weights: np.ndarray, delays: np.ndarray, plans: Plans = _plan) -> np.ndarray:
         """Σ weight·e^{−iω·delay}, for each ω."""
-        return _transform(1, self.size, self.step * delays, weights * np.exp(-1j * self.first * delays))
+        return _transform(1, self.size, self.step * delays, weights * np.exp(-1j * self.first * delays), plans)
 
     def synthesise(self, spectrum: np.ndarray, s: np.ndarray) -> np.ndarray:
         """Σ spectrum·e^{−iωs}, for each s."""
@@ -106,11 +118,12 @@ Integrator = Callable[[Panels, float, float], np.ndarray]
 
 
 def _on_grid(grid: Grid) -> Integrator:
-    highest = np.abs(grid.omega[[0, -1]]).max()
+    # A large plan is kept only for as long as its grid is in use.
+    highest, plans = np.abs(grid.omega[[0, -1]]).max(), lru_cache(maxsize=1)(_plan)
 
     def integrate(panels: Panels, rate: float, origin: float) -> np.ndarray:
         points, weights = gauss(subdivided(panels.edges, 2 * _PHASE / (highest * abs(rate))), _ORDER)
-        return grid.analyse((weights * panels(points)).ravel(), rate * (points.ravel() - origin))
+        return grid.analyse((weights * panels(points)).ravel(), rate * (points.ravel() - origin), plans)
 
     return integrate
 

@@ -204,16 +204,16 @@ class Trial:
         unit = float(natural_frequency(structure_of(problem)))
 
         def ratio(z: complex) -> complex:
-            point = _Point(problem, acb(complex(z)))
-            return complex(self.value(self.claim, point) / self.value(self.ours, point))
+            known = self.values(_Point(problem, acb(complex(z))))
+            return complex(ball(self.claim, known) / ball(self.ours, known))
 
         with precision(300), np.errstate(all="ignore"):
             starts = np.outer([0.3, 1, 3, 10], np.exp(1j * np.arange(0.2, 6.2, 1.1))).ravel() * unit
             if all(ratio(z) == 0 for z in starts[:3]):
                 return f"The claim is zero at every frequency, as at {_Point(problem, acb(unit))}."
             for z in starts:
-                for _ in range(80):
-                    step = np.divide(1e-7 * z * ratio(z), ratio(z * (1 + 1e-7)) - ratio(z))
+                for _ in range(50):
+                    step = np.divide(1e-7 * z * (here := ratio(z)), ratio(z * (1 + 1e-7)) - here)
                     if not np.isfinite(step) or abs(step) < 1e-7 * abs(z) or not 1e-9 < abs(z) / unit < 1e6:
                         break
                     z -= step

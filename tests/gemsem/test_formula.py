@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from derive import InputError, x
-from gemsem import formula
+from gemsem import formula, load_case
 
 R = sp.Rational
 
@@ -26,6 +26,9 @@ R = sp.Rational
         ("1/2*x/3", x / 6),
         ("Max(0, 1 - 2|x|)", sp.Max(0, 1 - 2 * abs(x))),
         ("abs(x) sech[x] + √(2)", abs(x) * sp.sech(x) + sp.sqrt(2)),
+        ("sech^2(x)", sp.sech(x) ** 2),
+        ("heaviside(x-1, 0.5)", sp.Heaviside(x - 1)),
+        ("sinc(x) + log10(100) + cosec(x)", sp.sinc(x) + 2 + sp.csc(x)),
         ("step(x) - Heaviside(x-1)", sp.Heaviside(x) - sp.Heaviside(x - 1)),
     ],
 )
@@ -149,3 +152,9 @@ trees = st.recursive(leaves, lambda parts: st.builds(str.format, st.sampled_from
 def test_any_text_gives_a_formula_or_a_refusal(text):
     with contextlib.suppress(InputError):
         assert isinstance(formula(text), sp.Expr)
+
+
+def test_parameters_may_be_names_or_a_problems_own():
+    problem = load_case("mass-spring").problem
+    assert formula("a*x", ["a"]) == sp.Symbol("a") * x
+    assert formula("M*x", problem.parameters) == problem.scatterers[0].mass * x

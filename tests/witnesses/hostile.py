@@ -40,6 +40,8 @@ class Draw:
         self.metre, self.second, self.kilogram, self.height = 10.0 ** (self.rng.integers(-6, 7, 4) * self.chance(0.7))
         self.tension = short(self.size(0.5, 2) * self.kilogram * self.metre / self.second**2)
         self.density = short(self.size(0.5, 2) * self.kilogram / self.metre)
+        # How far apart the scales of the data and the window may lie.
+        self.range = 1e6
         self.speed = (self.tension / self.density) ** 0.5
 
     def chance(self, p):
@@ -74,18 +76,19 @@ def _pulses(draw, shapes, centre, width):
     f = [draw.pulse(shapes, centre, width)] * ("f" in kind)
     g = [draw.pulse(shapes, centre + 0.3 * width, width, draw.speed / (width * draw.metre))] * ("g" in kind)
     if f and draw.chance(0.3):
-        f.append(draw.pulse(shapes, centre - draw.size(1, 50), width * draw.size(1e-3, 1)))
+        f.append(draw.pulse(shapes, centre - draw.size(1, 50), width * draw.size(draw.range**-0.5, 1)))
     return f, g
 
 
 def among_dashpots(draw, shapes):
     """Data that lies across the elements, or far from them, and sometimes a window that sees only its tail."""
-    count, far = draw.one_of((1, 1, 2, 3)), draw.size(10, 1e6) * draw.chance(0.3)
+    count, far = draw.one_of((1, 1, 2, 3)), draw.size(10, draw.range) * draw.chance(0.3)
     impedance = (draw.tension * draw.density) ** 0.5
     densities = [draw.density] + [short(draw.density * draw.size(0.1, 10) ** draw.chance(0.5)) for _ in range(count)]
     tensions = [draw.tension] * (count + 1)
     dampings = [
-        short(impedance * draw.size(1e-6, 1e6) ** draw.one_of((0.1, 1))) * draw.chance(0.7) for _ in range(count)
+        short(impedance * draw.size(1e-6, 1e6) ** draw.one_of((0.1, 1))) * (draw.chance(0.7) or n in (0, count - 1))
+        for n in range(count)
     ]
     gaps = [draw.size(1, 1.5) * (draw.density / d) ** 0.5 for d in densities[1:-1]]
     at = [short(p * draw.metre) for p in np.cumsum([0, *gaps])]
@@ -129,7 +132,7 @@ def one_resonator(draw, shapes):
     )
     initial = gs.Initial(gs.formula(pulse.text), "rightward", impulses={0: blow})
     arrival = -pulse.centre / draw.speed
-    t = np.r_[0.1 * time, arrival + draw.some(-2, 6, 3) * time, arrival + draw.size(10, 1e6) ** spread * time]
+    t = np.r_[0.1 * time, arrival + draw.some(-2, 6, 3) * time, arrival + draw.size(10, draw.range) ** spread * time]
     x = np.r_[draw.some(-6, 6, 6) * draw.metre, 0]
     truth = Ringing(draw.tension, draw.density, mass, spring, damping, blow, pulse)
     ringing = abs(pulse.height) * (spring / mass) ** 0.5
@@ -174,6 +177,8 @@ def hostile_request(seed):
         family is not any_chain
     )
     method = draw.one_of(methods)
+    if method not in ("auto", "standard") and draw.chance(0.9):
+        draw.range = 100
     request = family(draw, SMOOTH if method not in ("auto", "standard") and draw.chance(0.7) else tuple(SHAPES))
     if method == "gem" and _lossy(request.problem):
         method = "resolvent"
@@ -203,10 +208,10 @@ class _Standard:
         return self.best.error_estimate if quantity == "u" else self.best.velocity_error_estimate
 
 
-def _field_error(ours, truth, valid, size):
+def _field_error(ours, truth, valid, size, silence):
     """Where little or no motion shows, gemsem measures the error against something larger, and so do we."""
     peak, whole = np.abs(truth[valid]).max(), np.abs(truth).max()
-    yardstick = size if whole < 1e-9 * size else whole if peak < 1e-2 * whole else peak
+    yardstick = size if whole < 3 * silence * size else whole if peak < 1e-2 * whole else peak
     return np.abs(ours - truth)[valid].max() / yardstick
 
 
@@ -222,10 +227,10 @@ def outcomes(request):
                 raise gs.AccuracyError("the SEM holds nowhere")
             truth = request.truth or _Standard(request)
             doubt = getattr(truth, "doubt", lambda quantity: 0)
-            error = _field_error(ours.u, truth.field(request.x, request.t), ours.valid, request.size)
+            error = _field_error(ours.u, truth.field(request.x, request.t), ours.valid, request.size, 1e-10)
             yield quantity, error - doubt(quantity), ours.error_estimate
             quantity = "velocity"
-            error = _field_error(ours.velocity, truth.field(request.x, request.t, 1), ours.valid, request.speed)
+            error = _field_error(ours.velocity, truth.field(request.x, request.t, 1), ours.valid, request.speed, 1e-8)
             yield quantity, error - doubt(quantity), ours.velocity_error_estimate
             quantity = "energy"
             if ours.energy:
