@@ -111,7 +111,7 @@ def verify(
         list[str] | None,
         Option(
             metavar="'r = ...'",
-            help="Judge your formula for r, t, resonance_condition or normalisation. May be repeated.",
+            help="Judge an identity in r and t, or your resonance_condition or normalisation. May be repeated.",
         ),
     ] = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each claim.")] = 20,
