@@ -9,8 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from numerics._condition import condition_of
-from numerics._structure import structure_of
+from numerics.base._structure import structure_of
+from numerics.poles._condition import condition_of
 
 
 def timed(work: Callable[[], Any], seconds: float = 2) -> tuple[float, Any]:

@@ -1,10 +1,8 @@
 """The problem model, its derivations and their proofs, in SymPy alone."""
 
-from ._derivation import Derivation
-from ._elements import omega, x
-from ._problem import Anchor, FreeEnd, Layer, Problem, Scatterer
-from ._scattering import derive
-from ._values import InputError
+from .algebra import InputError
+from .model import Anchor, FreeEnd, Layer, Problem, Scatterer
+from .theory import Derivation, derive, omega, x
 
 __all__ = [
     "Anchor",

@@ -13,11 +13,11 @@ from ._siblings import claim_names as _claim_names
 __version__ = "0.1.0"
 _claim_names()
 _READERS = {
-    "Case": "_case",
-    "load_case": "_case",
-    "formula": "_formula",
-    "load_result": "_results",
-    "save_result": "_results",
+    "Case": "readers",
+    "load_case": "readers",
+    "formula": "readers",
+    "load_result": "readers",
+    "save_result": "readers",
 }
 
 

@@ -18,17 +18,14 @@ import derive as derivations
 import numerics
 import report
 from derive import InputError
-from derive._parser import read_formula
-from numerics._balls import decimal_text
-from numerics._limits import MAX_VERIFY_DIGITS, whole_number
-from numerics._solution import shortfall
-from numerics._verify import solution_checks
-from report._files import check_destination
+from derive.text import read_formula
+from numerics.base import MAX_VERIFY_DIGITS, decimal_text, whole_number
+from numerics.checks import solution_checks
+from numerics.motion import shortfall
+from report.saving import check_destination
 
-from ._case import Case, load_case
 from ._console import as_printed
-from ._examples import example_names, example_text
-from ._results import SUFFIXES, save_result
+from .readers import SUFFIXES, Case, example_names, example_text, load_case, save_result
 
 
 def warn(notes: Iterable[str]) -> None:

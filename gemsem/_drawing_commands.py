@@ -18,20 +18,16 @@ from rich.console import Console
 import numerics
 import report as reports
 from derive import InputError
-from derive._tokens import normal_name
-from numerics._limits import real_vector, whole_number
-from numerics._sweep import MAX_VALUES
-from report import _sections as sections
-from report._animation import check_animation
-from report._case_report import case_report
-from report._files import check_destination, new_file
-from report._scenes import Scene
-from report._style import new_figure, own_style
-from report._time_plots import snapshots
-from report._writing import Report
+from derive.text import normal_name
+from numerics.base import real_vector, whole_number
+from numerics.poles import MAX_VALUES
+from report.documents import Report, case_report
+from report.documents import sections as sections
+from report.figures import Scene, check_animation, new_figure, own_style, snapshots
+from report.saving import check_destination, new_file
 
-from ._case import Case
 from ._commands import number, open_case, solve_case, warn
+from .readers import Case
 
 _PICTURES = (".png", ".pdf", ".svg")
 

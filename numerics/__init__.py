@@ -1,17 +1,12 @@
 """Kernels lambdified from derive/, and everything computed with them."""
 
-from ._checks import Check, Verification
-from ._claims import check_claim
-from ._discrete import discrete_gem
-from ._errors import AccuracyError, AccuracyWarning
-from ._initial import Initial, Samples
-from ._newton import newton_resonances
-from ._resonances import Resonance, Resonances, resonances
-from ._response import scattering
-from ._solution import Solution, relative_error
-from ._solve import solve
-from ._sweep import Sweep, sweep
-from ._verify import verify, verify_paper
+from .base import AccuracyError, AccuracyWarning
+from .checks import Check, Verification, check_claim, verify
+from .data import Initial, Samples
+from .frequency import scattering
+from .motion import Solution, discrete_gem, relative_error, solve
+from .paper import newton_resonances, verify_paper
+from .poles import Resonance, Resonances, Sweep, resonances, sweep
 
 __all__ = [
     "AccuracyError",

@@ -7,18 +7,18 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "animate": "_animation",
-    "plot_energy": "_time_plots",
-    "plot_modes": "_frequency_plots",
-    "plot_resonances": "_frequency_plots",
-    "plot_snapshot": "_time_plots",
-    "plot_space_time": "_time_plots",
-    "plot_spectrum": "_frequency_plots",
-    "plot_structure": "_apparatus",
-    "plot_sweep": "_frequency_plots",
-    "to_latex": "_tex",
-    "write_paper": "_paper_report",
-    "write_report": "_case_report",
+    "animate": "figures",
+    "plot_energy": "figures",
+    "plot_modes": "figures",
+    "plot_resonances": "figures",
+    "plot_snapshot": "figures",
+    "plot_space_time": "figures",
+    "plot_spectrum": "figures",
+    "plot_structure": "figures",
+    "plot_sweep": "figures",
+    "to_latex": "typesetting",
+    "write_paper": "documents",
+    "write_report": "documents",
 }
 __all__ = list(_HOMES)
 

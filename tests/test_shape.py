@@ -1,9 +1,8 @@
-"""The layering of the packages, and the public names that every release must keep."""
+"""The shape of the packages, and the public names that every release must keep."""
 
 import ast
 import sys
-
-import pytest
+from collections import Counter
 
 import gemsem
 from support import ROOT
@@ -19,22 +18,24 @@ def imports(path):
             yield node.module.partition(".")[0]
 
 
-@pytest.mark.parametrize("package", LAYERS)
-def test_imports_run_one_way(package):
-    used = {name for path in (ROOT / package).glob("*.py") for name in imports(path)}
-    assert not used & set(LAYERS[LAYERS.index(package) + 1 :])
-    if package == "derive":
-        assert used - sys.stdlib_module_names == {"sympy"}
+def test_derive_needs_only_sympy():
+    used = {name for path in (ROOT / "derive").rglob("*.py") for name in imports(path)}
+    assert used - sys.stdlib_module_names == {"sympy", "derive"}
+
+
+def test_no_folder_outgrows_its_job():
+    sizes = Counter(path.parent for package in LAYERS for path in (ROOT / package).rglob("*.py"))
+    assert max(sizes.values()) <= 15
 
 
 def test_the_standard_solver_takes_no_derived_formula():
-    source = (ROOT / "numerics" / "_standard.py").read_text(encoding="utf-8")
-    assert "derive" not in set(imports(ROOT / "numerics" / "_standard.py")) and "_kernels" not in source
+    path = ROOT / "numerics" / "methods" / "_standard.py"
+    assert "derive" not in set(imports(path)) and "kernels" not in path.read_text(encoding="utf-8")
 
 
 def test_no_text_reaches_an_evaluator():
     trees = [
-        ast.parse(path.read_text(encoding="utf-8")) for package in LAYERS for path in (ROOT / package).glob("*.py")
+        ast.parse(path.read_text(encoding="utf-8")) for package in LAYERS for path in (ROOT / package).rglob("*.py")
     ]
     calls = {
         ast.unparse(node.func).rpartition(".")[2]

@@ -9,7 +9,7 @@ import sympy as sp
 from PIL import Image
 
 from gemsem import load_case, scattering
-from gemsem._examples import example_names
+from gemsem.readers._examples import example_names
 from support import REFERENCE, misfit, needs, reference, run
 
 AWKWARD = "[parameters]\nlambda = 2\nI = 3\ngamma = 0.5\nE = 1\n" + "".join(

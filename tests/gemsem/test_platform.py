@@ -14,7 +14,7 @@ from PIL import Image
 
 from gemsem import InputError, load_case
 from gemsem._drawing_commands import _workers
-from report._files import new_files
+from report.saving._files import new_files
 from support import run
 
 

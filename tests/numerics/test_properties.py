@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from derive import Anchor, Layer, Problem, Scatterer, derive, omega, x
 from numerics import Initial, resonances, scattering, solve
-from numerics._kernels import precise_kernel
+from numerics.base._kernels import precise_kernel
 from support import gaussian, magnitudes, misfit
 
 or_zero = st.one_of(magnitudes, st.just(0))

@@ -1,0 +1,291 @@
+"""The model: a string under uniform tension, and what is attached to it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, cmp_to_key
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+
+from derive.algebra import InputError, admits, exact, sign, signed_symbol
+from derive.text import latex, told_apart
+
+from ._rounding import coincidences
+
+MAX_ELEMENTS = 5000
+_RESERVED = ("omega", "x")
+
+
+class _Element:
+    def __post_init__(self: Any) -> None:
+        for item in fields(self):
+            name = f"{type(self).__name__.lower()} {item.name}"
+            value = exact(getattr(self, item.name), name, infinite=item.name in ("start", "stop"))
+            object.__setattr__(self, item.name, value)
+
+
+@dataclass(frozen=True)
+class Scatterer(_Element):
+    """A point mass, grounded spring and grounded dashpot: M ü + b u̇ + k_s u = T [∂ₓu]."""
+
+    at: Any
+    mass: Any = 0
+    spring: Any = 0
+    damping: Any = 0
+
+
+@dataclass(frozen=True)
+class Layer(_Element):
+    """A length of string with its own density. Either edge may be infinite."""
+
+    start: Any
+    stop: Any
+    density: Any
+
+
+@dataclass(frozen=True)
+class Anchor(_Element):
+    """An end where u = 0."""
+
+    at: Any
+
+
+@dataclass(frozen=True)
+class FreeEnd(_Element):
+    """An end where ∂ₓu = 0."""
+
+    at: Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A scattering problem. An end left as None is open.
+
+    Any value may be a number or a SymPy expression. Symbols stay symbolic in derivations;
+    ``parameters`` maps them, or their names, to the values that numerical work uses.
+
+    >>> M = sp.Symbol("M", positive=True)
+    >>> problem = Problem(scatterers=[Scatterer(0, mass=M)], left=Anchor(-5), parameters={M: 1})
+    >>> problem.with_parameters(M=0.25).parameters["M"]
+    1/4
+    """
+
+    scatterers: Sequence[Scatterer] = ()
+    layers: Sequence[Layer] = ()
+    left: Anchor | FreeEnd | None = None
+    right: Anchor | FreeEnd | None = None
+    tension: Any = 1
+    density: Any = 1
+    parameters: Mapping[Any, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        values = {str(k): exact(v, f"parameter {k}") for k, v in self.parameters.items()}
+        for name, value in values.items():
+            if not value.is_number:
+                raise InputError(f"parameter {name} must be a number, not {value}")
+        for name, value in (
+            ("scatterers", tuple(self.scatterers)),
+            ("layers", tuple(self.layers)),
+            ("tension", exact(self.tension, "tension")),
+            ("density", exact(self.density, "density")),
+            ("parameters", Parameters(values)),
+        ):
+            object.__setattr__(self, name, value)
+        self._check_kinds()
+        self._fit_symbols_to_values()
+        self._check_values()
+        self._check_layout()
+
+    def with_parameters(self, /, **values: Any) -> Problem:
+        """The same problem with new values for some parameters."""
+        known = set(self.parameters) | {s.name for s in self._symbols()}
+        for name in values.keys() - known:
+            raise InputError(f"there is no parameter {name!r}; the problem has {sorted(known) or 'none'}")
+        return replace(self, parameters={**self.parameters, **values})
+
+    def _substituted(self, symbols: Mapping[sp.Symbol, sp.Symbol]) -> dict[str, Any]:
+        """The fields, with some symbols exchanged for others."""
+
+        def changed(element: Any) -> Any:
+            return element and replace(
+                element, **{f.name: getattr(element, f.name).xreplace(symbols) for f in fields(element)}
+            )
+
+        return {
+            "scatterers": tuple(map(changed, self.scatterers)),
+            "layers": tuple(map(changed, self.layers)),
+            "left": changed(self.left),
+            "right": changed(self.right),
+            "tension": self.tension.xreplace(symbols),
+            "density": self.density.xreplace(symbols),
+        }
+
+    def _fit_symbols_to_values(self) -> None:
+        """SymPy simplifies by what it assumes of a symbol, so one whose value belies that is replaced."""
+        values = {s: self.parameters[s] for s in self._symbols() if s.name in self.parameters}
+        if belied := {s: signed_symbol(s.name, value) for s, value in values.items() if not admits(s, value)}:
+            for name, value in self._substituted(belied).items():
+                object.__setattr__(self, name, value)
+        symbols = {s.name: belied.get(s, s) for s in values}
+        object.__setattr__(self, "parameters", Parameters(dict(self.parameters), symbols))
+
+    def _renaming(self) -> dict[str, str]:
+        """New names for the parameters that would print like another, or like ω or x."""
+        return told_apart([*self.parameters, *(s.name for s in self._symbols())], _RESERVED)
+
+    def _legible(self) -> Problem:
+        """The same problem under those names."""
+        if not (names := self._renaming()):
+            return self
+        symbols = {s: sp.Symbol(names[s.name], **s.assumptions0) for s in self._symbols() if s.name in names}
+        parameters = {names.get(name, name): value for name, value in self.parameters.items()}
+        return replace(self, **self._substituted(symbols), parameters=parameters)
+
+    def _quantities(self) -> Iterator[tuple[str, sp.Expr]]:
+        yield "tension", self.tension
+        yield "density", self.density
+        for label, element in self._elements():
+            for item in fields(element):
+                yield f"{label} {item.name}", getattr(element, item.name)
+
+    def _elements(self) -> Iterator[tuple[str, Any]]:
+        yield from ((side, end) for side, end in (("left", self.left), ("right", self.right)) if end)
+        yield from ((f"scatterer {n}", s) for n, s in enumerate(self.scatterers, 1))
+        yield from ((f"layer {n}", s) for n, s in enumerate(self.layers, 1))
+
+    def _symbols(self) -> list[sp.Symbol]:
+        return sorted(set().union(*(v.free_symbols for _, v in self._quantities())), key=str)
+
+    def _unvalued(self) -> list[str]:
+        """The names that would need values before any numerical work."""
+        return [s.name for s in self._symbols() if s.name not in self.parameters]
+
+    def _value(self, expression: sp.Expr) -> sp.Expr:
+        """The expression with each parameter that has a value replaced by it."""
+        known = self.parameters
+        return expression.xreplace({s: known[s.name] for s in expression.free_symbols if s.name in known})
+
+    @cached_property
+    def _coincidences(self) -> dict[sp.Expr, sp.Expr]:
+        positions = [self._value(v) for label, v in self._quantities() if label.split()[-1] in ("at", "start", "stop")]
+        return coincidences(positions, {(self._value(layer.start), self._value(layer.stop)) for layer in self.layers})
+
+    def _place(self, position: sp.Expr) -> sp.Expr:
+        """A position's value. Those that only floating-point rounding parts have the same one."""
+        value = self._value(position)
+        return self._coincidences.get(value, value)
+
+    def _compare(self, first: sp.Expr, second: sp.Expr) -> int:
+        order = 0 if first == second else sign(self._place(first) - self._place(second))
+        if order is None:
+            raise InputError(
+                f"cannot tell whether {first} lies left or right of {second}: "
+                "give the parameters values, or write positions as sums of positive gaps"
+            )
+        return order
+
+    def _check_kinds(self) -> None:
+        kinds = {
+            "scatterer": Scatterer,
+            "layer": Layer,
+            "left": (Anchor, FreeEnd),
+            "right": (Anchor, FreeEnd),
+        }
+        for label, element in self._elements():
+            if not isinstance(element, kinds[label.split()[0]]):  # type: ignore[arg-type]
+                raise InputError(f"{label} cannot be {element!r}")
+        if len(self.scatterers) + len(self.layers) > MAX_ELEMENTS:
+            raise InputError(f"a problem may have at most {MAX_ELEMENTS} scatterers and layers")
+        if self.left and self.right:
+            raise InputError("left and right are both closed: waves need at least one open end to scatter")
+
+    def _check_values(self) -> None:
+        names = [s.name for s in self._symbols()]
+        for name in names:
+            if name in _RESERVED:
+                raise InputError(f"{name!r} is reserved, and cannot name a parameter")
+            if names.count(name) > 1:
+                raise InputError(f"two symbols with different assumptions are both named {name!r}")
+        for label, quantity in self._quantities():
+            kind = label.split()[-1]
+            value = exact(self._value(quantity), label, infinite=kind in ("start", "stop"))
+            if kind in ("tension", "density") and sign(value) in (-1, 0):
+                raise InputError(f"{label} must be positive, not {value}")
+            if kind in ("mass", "spring", "damping") and sign(value) == -1:
+                raise InputError(f"{label} cannot be negative, but is {value}")
+
+    def _check_layout(self) -> None:
+        low = self.left.at if self.left else -sp.oo
+        high = self.right.at if self.right else sp.oo
+        for n, scatterer in enumerate(self.scatterers, 1):
+            for side, end, beyond in (("left", self.left, -1), ("right", self.right, 1)):
+                if end and self._compare(scatterer.at, end.at) == beyond:
+                    raise InputError(f"scatterer {n} at {scatterer.at} lies beyond the {side} end at {end.at}")
+        thick = []
+        for n, layer in enumerate(self.layers, 1):
+            if (order := self._compare(layer.start, layer.stop)) > 0 or layer.start == sp.oo or layer.stop == -sp.oo:
+                raise InputError(f"layer {n} runs from {layer.start} to {layer.stop}: it must run left to right")
+            if not order:
+                continue
+            thick.append((n, layer))
+            if self._compare(layer.stop, low) <= 0 or self._compare(layer.start, high) >= 0:
+                raise InputError(f"layer {n} lies wholly beyond the end of the string")
+        position = cmp_to_key(self._compare)
+        ordered = sorted(thick, key=lambda pair: position(pair[1].start))
+        for (m, first), (n, second) in pairwise(ordered):
+            if self._compare(first.stop, second.start) > 0:
+                raise InputError(f"layer {m} and layer {n} overlap between {second.start} and {first.stop}")
+
+    def _description(self) -> list[tuple[str, list[str]]]:
+        """Rows of (what, its values in LaTeX)."""
+        rows = [("string", [f"T = {latex(self.tension)}", rf"\mu = {latex(self.density)}"])]
+        letters = {"at": "x", "mass": "M", "spring": "k_s", "damping": "b", "density": r"\mu"}
+        for label, element in self._elements():
+            parts = [
+                f"{letter} = {latex(getattr(element, name))}"
+                for name, letter in letters.items()
+                if hasattr(element, name) and (name == "at" or getattr(element, name) != 0)
+            ]
+            if isinstance(element, Layer):
+                parts.insert(0, f"{latex(element.start)} < x < {latex(element.stop)}")
+            if isinstance(element, Anchor | FreeEnd):
+                label += " anchor" if isinstance(element, Anchor) else " free end"
+            rows.append((label, parts))
+        return rows
+
+    def _repr_latex_(self) -> str:
+        problem = self._legible()
+        rows = problem._description()
+        if self.parameters:
+            rows.append(("values", [f"{latex(sp.Symbol(k))} = {latex(v)}" for k, v in problem.parameters.items()]))
+        body = r" \\ ".join(rf"&\text{{{what}}} && " + r",\ ".join(values) for what, values in rows)
+        return rf"$$\begin{{aligned}}{body}\end{{aligned}}$$"
+
+
+class Parameters(Mapping[str, sp.Expr]):
+    """A read-only mapping that, unlike a mapping proxy, can be hashed and pickled."""
+
+    def __init__(self, values: dict[str, sp.Expr], symbols: dict[str, sp.Symbol] | None = None) -> None:
+        self._values, self._symbols = values, symbols or {}
+
+    def _symbol(self, name: str) -> sp.Symbol:
+        """The symbol that the problem uses for a name."""
+        return self._symbols[name] if name in self._symbols else signed_symbol(name, self[name])
+
+    def __getitem__(self, name: Any) -> sp.Expr:
+        return self._values[str(name)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._values.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._values)

@@ -1,0 +1,112 @@
+"""r, t, the resonance condition and ⟨Φ,Ψ⟩ for a whole problem."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+
+import sympy as sp
+
+from derive.model import Chain, Problem, chain_of
+from derive.text import look
+
+from . import _elements as el
+from ._consequences import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, trivial_factor
+from ._derivation import Derivation
+from ._elements import omega
+from ._shooting import Shot, at_node
+from ._working import steps
+
+
+class _Definitions:
+    """Names the intermediate results of a recursion, avoiding the problem's own names."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._taken = {look(name) for name in (*problem.parameters, *map(str, problem._symbols()))}
+        self._names: dict[sp.Expr, sp.Symbol] = {}
+
+    def __call__(self, kind: str, index: int, value: sp.Expr) -> sp.Expr:
+        if value.is_Atom or (value.is_number and kind != "Z"):
+            return value
+        name = f"{kind}_{index}"
+        while look(name) in self._taken:
+            name += "a"
+        return self._names.setdefault(value, sp.Symbol(name))
+
+    def items(self) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
+        return tuple((name, value) for value, name in self._names.items())
+
+
+class _Loads:
+    """Holds each scatterer's load together while the rest of a closed form is multiplied out."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._held: dict[sp.Dummy, sp.Expr] = {}
+        self._hold = sum(not node.bare for node in chain.nodes) > 1
+
+    def __call__(self, kind: str, index: int, value: sp.Expr) -> sp.Expr:
+        if kind != "kappa" or not (self._hold and value.is_Add):
+            return value
+        factor = omega if value.subs(omega, 0) == 0 else 1
+        self._held[symbol := sp.Dummy()] = sp.expand(value / factor)
+        return factor * symbol
+
+    def tidy(self, expression: sp.Expr) -> sp.Expr:
+        return _grouped(expression).xreplace(self._held)
+
+
+def _grouped(expression: sp.Expr) -> sp.Expr:
+    """Multiply out, and group the terms by their sines and cosines."""
+    waves = {wave: sp.Dummy() for wave in expression.atoms(sp.sin, sp.cos, sp.exp)}
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand(expression.xreplace(waves))):
+        coefficient, wave = term.as_independent(*waves.values(), as_Add=False)
+        groups[wave] = groups.get(wave, 0) + coefficient
+    common = sp.gcd_terms(sp.Add(*groups)).as_independent(sp.Add, as_Add=False)[0] if len(groups) > 1 else 1
+    grouped = sp.Add(*(sp.factor_terms(c) * (wave / common) for wave, c in groups.items()))
+    return (common * grouped).xreplace({dummy: wave for wave, dummy in waves.items()})
+
+
+@lru_cache(maxsize=64)
+def derive(problem: Problem) -> Derivation:
+    """Derive the scattering theory of a problem.
+
+    >>> from derive import Scatterer
+    >>> M, k_s = sp.symbols("M k_s", positive=True)
+    >>> derivation = derive(Problem(scatterers=[Scatterer(0, mass=M, spring=k_s)]))
+    >>> derivation.resonance_condition
+    M*omega**2 - k_s + 2*I*omega
+    >>> derivation.normalisation
+    M*omega**2 + k_s
+    """
+    chain = chain_of(problem)
+    loads, names, trivial = _Loads(chain), _Definitions(problem), trivial_factor(chain)
+
+    def name(kind: str, index: int, value: sp.Expr) -> sp.Expr:
+        if len(chain.nodes) <= WRITTEN_OUT_NODES:
+            return loads(kind, index, value)
+        if len(chain.nodes) <= CLOSED_FORM_NODES and kind in ("phi", "w"):
+            return _grouped(value)
+        return names(kind, index, value)
+
+    tidy = loads.tidy if len(chain.nodes) <= CLOSED_FORM_NODES else lambda e: e
+    shot = Shot(chain, chain.open_left, name)
+    condition, terms = tidy(shot.condition / trivial), shot.normalisation_terms()
+    last_displacement = shot.states[-1][0]
+    last_node = at_node(el.normalisation_of_scatterer().subs(el.phi, 1), shot.chain.nodes[-1])
+    terms[-1] -= last_node * last_displacement**2
+    if len(chain.nodes) <= WRITTEN_OUT_NODES:
+        inner = tidy(sp.Add(*terms))
+    else:
+        inner = sp.Add(*(names("N", j, term) for j, term in enumerate(terms, 1)))
+    normalisation = last_node + inner / tidy(last_displacement) ** 2
+    result = Derivation(
+        problem=problem,
+        reflection=tidy(shot.reflected / trivial) / condition,
+        transmission=tidy(shot.transmitted / trivial) / condition if shot.chain.open_left else None,
+        resonance_condition=condition,
+        normalisation=normalisation,
+        definitions=names.items(),
+        steps=(),
+    )
+    return replace(result, steps=tuple(steps(result, chain)))

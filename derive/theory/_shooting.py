@@ -1,0 +1,136 @@
+"""The frequency-domain solution of a chain, carried from its far end to the side of incidence.
+
+The chain is mirrored if need be, so that the wave comes from the right. The far end fixes (φ, w) up
+to a factor, each element carries it on, and the last stretch splits it into incoming and outgoing.
+Substitutions are made all at once, because a user's symbols may share names with the elements'.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from derive.model import Chain, Node
+
+from . import _elements as el
+from ._elements import omega
+
+Namer = Callable[[str, int, sp.Expr], sp.Expr]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A field on one stretch, as an expression in x."""
+
+    start: sp.Expr
+    stop: sp.Expr
+    density: sp.Expr
+    field: sp.Expr
+
+
+def on_string(expression: Any, tension: sp.Expr, density: sp.Expr) -> Any:
+    return expression.xreplace({el.T: tension, el.mu: density})
+
+
+def at_node(expression: Any, node: Node) -> Any:
+    return expression.xreplace({el.M: node.mass, el.k_s: node.spring, el.b: node.damping})
+
+
+class Shot:
+    """The states along a chain. ``name`` may replace an intermediate result by a symbol."""
+
+    def __init__(self, chain: Chain, from_left: bool, name: Namer = lambda kind, j, value: value) -> None:
+        self.direction = -1 if from_left else 1
+        self.chain = chain = chain.mirrored() if from_left else chain
+        self.slownesses = [on_string(el.slowness(), chain.tension, d) for d in chain.densities]
+        self.impedances = [
+            name("Z", j, on_string(el.impedance(), chain.tension, d)) for j, d in enumerate(chain.densities)
+        ]
+        if chain.open_left:
+            phi, w = el.state(0, 1, el.Z).xreplace({el.Z: self.impedances[0]})
+        else:
+            phi, w = el.closed_end_state(chain.nodes[0].anchored).xreplace({el.Z: self.impedances[1]})
+        self.states: list[tuple[sp.Expr, sp.Expr]] = []
+        for j, node in enumerate(chain.nodes):
+            if j:
+                phase = name("theta", j, omega * self.length(j) * self.slownesses[j])
+                phi, w = self._advance(phi, w, j, phase)
+                phi = name("phi", j + 1, phi)
+            w = name("w", j + 1, w + name("kappa", j + 1, at_node(el.load(), node)) * phi)
+            self.states.append((phi, w))
+
+    def length(self, j: int) -> sp.Expr:
+        return self.chain.nodes[j].at - self.chain.nodes[j - 1].at
+
+    def _advance(self, phi: sp.Expr, w: sp.Expr, j: int, phase: sp.Expr) -> sp.Matrix:
+        return el.across_stretch().xreplace({el.phi: phi, el.w: w, el.Z: self.impedances[j], el.theta: phase})
+
+    def _defect(self, wave: int) -> sp.Expr:
+        """2iωZ times the outgoing (0) or incoming (1) amplitude, which clears their denominator."""
+        cleared = sp.expand(2 * sp.I * omega * el.Z * el.amplitudes()[wave])
+        phi, w = self.states[-1]
+        return cleared.xreplace({el.phi: phi, el.w: w, el.Z: self.impedances[-1]})
+
+    @property
+    def condition(self) -> sp.Expr:
+        """D = iωZφ − w at the last node, which vanishes when nothing comes in."""
+        return self._defect(1)
+
+    @property
+    def reflected(self) -> sp.Expr:
+        """r D."""
+        return self._defect(0) * el.travel(-2 * self.chain.nodes[-1].at * self.slownesses[-1])
+
+    @property
+    def incident(self) -> sp.Expr:
+        """D times the factor that scales this solution to a unit incident wave."""
+        phase = el.travel(-self.chain.nodes[-1].at * self.slownesses[-1])
+        return 2 * sp.I * omega * self.impedances[-1] * phase
+
+    @property
+    def transmitted(self) -> sp.Expr:
+        """t D."""
+        return sp.powsimp(self.incident * el.travel(self.chain.nodes[0].at * self.slownesses[0]), combine="exp")
+
+    def normalisation_terms(self) -> list[sp.Expr]:
+        """Each node's share of ⟨Φ,Ψ⟩ with that of the stretch before it. The outgoing tails add nothing."""
+        chain, terms = self.chain, []
+        for j, (node, (phi, _)) in enumerate(zip(chain.nodes, self.states, strict=True)):
+            values = {el.M: node.mass, el.k_s: node.spring, el.phi: phi}
+            term = el.normalisation_of_scatterer().xreplace(values)
+            if j:
+                phi, w = self.states[j - 1]
+                values = {el.T: chain.tension, el.mu: chain.densities[j], el.phi: phi, el.w: w}
+                term += self.length(j) * el.normalisation_density().xreplace(values)
+            terms.append(term)
+        return terms
+
+    def pieces(self, scale: sp.Expr, incoming: sp.Expr, outgoing: sp.Expr) -> list[Piece]:
+        """The field from left to right: ``scale`` times the shot, but with the given waves on the last stretch.
+
+        Those two waves have their phases at x = 0.
+        """
+        chain, y = self.chain, self.direction * el.x
+        edges = [-sp.oo, *(node.at for node in chain.nodes), sp.oo]
+        fields = [scale * el.travel(-(y - edges[1]) * self.slownesses[0])]
+        for j, (phi, w) in enumerate(self.states[:-1], 1):
+            fields.append(scale * self._advance(phi, w, j, omega * (y - edges[j]) * self.slownesses[j])[0])
+        last = y * self.slownesses[-1]
+        fields.append(incoming * el.travel(-last) + outgoing * el.travel(last))
+        pieces = []
+        for j, field in enumerate(fields):
+            start, stop = [self.direction * edge for edge in edges[j : j + 2]][:: self.direction]
+            if chain.densities[j] != 0:
+                pieces.append(Piece(start, stop, chain.densities[j], field))
+        return pieces[:: self.direction]
+
+    def eigenfunction(self) -> list[Piece]:
+        """ŭ, the response to a unit incident wave."""
+        return self.pieces(self.incident / self.condition, 1, self.reflected / self.condition)
+
+    def mode(self) -> list[Piece]:
+        """φ, which is 1 at the last node, and solves the problem when D = 0."""
+        return self.pieces(1 / self.states[-1][0], 0, el.travel(-self.chain.nodes[-1].at * self.slownesses[-1]))

@@ -1,0 +1,52 @@
+"""A problem as numbers, the kernels made from derive/, and the arithmetic that they run in."""
+
+from . import _kernels as kernels
+from ._balls import ball, decimal_text, holds, rounded, to_mpc, to_mpf, unenclosed
+from ._errors import AccuracyError, AccuracyWarning, CertificateError
+from ._kernels import exact_complex, lambdified, precise_kernel, to_mpmath
+from ._limits import (
+    MAX_DIGITS,
+    MAX_MAGNITUDE,
+    MAX_OUTPUT_POINTS,
+    MAX_POLES,
+    MAX_VERIFY_DIGITS,
+    real_vector,
+    whole_number,
+)
+from ._precision import bits_for, guarded, mp, precision, public
+from ._structure import Structure, natural_frequency, structure_of
+from ._tables import Tabular
+
+__all__ = [
+    "MAX_DIGITS",
+    "MAX_MAGNITUDE",
+    "MAX_OUTPUT_POINTS",
+    "MAX_POLES",
+    "MAX_VERIFY_DIGITS",
+    "AccuracyError",
+    "AccuracyWarning",
+    "CertificateError",
+    "Structure",
+    "Tabular",
+    "ball",
+    "bits_for",
+    "decimal_text",
+    "exact_complex",
+    "guarded",
+    "holds",
+    "kernels",
+    "lambdified",
+    "mp",
+    "natural_frequency",
+    "precise_kernel",
+    "precision",
+    "public",
+    "real_vector",
+    "rounded",
+    "structure_of",
+    "to_mpc",
+    "to_mpf",
+    "to_mpmath",
+    "unenclosed",
+    "whole_number",
+]

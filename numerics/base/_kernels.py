@@ -1,0 +1,169 @@
+"""Expressions from derive/, lambdified once with their parameters as arguments."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import sympy as sp
+from flint import acb
+from mpmath.libmp import to_rational
+from sympy.printing.numpy import NumPyPrinter
+from sympy.printing.pycode import MpmathPrinter
+from sympy.printing.str import StrPrinter
+
+from derive import InputError
+from derive.algebra import exact, plain_number, without_floats
+from derive.theory import elements as el
+
+from ._precision import guarded, mp
+
+Kernel = Callable[..., Any]
+Definitions = Sequence[tuple[sp.Symbol, sp.Expr]]
+
+
+def lambdified(
+    arguments: Sequence[sp.Symbol], expressions: Any, backend: str = "numpy", definitions: Definitions = ()
+) -> Kernel:
+    """A bare kernel. Symbols are renamed first, so no user's name reaches the generated source."""
+    names = {s: sp.Symbol(f"v{n}") for n, s in enumerate([*arguments, *(name for name, _ in definitions)])}
+
+    def renamed(e: Any) -> Any:
+        if isinstance(e, list | tuple):
+            return [renamed(part) for part in e]
+        return without_floats(sp.S(e)).xreplace(names)
+
+    steps = [(names[name], renamed(value)) for name, value in definitions]
+    namespace, printer = _backend(backend)
+    return sp.lambdify(
+        [names[a] for a in arguments],
+        renamed(expressions),
+        modules=namespace,
+        printer=printer,
+        cse=lambda e: (steps, e),
+        docstring_limit=0,
+    )
+
+
+def _backend(name: str) -> tuple[Any, Any]:
+    if name == "exact":
+        return [{"I": sp.I, "sqrt": sp.sqrt, "S": sp.S}], StrPrinter({"sympy_integers": True})
+    if name == "numpy":
+        # Naming the module instead would import every part of NumPy, which is slow.
+        return [{}], NumPyPrinter({"fully_qualified_modules": False, "inline": True})
+    if name == "ball":
+        return [{"I": acb(0, 1), "exp": acb.exp, "S": acb}], StrPrinter({"sympy_integers": True})
+    if name == "mpmath":
+        return [_mpmath_names()], MpmathPrinter({"fully_qualified_modules": False, "inline": True})
+    return name, None
+
+
+@cache
+def _mpmath_names() -> dict[str, Any]:
+    return {name: getattr(mp, name) for name in dir(mp) if name[0] != "_"} | {"quad": quadrature}
+
+
+def quadrature(integrand: Kernel, limits: tuple[Any, Any]) -> Any:
+    """mpmath's quadrature. An infinite range is taken in pieces, which keeps every digit of a smooth tail."""
+    start, stop = limits
+    if not mp.isinf(stop):
+        return mp.quad(integrand, limits)
+    total, width, previous = 0, 4.0, mp.inf
+    for n in range(100):
+        total += (piece := mp.quad(integrand, (start, start + width)))
+        if abs(piece) <= mp.eps * abs(total):
+            return total
+        if n > 2 and abs(piece) > previous:
+            break
+        start, width, previous = start + width, 1.25 * width, abs(piece)
+    return mp.nan
+
+
+def exact_complex(value: Any, name: str) -> sp.Expr:
+    """A real or complex number, exactly. A Python float means the decimal it prints as."""
+    value = plain_number(value)
+    if isinstance(value, sp.Expr):
+        if not value.is_number or value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise InputError(f"{name} must be a finite number, not {value}")
+        return without_floats(value)
+    if hasattr(value, "_mpf_") and mp.isfinite(value):
+        return sp.Rational(*to_rational(value._mpf_))
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        return exact_complex(value.real, name) + sp.I * exact_complex(value.imag, name)
+    return exact(value, name)
+
+
+def to_mpmath(value: Any) -> Any:
+    """A number at the working precision."""
+    if not isinstance(value, sp.Expr) and (hasattr(value, "_mpf_") or hasattr(value, "_mpc_")):
+        return +mp.convert(value)
+    value = exact_complex(value, "an argument")
+    if value.is_Rational:
+        return mp.mpf(int(value.p)) / int(value.q)
+    return mp.convert(value._to_mpmath(mp.prec, allow_ints=False))
+
+
+def precise_kernel(
+    arguments: Sequence[sp.Symbol], expressions: Any, digits: int, definitions: Definitions = ()
+) -> Kernel:
+    """An mpmath kernel that works to ``digits`` whatever the caller's precision, and leaves that alone."""
+    bare = lambdified(arguments, expressions, "mpmath", definitions)
+
+    def kernel(*values: Any) -> Any:
+        with guarded(digits):
+            return bare(*map(to_mpmath, values))
+
+    return kernel
+
+
+NODE = (el.Z_left, el.Z_right, el.M, el.k_s, el.b)
+
+
+@cache
+def junction(anchored: bool, backend: str = "numpy") -> Kernel:
+    """(ω, Z_l, Z_r, M, k_s, b) → the six numerators and the denominator of a node's response."""
+    return lambdified([el.omega, *NODE], el.junction(anchored), backend)
+
+
+@cache
+def transfer_coefficients(anchored: bool) -> Kernel:
+    """(Z_l, Z_r, M, k_s, b) → the exact coefficients in ω of the transfer matrix and its denominator."""
+    matrix, denominator = el.transfer(anchored)
+    return lambdified(NODE, [[p.coeff(el.omega, n) for n in range(3)] for p in (*matrix, denominator)], "exact")
+
+
+@cache
+def medium() -> Kernel:
+    """(T, μ) → the exact slowness and impedance."""
+    return lambdified([el.T, el.mu], [el.slowness(), el.impedance()], "exact")
+
+
+@cache
+def travel(backend: str = "numpy") -> Kernel:
+    """(ω, delay) → the factor that a wave gains."""
+    return lambdified([el.omega, el.t], el.travel(el.t), backend)
+
+
+_FORMULAS: dict[str, tuple[tuple[sp.Symbol, ...], Callable[[], sp.Expr]]] = {
+    "string_source": ((el.omega, el.mu, el.f, el.g), el.string_source),
+    "scatterer_source": ((el.omega, el.M, el.b, el.f, el.g), el.scatterer_source),
+    "radiated": ((el.omega, el.Z, el.force), el.radiated),
+    "spectral_amplitude": ((el.omega, el.Z, el.overlap), el.spectral_amplitude),
+    "mode_amplitude": ((el.omega, el.overlap, el.normalisation), el.mode_amplitude),
+    "static_displacement": ((el.Z_left, el.Z_right, el.b, el.force), el.static_displacement),
+    # These two have integer coefficients, so the same source also runs on balls.
+    "stretch_norm": ((el.omega, el.mu, el.ell, el.rightward, el.leftward), el.normalisation_of_stretch),
+    "scatterer_norm": ((el.omega, el.M, el.k_s, el.phi), el.normalisation_of_scatterer),
+    "scatterer_energy": ((el.M, el.k_s, el.f, el.g), lambda: el.scatterer_product(el.f**2, el.g**2) / 2),
+    "wave_power": ((el.Z, el.g), el.wave_power),
+    "dashpot_power": ((el.b, el.g), el.dashpot_power),
+}
+
+
+@cache
+def formula(name: str) -> Kernel:
+    """One of the element formulas above, taking the arguments listed beside it."""
+    arguments, expression = _FORMULAS[name]
+    return lambdified(arguments, expression())

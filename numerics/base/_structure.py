@@ -1,0 +1,163 @@
+"""A problem with numbers in it: the chain of derive/, as arrays."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+import sympy as sp
+
+from derive import InputError, Problem
+from derive.model import Chain, chain_of
+
+from . import _kernels
+from ._limits import MAX_MAGNITUDE, real_vector
+from ._precision import precision
+
+
+def _floats(values: list[sp.Expr]) -> np.ndarray:
+    return np.array([float(v) for v in values])
+
+
+class Structure:
+    """Nodes 0 … n−1 and stretches 0 … n, where stretch j lies between nodes j−1 and j.
+
+    On stretch j the field is rightward[j] e^{ik(x − start[j])} + leftward[j] e^{−ik(x − stop[j])}.
+    Each wave is thus measured where it enters, and is never amplified when Im ω ≥ 0. On the outer
+    stretches ``start`` and ``stop`` are both the one node that the stretch has.
+    """
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain = chain
+        nodes = chain.nodes
+        self.size = len(nodes)
+        media = {density: _kernels.medium()(chain.tension, density) for density in set(chain.densities)}
+        slowness, self.exact_impedance = zip(*(media[density] for density in chain.densities), strict=True)
+        self.exact_slowness = slowness
+        self.exact_length = [
+            sp.S.Zero,
+            *(nodes[j].at - nodes[j - 1].at for j in range(1, self.size)),
+            sp.S.Zero,
+        ]
+        self.exact_delay = [length * s for length, s in zip(self.exact_length, slowness, strict=True)]
+
+        self.position = _floats([node.at for node in nodes])
+        self.mass = _floats([node.mass for node in nodes])
+        self.spring = _floats([node.spring for node in nodes])
+        self.damping = _floats([node.damping for node in nodes])
+        self.anchored = [node.anchored for node in nodes]
+        self.density = _floats(list(chain.densities))
+        self.slowness = _floats(list(slowness))
+        self.impedance = _floats(list(self.exact_impedance))
+        self.delay = _floats(self.exact_delay)
+        self.start = np.r_[self.position[0], self.position]
+        self.stop = np.r_[self.position, self.position[-1]]
+        self.stretches = [j for j, density in enumerate(chain.densities) if density != 0]
+        self.crossing_time = float(self.delay.sum())
+        self.pinned = any(node.anchored or node.spring != 0 for node in nodes)
+
+    def exact_node(self, j: int) -> tuple[sp.Expr, ...]:
+        """(Z_l, Z_r, M, k_s, b) at node j."""
+        node = self.chain.nodes[j]
+        return (*self.exact_impedance[j : j + 2], node.mass, node.spring, node.damping)
+
+    def float_node(self, j: int) -> tuple[float, ...]:
+        return (*self.impedance[j : j + 2], self.mass[j], self.spring[j], self.damping[j])
+
+    def bounds(self, j: int) -> tuple[float, float]:
+        return (self.start[j] if j else -np.inf), (self.stop[j] if j < self.size else np.inf)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.bounds(self.stretches[0])[0], self.bounds(self.stretches[-1])[1]
+
+    @property
+    def channels(self) -> list[int]:
+        """The open outer stretches. Incidence is on the first."""
+        return [j for j in (0, self.size) if j in self.stretches]
+
+    @cached_property
+    @precision()
+    def mirrored(self) -> Structure:
+        return Structure(self.chain.mirrored())
+
+    @property
+    def facing(self) -> Structure:
+        """The structure, turned so that the incident wave comes from the right."""
+        return self.mirrored if self.chain.open_left else self
+
+    def entry(self, j: int, direction: int) -> float:
+        """Where a wave enters stretch j. Direction 1 is rightward."""
+        return float(self.start[j] if direction > 0 else self.stop[j])
+
+    def is_incoming(self, j: int, direction: int) -> bool:
+        """Whether this wave comes in from infinity."""
+        return j == (0 if direction > 0 else self.size)
+
+    def stretch_of(self, x: np.ndarray) -> np.ndarray:
+        return np.clip(np.searchsorted(self.position, x), self.stretches[0], self.stretches[-1])
+
+    def travel_time(self, x: np.ndarray) -> np.ndarray:
+        """The signed time that a wave takes from node 0 to x."""
+        j = self.stretch_of(x)
+        return (np.cumsum(self.delay) - self.delay)[j] + (x - self.start[j]) * self.slowness[j]
+
+    def position_after(self, times: np.ndarray) -> np.ndarray:
+        """The inverse of ``travel_time``, on the string."""
+        arrivals = np.cumsum(self.delay)
+        j = np.clip(arrivals[:-1].searchsorted(times), self.stretches[0], self.stretches[-1])
+        return np.asarray(np.clip(self.start[j] + (times - (arrivals - self.delay)[j]) / self.slowness[j], *self.ends))
+
+    def crossings(self, duration: float) -> float:
+        """How many times the inner stretches, all told, can be crossed in so long."""
+        return float((duration / self.delay[1:-1]).sum()) if self.delay[1:-1].all() else np.inf
+
+    def remoteness(self, x: np.ndarray) -> float:
+        """The largest distance from x = 0 of these points and the nodes, as a time. Its rounding blurs a wave."""
+        return float(max(np.abs(x).max(initial=0), *np.abs(self.position[[0, -1]])) * self.slowness.max())
+
+    @cached_property
+    def natural_frequencies(self) -> np.ndarray:
+        """How fast each node rings with its neighbours held still, or 0 if it is damped too much for that."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            # A stretch is a spring to a mass that outweighs it, and a dashpot to a lighter one.
+            stiffness, drag = self.spring.copy(), self.damping.copy()
+            for side in (slice(None, -1), slice(1, None)):
+                taut = (self.delay[side] > 0) & (self.mass > self.impedance[side] * self.delay[side] / 10)
+                stiffness += np.where(taut, self.impedance[side] / self.delay[side], 0)
+                drag += np.where(taut, 0, self.impedance[side])
+            return np.where(16 * self.mass * stiffness > drag**2, np.sqrt(stiffness / self.mass), 0)
+
+    def points_on_string(self, values: object) -> np.ndarray:
+        x = real_vector(values, "x")
+        low, high = self.ends
+        slack = 1e-12 * np.abs(x).max()
+        if x.min() < low - slack or x.max() > high + slack:
+            beyond, end = (x.min(), low) if x.min() < low - slack else (x.max(), high)
+            raise InputError(f"output x = {beyond:g} lies beyond the end of the string at {end:g}")
+        return x
+
+
+@lru_cache(maxsize=32)
+@precision()
+def structure_of(problem: Problem) -> Structure:
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a Problem, not {type(problem).__name__}")
+    chain = chain_of(problem, numeric=True)
+    for label, quantity in problem._quantities():
+        value = problem._value(quantity)
+        if value.is_finite and value != 0 and not 1 / MAX_MAGNITUDE <= abs(float(value)) <= MAX_MAGNITUDE:
+            raise InputError(f"{label} must be 0 or of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
+    return Structure(chain)
+
+
+def natural_frequency(structure: Structure) -> sp.Rational:
+    """A frequency at which the structure does something, to two digits."""
+    ends = structure.impedance[[0, -1]].sum()
+    if structure.crossing_time:
+        frequency = structure.size / structure.crossing_time
+    elif structure.mass[0]:
+        frequency = max(ends / structure.mass[0], np.sqrt(structure.spring[0] / structure.mass[0]))
+    else:
+        frequency = structure.spring[0] / ends or 1
+    return sp.Rational(f"{frequency:.1e}")

@@ -1,0 +1,224 @@
+"""Trying a claim in ball arithmetic, in search of a counterexample."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import mpmath
+import numpy as np
+import sympy as sp
+from flint import acb, arb
+
+from derive import Derivation, InputError, Problem, omega
+from derive.model import chain_of
+from derive.proofs import AT_RESONANCES, Claim
+from numerics.base import ball, natural_frequency, precision, structure_of, to_mpc
+from numerics.poles import resonances
+
+from ._checks import decimal
+
+_SWITCHES = (sp.Heaviside, sp.sign, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling)
+_CONVENTION = "as it would be with the time factor exp(+iωt); gemsem uses exp(−iωt)"
+
+
+@dataclass(frozen=True)
+class _Point:
+    """Parameter values, and a ball that holds a frequency."""
+
+    problem: Problem
+    frequency: acb
+
+    def __str__(self) -> str:
+        values = [f"{name} = {value}" for name, value in self.problem.parameters.items()]
+        return ", ".join([*values, f"omega = {_text(self.frequency)}"])
+
+
+def _text(value: acb) -> str:
+    number = to_mpc(acb(*(0 if part.contains(0) else part for part in (value.real, value.imag))))
+    return str(mpmath.nstr(number if number.imag else number.real, 10)).strip("()").replace("j", "i")
+
+
+def _differs(difference: acb) -> bool:
+    return bool(difference.is_finite() and not difference.contains(0))
+
+
+def _visible(part: sp.Expr, value: acb, level: arb) -> bool:
+    return bool((value.contains(0) and not isinstance(part, sp.exp)) or level < abs(value) < 1 / level)
+
+
+def _admitted(problem: Problem, trials: Iterator[dict[str, sp.Expr]]) -> Iterator[Problem]:
+    """The problem at those values of its parameters that leave its elements in the same order."""
+    layout = chain_of(problem)
+    for values in trials:
+        try:
+            variant = replace(problem, parameters=values)
+            if chain_of(variant) == layout and structure_of(variant):
+                yield variant
+        except InputError:
+            continue
+
+
+def _near_values(given: dict[str, sp.Expr]) -> Iterator[dict[str, sp.Expr]]:
+    source = random.Random(1)
+    for trial in range(200):
+        spread = sp.Rational(1, 100 * 10 ** (trial // 40))
+        yield {name: v * (1 + spread * source.choice([*range(-35, -3), *range(4, 60)])) for name, v in given.items()}
+
+
+def _far_values(given: dict[str, sp.Expr], landmarks: list[sp.Rational]) -> Iterator[dict[str, sp.Expr]]:
+    """One parameter at a time, far to each side and beside each landmark. Then all of them at once."""
+    source = random.Random(2)
+    for power in (3, -3, 9, -9):
+        yield from (given | {name: v * sp.Integer(10) ** power} for name, v in given.items())
+    for mark in landmarks:
+        yield from (given | {name: sp.sign(v) * mark} for name, v in given.items())
+    for _ in range(20 if given else 0):
+        yield {name: v * sp.Rational(7, 5) ** source.randint(-20, 20) for name, v in given.items()}
+
+
+class Trial:
+    def __init__(self, derivation: Derivation, claim: Claim) -> None:
+        self.derivation, self.quantity, self.claim, self.ours = derivation, claim.subject, claim.claimed, claim.ours
+        self.definitions, problem = claim.definitions(derivation), derivation.problem
+        self._sides = sp.Tuple(self.claim, *[self.ours] * (self.quantity not in AT_RESONANCES))
+        defined = {omega, *(name for name, _ in self.definitions)}
+        self.symbols = sorted({*problem._symbols(), *self._sides.free_symbols} - defined, key=str)
+        given = {s.name: problem.parameters.get(s.name) or sp.S(-1 if s.is_negative else 1) for s in self.symbols}
+        self.problems = list(islice(_admitted(problem, _near_values(given)), 3 if given else 1))
+
+    def values(self, point: _Point, conjugated: bool = False) -> dict[sp.Expr, acb]:
+        known = {s: ball(point.problem.parameters[s]) for s in self.symbols}
+        known[omega] = point.frequency.conjugate() if conjugated else point.frequency
+        for name, definition in self.definitions:
+            known[name] = ball(definition, known)
+        return known
+
+    def value(self, expression: sp.Expr, point: _Point, conjugated: bool = False) -> acb:
+        """With ``conjugated``, the expression with i and −i exchanged."""
+        value = ball(expression, self.values(point, conjugated))
+        return value.conjugate() if conjugated else value
+
+    def _landmarks(self) -> list[sp.Rational]:
+        """Sizes just to each side of the claim's own constants, where a root or an angle may change branch."""
+        constants = sorted({abs(c) ** n for c in self._sides.atoms(sp.Rational) if c for n in (1, -1)})
+        sizes = [c for c in constants if 1e-90 < c < 1e90]
+        return [c * sp.Rational(n, 1009) for c in sizes[:: len(sizes) // 12 + 1] for n in (1000, 1018)]
+
+    def points(self, digits: int, wide: bool = False) -> list[list[_Point]]:
+        """For each set of parameter values, some resonances or some real frequencies."""
+        problems = self.problems
+        if wide and problems:
+            far = _far_values(dict(problems[0].parameters), self._landmarks() * (self.quantity not in AT_RESONANCES))
+            problems = [*problems[:1], *_admitted(problems[0], far)]
+        if self.quantity in AT_RESONANCES:
+            found = (resonances(p, count=12 if wide and not n else 4, digits=digits) for n, p in enumerate(problems))
+            zeros = [(p, [r._enclosure()[1] for r in listing]) for p, listing in zip(problems, found, strict=True)]
+            return [[_Point(p, z.square) for zero in some for z in (zero, zero.mirrored())] for p, some in zeros]
+        multiples = [sp.Rational(n, 100) for n in (73, 191, 1013, -37)]
+        groups = [[_Point(p, ball(natural_frequency(structure_of(p)) * m)) for m in multiples] for p in problems]
+        if wide and problems:
+            unit = natural_frequency(structure_of(problems[0]))
+            sizes = [unit * sp.Rational(17, 10) ** n for n in range(-52, 53) if abs(n) < 12 or n % 4 == 0]
+            groups.append([_Point(problems[0], ball(s * side)) for side in (1, -1) for s in sizes + self._landmarks()])
+        return groups
+
+    def _difference(self, point: _Point) -> tuple[acb, acb, dict[sp.Expr, acb]]:
+        known = self.values(point)
+        ours = acb(0) if self.quantity == "resonance_condition" else ball(self.ours, known)
+        return ball(self.claim, known), ours, known
+
+    def refutation(self, digits: int, wide: bool = False) -> tuple[str | None, str]:
+        """A residual and what is wrong. The text is empty if no point tells the formulas apart."""
+        with precision(4 * digits + 100):
+            groups = self.points(digits, wide)
+            for point in sorted((point for group in groups for point in group), key=lambda p: p.frequency.real < 0):
+                claimed, ours, _ = self._difference(point)
+                if _differs(claimed - ours):
+                    gap = decimal(abs(to_mpc(claimed - ours)))
+                    what = "At the resonance" if self.quantity in AT_RESONANCES else "At"
+                    found = f"{what} {point} the claim gives {_text(claimed)}, not {_text(ours)}: they differ by {gap}."
+                    why = "It holds at each positive frequency tried." if point.frequency.real < 0 else ""
+                    return gap, f"{found} {why or ('' if wide else self._resemblance(groups))}".strip()
+        return None, ""
+
+    def agreements(self, digits: int) -> int:
+        """At how many widely spread points the sides agree to half these digits. 0 if that shows too little.
+
+        It shows nothing of a switch, which may lie between the points, or of a term too small to be seen at any.
+        """
+        if self._sides.has(*_SWITCHES):
+            return 0
+        with precision(4 * digits + 100):
+            points = [point for group in self.points(digits, True) for point in group]
+            level, agreed = arb(10) ** -(digits // 2), 0
+            unseen = {part for side in self._sides for part in sp.preorder_traversal(side) if isinstance(part, sp.Expr)}
+            for point in points:
+                claimed, ours, known = self._difference(point)
+                if _differs(claimed - ours):
+                    return 0
+                if abs(claimed - ours) < level * max(abs(ours).mid(), arb(1)):
+                    agreed += 1
+                    unseen = {p for p in unseen if p in known and not _visible(p, known[p], level)}
+        return agreed if agreed >= 0.9 * len(points) and not unseen else 0
+
+    def _resemblance(self, groups: list[list[_Point]]) -> str:
+        points = [point for group in groups for point in group]
+        if self.quantity == "resonance_condition":
+            mirrored = [self.value(self.claim, p, conjugated=True) for p in points]
+            vanishes = all(value.is_finite() and value.contains(0) for value in mirrored)
+            return f"Its roots are the conjugates of ours, {_CONVENTION}." if vanishes else ""
+        for conjugated in (False, True):
+            ratios = [self.value(self.claim, p, conjugated) / self.value(self.ours, p) for p in points]
+            ratios = [ratio.conjugate() for ratio in ratios] if conjugated else ratios
+            if not all(ratio.is_finite() and not ratio.contains(0) for ratio in ratios):
+                continue
+            start = "It is the complex conjugate of ours" if conjugated else "It differs from ours only by"
+            for factor, words in ((1, (None, "")), (-1, (" a sign", " with the opposite sign"))):
+                if all(ratio.overlaps(acb(factor)) for ratio in ratios):
+                    return f"{start}{words[conjugated]}" + (f", {_CONVENTION}." if conjugated else ".")
+            size = len(groups[0])
+            if size > 1 and all(ratio.overlaps(ratios[n - n % size]) for n, ratio in enumerate(ratios)):
+                near_one = abs(ratios[0] - 1) < 1e-6
+                factor_text = f"1 + {_text(ratios[0] - 1)}" if near_one else _text(ratios[0])
+                if not all(ratio.overlaps(ratios[0]) for ratio in ratios):
+                    factor_text += " here, which depends on the parameters but not on omega"
+                return f"{start}{' times' * conjugated} a constant factor, {factor_text}."
+        return ""
+
+    def is_finite(self) -> bool:
+        with precision(300):
+            groups = self.points(40)
+            sides = self._sides
+            return all(
+                any(all(self.value(s, p).is_finite() for s in sides) for p in group) for group in groups if group
+            )
+
+    def extra_root(self, problem: Problem) -> str:
+        """A zero of claim/D, shown by its winding number."""
+        unit = float(natural_frequency(structure_of(problem)))
+
+        def ratio(z: complex) -> complex:
+            known = self.values(_Point(problem, acb(complex(z))))
+            return complex(ball(self.claim, known) / ball(self.ours, known))
+
+        with precision(300), np.errstate(all="ignore"):
+            starts = np.outer([0.3, 1, 3, 10], np.exp(1j * np.arange(0.2, 6.2, 1.1))).ravel() * unit
+            if all(ratio(z) == 0 for z in starts[:3]):
+                return f"The claim is zero at every frequency, as at {_Point(problem, acb(unit))}."
+            for z in starts:
+                for _ in range(50):
+                    step = np.divide(1e-7 * z * (here := ratio(z)), ratio(z * (1 + 1e-7)) - here)
+                    if not np.isfinite(step) or abs(step) < 1e-7 * abs(z) or not 1e-9 < abs(z) / unit < 1e6:
+                        break
+                    z -= step
+                circle = np.array([ratio(z * (1 + 1e-4 * w)) for w in np.exp(2j * np.pi * np.arange(65) / 64)])
+                turns = np.angle(circle[1:] / circle[:-1])
+                if np.abs(turns).max() < 1 and turns.sum() > np.pi:
+                    return (
+                        "It is ours times a factor that vanishes, at "
+                        f"{_Point(problem, acb(complex(np.round(z / unit, 5) * unit)))}."
+                    )
+        return ""

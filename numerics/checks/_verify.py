@@ -1,0 +1,55 @@
+"""Running every check that applies to a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from derive import Problem, derive
+from derive.proofs import element_identities, problem_identities
+from numerics.base import MAX_VERIFY_DIGITS, AccuracyError, structure_of, whole_number
+from numerics.data import Initial
+from numerics.motion import Solution, solve
+
+from ._checks import Check, Verification, check_identity
+from ._cross_checks import CrossChecks
+
+TITLE = "this problem"
+
+
+def verify(problem: Problem, *, digits: int = 30) -> Verification:
+    """Prove the identities behind a problem's formulas, and check them numerically if it has values."""
+    digits = whole_number(digits, "digits", MAX_VERIFY_DIGITS)
+    derivation = derive(problem)
+    identities = [*element_identities(), *problem_identities(derivation, TITLE)]
+    checks = [check_identity(identity, digits) for identity in identities]
+    if not problem._unvalued():
+        cross_checks = CrossChecks(derivation, TITLE, digits)
+        checks += [*cross_checks.precise(), cross_checks.floating_point()]
+    return Verification(tuple(checks))
+
+
+def compare_solutions(spectral: Solution, standard: Solution) -> Iterator[Check]:
+    """These are in double precision, so their figures go in the detail and not the residual."""
+    gap = float(np.abs(spectral.u - standard.u).max() / max(spectral._size, standard._size))
+    allowed = max(spectral.error_estimate, spectral.tolerance) + standard.error_estimate
+    name = f"{spectral.method} against the standard solution: {TITLE}"
+    detail = f"They differ by {gap:.1e} of the largest displacement; their own estimates allow {allowed:.1e}."
+    yield Check(name, "undecided" if allowed > 0.5 else "verified" if gap <= allowed else "refuted", None, detail)
+    if (energy := standard.energy) and energy.initial:
+        drift = float(np.abs(energy.total / energy.initial - 1).max())
+        detail = f"The parts add up to the initial energy to within {drift:.1e}."
+        yield Check(f"energy balance in time: {TITLE}", "verified" if drift < 1e-5 else "refuted", None, detail)
+
+
+def solution_checks(problem: Problem, initial: Initial, x: np.ndarray, t: np.ndarray) -> list[Check]:
+    """Solve one initial-value problem by two methods that share no formula."""
+    method = "gem" if structure_of(problem).chain.lossless else "resolvent"
+    # Round numbers tend to lie on a corner of the solution, where an expansion converges slowly.
+    x, t = x.min() + np.ptp(x) * (np.arange(41) + 0.382) / 41, np.unique(t)[:: 1 + len(t) // 8]
+    try:
+        solutions = [solve(problem, initial, x, t, method=m, strict=False) for m in (method, "standard")]
+    except AccuracyError as failure:
+        return [Check(f"{method} against the standard solution: {TITLE}", "undecided", None, str(failure))]
+    return list(compare_solutions(*solutions))

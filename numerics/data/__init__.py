@@ -1,0 +1,27 @@
+"""Initial data: finding it on the string, and holding it as polynomial panels."""
+
+from ._data import Data, data_of
+from ._defaults import default_frequency, default_grid, default_pole_count
+from ._initial import DIRECTIONS, Initial, Samples
+from ._panels import EPS, RESOLVED_PHASE, TERMS, Fitter, Function, Panels, chebyshev_rule, gauss, points_in, subdivided
+
+__all__ = [
+    "DIRECTIONS",
+    "EPS",
+    "RESOLVED_PHASE",
+    "TERMS",
+    "Data",
+    "Fitter",
+    "Function",
+    "Initial",
+    "Panels",
+    "Samples",
+    "chebyshev_rule",
+    "data_of",
+    "default_frequency",
+    "default_grid",
+    "default_pole_count",
+    "gauss",
+    "points_in",
+    "subdivided",
+]

@@ -1,0 +1,31 @@
+"""A motion as travelling waves, what is asked of it, and its energies."""
+
+from ._attempt import Attempt, OutOfReach, Request, largest_difference, peak_of
+from ._detail import bandwidth, hidden_decay, lost_detail
+from ._energy import Energy, doubtful_share, energy_of
+from ._transforms import Grid, Sources, damped_sum, momentum
+from ._waves import Field, FourierWave, PanelWave, Ringing, Wave, entry_times
+
+__all__ = [
+    "Attempt",
+    "Energy",
+    "Field",
+    "FourierWave",
+    "Grid",
+    "OutOfReach",
+    "PanelWave",
+    "Request",
+    "Ringing",
+    "Sources",
+    "Wave",
+    "bandwidth",
+    "damped_sum",
+    "doubtful_share",
+    "energy_of",
+    "entry_times",
+    "hidden_decay",
+    "largest_difference",
+    "lost_detail",
+    "momentum",
+    "peak_of",
+]

@@ -1,0 +1,102 @@
+"""What every time-domain method is asked, and what it answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from numerics.data import EPS, Data
+
+from ._waves import Field
+
+
+class OutOfReach(Exception):
+    """A method cannot take the request on within its limits. The message says why."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """``order`` is 0 for u and 1 for the velocity."""
+
+    data: Data
+    x: np.ndarray
+    t: np.ndarray
+    tolerance: float
+    order: int = 0
+
+    @property
+    def scale(self) -> float:
+        """The size to expect of what is asked for."""
+        return self.data.speed if self.order else self.data.scale
+
+    def values(self, field: Field, from_data: bool = True) -> np.ndarray:
+        """The output. A method that is one-sided in time takes it ``from_data`` at t = 0."""
+        values = field(self.x, self.t, self.order)
+        if from_data and (self.t == 0).any():
+            values[self.t == 0] = self.data.at_start(self.x, self.order)
+        return values
+
+    def shared_error(self, field: Field, peak: float) -> float:
+        """What no second run can show: the fit and the cut tails of the data, and the rounding of x ∓ ct."""
+        data, last = self.data, float(self.t.max())
+        error = data.error(last, self.order)
+        slip = 2 * EPS * (last + data.structure.remoteness(self.x))
+        abrupt = bool(self.order or data.torn)
+        if not abrupt and slip * data.speed < self.tolerance * peak / 100:
+            return error + slip * data.speed
+        # Within rounding of a jump u is the mean of its sides. Once that zone is wide, it is a doubt and no convention.
+        wide = abrupt and slip > 1e-10 * data.duration
+        return error + field.change_within(self.x, self.t, self.order, 1000 * EPS if wide else 2 * EPS)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """``error`` estimates the largest absolute error in u. ``whole`` is max|u|, if u is only a faint part.
+
+    ``floor`` is the part of the error that no more work can remove. ``fields`` are two independent runs, if they
+    hold at all times and not only at the output.
+    """
+
+    field: Field
+    u: np.ndarray
+    error: float
+    whole: float = 0
+    floor: float = 0
+    fields: tuple[Field, ...] = ()
+
+    @cached_property
+    def peak(self) -> float:
+        return peak_of(self.u)
+
+    def yardstick(self, request: Request) -> float:
+        """What errors are measured against: max|u|, or the data's size where u cannot be told from 0."""
+        scale = request.scale
+        silent = self.peak <= 10 * self.error <= 1e-10 * scale * 100**request.order or self.peak <= 1e-13 * scale
+        return self.whole or ((scale or 1.0) if silent else self.peak)
+
+    def relative_error(self, request: Request) -> float:
+        yardstick = self.yardstick(request)
+        if yardstick == self.peak:
+            # The true max|u| may be smaller than ours by the error.
+            yardstick = max(yardstick - self.error, 1e-16 * yardstick)
+        error = self.error / yardstick
+        return float(error) if np.isfinite(error) else np.inf
+
+    def meets(self, request: Request) -> bool:
+        return self.relative_error(request) <= request.tolerance
+
+    def settles(self, request: Request) -> bool:
+        """Whether more work is pointless: the tolerance is met, or rounding is all that is left."""
+        rounding = 5e-13 * request.scale * 10**request.order
+        return self.meets(request) or self.error <= max(rounding, 1.5 * self.floor)
+
+
+def peak_of(values: np.ndarray) -> float:
+    return float(max(values.max(initial=0), -values.min(initial=0)))
+
+
+def largest_difference(first: np.ndarray, second: np.ndarray) -> float:
+    difference = first - second
+    return peak_of(difference) if np.isfinite(difference.sum()) else np.inf

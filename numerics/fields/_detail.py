@@ -1,0 +1,83 @@
+"""How fine the detail in a motion is: what frequencies it holds, and what a lower limit would overlook."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from numerics.base import Structure, kernels
+from numerics.data import TERMS, Data, Panels
+
+
+def _phase_across(terms: np.ndarray) -> float:
+    """The κ for which e^{iκs} has Chebyshev terms as large as these."""
+    degrees = np.arange(1, TERMS)
+    phases = 2 * (terms[1:] * np.cumprod(degrees, dtype=float)) ** (1 / degrees)
+    return float(phases.max(where=terms[1:] > 1e-14, initial=0))
+
+
+def _shapes(data: Data, order: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """For each part of the data: its panels' durations, and the size that each term adds to the output."""
+    for j, share in data.shares.items():
+        slowness = data.structure.slowness[j]
+        parts: list[tuple[Panels, float, str]] = []
+        if share.f:
+            parts.append((share.f.derivative(), 1 / slowness, "slope") if order else (share.f, 1, "displacement"))
+        if share.g:
+            parts.append((share.g, 1 if order else data.scale / share.g.peak, "velocity"))
+        for panels, size, name in parts:
+            beyond = (
+                getattr(data.shares[k], name)(panels.edges[[n]], side)[0] if k in data.shares else 0
+                for k, n, side in ((j - 1, 0, "left"), (j + 1, -1, "right"))
+            )
+            durations, terms = np.diff(panels.edges) * slowness, size * panels.detail(*beyond)
+            # A node may cut a panel far shorter than anything in the data, which then hardly varies across it.
+            for n in {n for n in (0, -1) if panels.edges[n] in data.structure.bounds(j)}:
+                durations[n] /= np.clip(_phase_across(terms[n] / (data.speed if order else data.scale)), 1e-30, 1)
+            yield durations, terms
+
+
+def _starting_swings(data: Data, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """A mass that starts out of equilibrium rings, whatever the string holds: the frequencies and sizes."""
+    natural = data.structure.natural_frequencies
+    ringing = np.flatnonzero(natural)
+    natural = natural[ringing]
+    sizes = np.abs(data.node_displacement[ringing]) + np.abs(data.node_velocity[ringing]) / natural
+    return natural, sizes * natural**order
+
+
+def bandwidth(data: Data, level: float, order: int = 0) -> float:
+    """A generous bound on the frequencies that the smooth parts of the motion hold above ``level``."""
+    natural, sizes = _starting_swings(data, order)
+    highest = 3 * natural.max(where=sizes > level, initial=0)
+    for durations, terms in _shapes(data, order):
+        degrees = ((terms > level) * np.arange(TERMS)).max(axis=1)
+        # A spline's joints add frequencies round 2π/spacing, beyond a gap. Degree 5 reaches past them.
+        highest = max(highest, (2 * np.where(degrees, np.maximum(degrees, 5), 0) / durations).max())
+    return float(highest)
+
+
+def lost_detail(data: Data, frequency: float, order: int = 0) -> float:
+    """How much the motion swings in ways too quick for this frequency to see."""
+    natural, sizes = _starting_swings(data, order)
+    lost = sizes.max(where=1.5 * natural > frequency, initial=0)
+    for durations, terms in _shapes(data, order):
+        lost = max(lost, (terms * (np.arange(TERMS) > durations[:, None] * frequency / 2)).sum(axis=1).max())
+    return float(lost)
+
+
+def hidden_decay(structure: Structure, frequency: float) -> float:
+    """The slowest decay rate of ringing above this frequency, where that outlasts what the frequency resolves."""
+    if (1.5 * structure.natural_frequencies > frequency).any():
+        return 0
+    slowest = np.inf
+    for j in np.flatnonzero((structure.delay > 0) & (structure.delay * frequency < 2 * np.pi)).tolist():
+        echo = 1.0
+        for node, side in ((j - 1, 4), (j, 0)):
+            response = kernels.junction(structure.anchored[node])
+            numerators, denominator = response(np.pi / structure.delay[j], *structure.float_node(node))
+            echo *= abs(numerators[side] / denominator)
+        if echo > np.exp(-4 * structure.delay[j] * frequency):
+            slowest = min(slowest, max(-np.log(echo), 0) / (2 * structure.delay[j]))
+    return slowest

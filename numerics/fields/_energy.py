@@ -1,0 +1,137 @@
+"""Where the energy is at each time. On a stretch the two waves' energies simply add."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from numerics.base import kernels
+from numerics.data import EPS, Data, Function, gauss
+
+from ._waves import Field
+
+PARTS = ("incoming", "structure", "radiated_left", "radiated_right", "dissipated")
+
+
+@dataclass(frozen=True)
+class Energy:
+    """Energies at each output time. They add up to ``initial``.
+
+    ``structure`` is everything from the first element to the last. The radiated parts are the outgoing
+    waves beyond those, and ``incoming`` is the data that has yet to arrive. ``error_estimate`` is for the largest
+    error in any of them, as a fraction of ``initial``, and includes any failure of the sum.
+    """
+
+    initial: float
+    incoming: np.ndarray
+    structure: np.ndarray
+    radiated_left: np.ndarray
+    radiated_right: np.ndarray
+    dissipated: np.ndarray
+    error_estimate: float = np.inf
+
+    @property
+    def total(self) -> np.ndarray:
+        return self.incoming + self.structure + self.radiated_left + self.radiated_right + self.dissipated
+
+    def _relative(self, *differences: np.ndarray) -> float:
+        return float(np.nan_to_num(np.abs(differences).max(), nan=np.inf) / (self.initial or 1))
+
+    def _imbalance(self) -> float:
+        return self._relative(self.total - self.initial)
+
+    def _difference(self, other: Energy) -> float:
+        return self._relative(*(getattr(self, name) - getattr(other, name) for name in PARTS))
+
+
+def _running(power: Function, edges: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """∫ power from edges[0] to each time."""
+    times = np.clip(times, edges[0], edges[-1])
+    edges = np.unique(np.r_[edges, times.ravel()])
+    if len(edges) < 2:
+        return np.zeros(times.shape)
+    points, weights = gauss(edges)
+    return np.asarray(np.r_[0, np.cumsum((weights * power(points)).sum(axis=1))][edges.searchsorted(times)])
+
+
+def _carried(data: Data, j: int, direction: int, x: np.ndarray) -> np.ndarray:
+    """The energy of the data's wave in one direction, from the left of the stretch up to each x."""
+    if j not in data.shares:
+        return np.zeros(x.shape)
+    share, slowness = data.shares[j], data.structure.slowness[j]
+
+    def density(points: np.ndarray) -> np.ndarray:
+        velocity = (share.velocity(points) - direction * share.slope(points) / slowness) / 2
+        return np.asarray(kernels.formula("wave_power")(data.structure.impedance[j], velocity) * slowness)
+
+    return _running(density, share.edges, x)
+
+
+def _sent(field: Field, j: int, direction: int, times: np.ndarray) -> np.ndarray:
+    """The energy that a node has sent into a stretch by each time."""
+    if (j, direction) not in field.waves:
+        return np.zeros(times.shape)
+    wave, impedance = field.waves[j, direction], field.structure.impedance[j]
+    edges = wave.edges(0, max(float(times.max()), 0))
+    return _running(lambda s: kernels.formula("wave_power")(impedance, wave(s, 1)), edges, times)
+
+
+def _dissipated(field: Field, j: int, t: np.ndarray) -> np.ndarray:
+    structure, at = field.structure, field.structure.position[[j]]
+    k = int(structure.stretch_of(at)[0])
+    edges = [np.array([0, t.max()])]
+    for direction in (1, -1):
+        delay = structure.delay[k] if (k == j) == (direction > 0) else 0
+        if (k, direction) in field.waves:
+            edges.append(field.waves[k, direction].edges(-delay, t.max() - delay) + delay)
+
+    def power(times: np.ndarray) -> np.ndarray:
+        velocity = field.on_stretch(k, at, times.ravel(), 1).reshape(times.shape)
+        return np.asarray(kernels.formula("dashpot_power")(structure.damping[j], velocity))
+
+    return _running(power, np.unique(np.concatenate(edges)), t)
+
+
+def doubtful_share(data: Data) -> float:
+    """The fraction of the data's energy that the rounding of x blurs, or that lies in panels graded towards a cusp."""
+    doubtful, whole = 0.0, 1e-300
+    for j, share in data.shares.items():
+        edges, widths = share.edges, np.diff(share.edges)
+        energies = np.diff(_carried(data, j, 1, edges) + _carried(data, j, -1, edges))
+        graded = widths * data.structure.slowness[j] < 1e-9 * data.duration
+        blurred = np.minimum(4 * EPS * np.abs(edges[1:]) / widths, 1)
+        doubtful, whole = doubtful + energies @ np.maximum(blurred, graded * (graded.sum() > 4)), whole + energies.sum()
+    return float(doubtful / whole)
+
+
+def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
+    structure, stored = data.structure, kernels.formula("scatterer_energy")
+    start = stored(structure.mass, structure.spring, data.node_displacement, data.node_velocity).sum()
+    moving = stored(structure.mass, structure.spring, field(structure.position, t), field(structure.position, t, 1))
+    parts: dict[str, Any] = {name: np.zeros(len(t)) for name in PARTS}
+    parts["structure"] = np.where(t > 0, moving.sum(axis=1), start)
+    initial = float(start)
+    for j in structure.stretches:
+        low, high = structure.bounds(j)
+        distance = t / structure.slowness[j]
+        for direction in (1, -1):
+            whole = float(_carried(data, j, direction, np.array([np.inf]))[0])
+            initial += whole
+            # What has not yet reached the far end: of the data, and then of what the near end has sent.
+            left = (
+                _carried(data, j, 1, high - distance)
+                if direction > 0
+                else whole - _carried(data, j, -1, low + distance)
+            )
+            if structure.is_incoming(j, direction):
+                parts["incoming"] += left
+            elif j in (0, structure.size):
+                parts["radiated_right" if j else "radiated_left"] += left + _sent(field, j, direction, t)
+            else:
+                entered, gone = _sent(field, j, direction, np.array([t, t - structure.delay[j]]))
+                parts["structure"] += left + entered - gone
+    for j in np.flatnonzero(structure.damping).tolist():
+        parts["dissipated"] += _dissipated(field, j, t)
+    return Energy(initial, **parts)

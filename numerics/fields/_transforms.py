@@ -1,0 +1,186 @@
+"""Fourier sums in both directions: data to spectra, and spectra to waves."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import finufft
+import numpy as np
+
+from numerics.base import kernels
+from numerics.data import Data, Panels, gauss, subdivided
+
+# The Gauss rule below integrates a panel times e^{iκs} to rounding error while κ is at most this.
+_ORDER, _PHASE = 36, 14
+_LARGEST_KEPT_PLAN = 8192
+Plans = Callable[..., finufft.Plan]
+_ANY_TOLERANCE = {"allow_tol_too_small": 1} if tuple(map(int, finufft.__version__.split(".")[:2])) >= (2, 6) else {}
+
+
+def _plan(kind: int, modes: tuple[int] | int, transforms: int = 1) -> finufft.Plan:
+    # One thread, because starting more costs more than a small transform. FINUFFT refuses a tolerance
+    # below size × rounding error, but that error falls on the highest modes, which hold the least.
+    options = {"nthreads": 1, "showwarn": 0, "upsampfac": 2.0, **_ANY_TOLERANCE}
+    return finufft.Plan(kind, modes, transforms, eps=1e-14, isign=-1, **options)
+
+
+@lru_cache(maxsize=16)
+def _kept_plan(kind: int, modes: int, thread: int) -> finufft.Plan:
+    """Making a small plan costs more than using it. A plan holds its points, so each thread has its own."""
+    return _plan(kind, (modes,))
+
+
+def _in_blocks(angles: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """A long sum at a few angles, as one matrix product."""
+    side = math.isqrt(len(values)) + 1
+    steps, square = np.outer(np.arange(side), -1j * angles), np.zeros(side * side, dtype=complex)
+    square[: len(values)] = values
+    return np.asarray((square.reshape(side, side) @ np.exp(steps) * np.exp(side * steps)).sum(axis=0))
+
+
+def _transform(kind: int, size: int, angles: np.ndarray, values: np.ndarray, plans: Plans = _plan) -> np.ndarray:
+    """Sums of e^{−i·n·angle} over the angles (kind 1), or over n = 0 … size − 1 (kind 2)."""
+    if size * angles.size <= 4096:
+        waves = np.exp(-1j * np.outer(np.arange(size), angles))
+        return waves @ values if kind == 1 else values @ waves
+    if kind == 2 and size > _LARGEST_KEPT_PLAN and angles.size < 500:
+        return _in_blocks(angles, values)
+    # The negative modes go unused. Centring instead would put the lowest frequencies on the worst modes.
+    half = size if size > _LARGEST_KEPT_PLAN else 1 << (size - 1).bit_length()
+    plan = plans(kind, (2 * half,)) if size > _LARGEST_KEPT_PLAN else _kept_plan(kind, 2 * half, threading.get_ident())
+    plan.setpts(angles)
+    if kind == 1:
+        return np.asarray(plan.execute(values))[half : half + size]
+    modes = np.zeros(2 * half, dtype=complex)
+    modes[half : half + size] = values
+    return np.asarray(plan.execute(modes))
+
+
+def damped_sum(omega: np.ndarray, amplitude: np.ndarray, s: np.ndarray) -> np.ndarray:
+    """Σ amplitude·e^{−iωs} for any complex frequencies. Growth beyond e^400 is cut off."""
+    total, left = np.zeros(len(s), dtype=complex), np.ones(len(omega), dtype=bool)
+    middle, half = (s.max() + s.min()) / 2, np.ptp(s) / 2
+    if len(s) > 2000 and len(omega) > 200 and 0 < half * np.abs(omega).max() < 100 * len(s):
+        # Frequencies with nearly the same decay share a short Taylor series of non-uniform FFTs.
+        groups = np.round(omega.imag * half * 2)
+        for group, members in zip(*np.unique(groups, return_counts=True), strict=True):
+            if members > 100:
+                chosen, decay = groups == group, group / (2 * half)
+                left &= ~chosen
+                excess = omega.imag[chosen] - decay
+                terms = np.cumprod([np.ones(members), *(excess * half / n for n in range(1, 12))], axis=0)
+                plan = _plan(3, 1, len(terms))
+                plan.setpts(np.ascontiguousarray(omega.real[chosen]), s=np.ascontiguousarray(s))
+                sums = plan.execute(terms * (amplitude[chosen] * np.exp(excess * middle)))
+                total += np.polyval(sums[::-1], (s - middle) / half) * np.exp(np.minimum(decay * s, 400))
+    chunk = 1 + 2**18 // (np.count_nonzero(left) + 1)
+    for at in range(0, len(s), chunk):
+        exponent = np.outer(s[at : at + chunk], -1j * omega[left])
+        np.minimum(exponent.real, 400, out=exponent.real)
+        total[at : at + chunk] += np.exp(exponent) @ amplitude[left]
+    return total
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The frequencies first + n·step, for n = 0 … size − 1. ``first`` may be complex."""
+
+    first: complex
+    step: float
+    size: int
+
+    @cached_property
+    def omega(self) -> np.ndarray:
+        return self.first + self.step * np.arange(self.size, dtype=complex)
+
+    def analyse(self, weights: np.ndarray, delays: np.ndarray, plans: Plans = _plan) -> np.ndarray:
+        """Σ weight·e^{−iω·delay}, for each ω."""
+        return _transform(1, self.size, self.step * delays, weights * np.exp(-1j * self.first * delays), plans)
+
+    def synthesise(self, spectrum: np.ndarray, s: np.ndarray) -> np.ndarray:
+        """Σ spectrum·e^{−iωs}, for each s."""
+        flat = s.ravel()
+        if self.first.real == self.step / 2 and flat.size > 4 * self.size:
+            # Midpoints are the odd multiples of half a step, which spares a complex exponential at each point.
+            odd = np.column_stack([np.zeros(self.size), spectrum]).ravel()
+            values = _transform(2, len(odd), self.step / 2 * flat, odd)
+            return (values * np.exp(self.first.imag * flat) if self.first.imag else values).reshape(s.shape)
+        return (_transform(2, self.size, self.step * flat, spectrum) * np.exp(-1j * self.first * flat)).reshape(s.shape)
+
+
+Integrator = Callable[[Panels, float, float], np.ndarray]
+
+
+def _on_grid(grid: Grid) -> Integrator:
+    # A large plan is kept only for as long as its grid is in use.
+    highest, plans = np.abs(grid.omega[[0, -1]]).max(), lru_cache(maxsize=1)(_plan)
+
+    def integrate(panels: Panels, rate: float, origin: float) -> np.ndarray:
+        points, weights = gauss(subdivided(panels.edges, 2 * _PHASE / (highest * abs(rate))), _ORDER)
+        return grid.analyse((weights * panels(points)).ravel(), rate * (points.ravel() - origin), plans)
+
+    return integrate
+
+
+def _anywhere(omega: np.ndarray) -> Integrator:
+    def integrate(panels: Panels, rate: float, origin: float) -> np.ndarray:
+        total, k = np.zeros(len(omega), dtype=complex), -1j * rate * omega[:, None]
+        highest = np.abs(k).max(initial=1e-300)
+        # Pieces of equal width share their points' phases, which turns the sum into a matrix product.
+        phases = lru_cache(maxsize=32)(lambda width: np.exp(k * gauss(np.array([0, width]), _ORDER)[0]))
+        for n in np.flatnonzero(panels.coefficients.any(axis=1)):
+            edges = subdivided(panels.edges[n : n + 2], 2 * _PHASE / highest)
+            points, weights = gauss(edges, _ORDER)
+            within = phases((edges[-1] - edges[0]) / len(points)) @ (weights * panels(points)).T
+            total += (within * np.exp(k * (edges[:-1] - origin))).sum(axis=1)
+        return total
+
+    return integrate
+
+
+class Sources:
+    """The data as forces in the frequency domain, at a grid of frequencies or at any complex ones."""
+
+    def __init__(self, data: Data, frequencies: Grid | np.ndarray) -> None:
+        self.data = data
+        self.omega = frequencies.omega if isinstance(frequencies, Grid) else frequencies
+        self._integrate = _on_grid(frequencies) if isinstance(frequencies, Grid) else _anywhere(frequencies)
+
+    def on_stretch(self, j: int, direction: int) -> np.ndarray:
+        """∫ source·(a wave going against ``direction``), with its phase where that direction's wave enters."""
+        structure, share, omega = self.data.structure, self.data.shares[j], self.omega
+        rate = direction * structure.slowness[j]
+        origin = structure.entry(j, direction)
+        f, g = (self._integrate(p, rate, origin) if p else np.zeros(len(omega)) for p in (share.f, share.g))
+        if share.drift and share.f:
+            # ∫ f′ by parts. Where f drops to 0 inside the stretch, that jump travels with the rest.
+            g = g - share.drift * 1j * omega * rate * f
+            for end, sign, side in zip(structure.bounds(j), (-1, 1), ("right", "left"), strict=True):
+                if end in share.f.edges[[0, -1]]:
+                    value = share.displacement(np.array([end]), side)[0]
+                    g = g - share.drift * sign * value * kernels.travel()(omega, -rate * (end - origin))
+        return np.asarray(kernels.formula("string_source")(omega, structure.density[j], f, g))
+
+    def on_nodes(self) -> dict[int, Any]:
+        data, structure = self.data, self.data.structure
+        moved = (data.node_displacement != 0) | (data.node_velocity != 0)
+        return {
+            j: kernels.formula("scatterer_source")(
+                self.omega,
+                structure.mass[j],
+                structure.damping[j],
+                data.node_displacement[j],
+                data.node_velocity[j],
+            )
+            for j in np.flatnonzero(moved & (structure.mass + structure.damping > 0)).tolist()
+        }
+
+
+def momentum(data: Data, j: int) -> float:
+    """∫ μ g over one stretch."""
+    return float(Sources(data, np.zeros(1)).on_stretch(j, 1)[0].real)

@@ -1,0 +1,91 @@
+"""Fourier inversion of the resolvent along a line lifted into Im ω > 0.
+
+There are no poles up there, so neither sharp resonances nor dashpots trouble it. The lift damps
+whatever wraps round by e^{−Im ω·period}, and magnifies rounding by e^{Im ω·t}.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from numerics.base import kernels
+from numerics.data import Data
+from numerics.fields import Attempt, Field, Grid, Request, Ringing, Sources, momentum
+from numerics.frequency import Drive, respond
+
+from ._spectral import Key, Spectra, Window, rolled_off_fields, solve_spectrally
+
+
+def transformed_waves(sources: Sources) -> tuple[dict[Key, np.ndarray], dict[Key, np.ndarray]]:
+    """The time transforms of what the nodes send into each stretch, and of the data's own waves there."""
+    data, omega = sources.data, sources.omega
+    structure = data.structure
+    direct: dict[Key, np.ndarray] = {}
+    arriving: dict[int, dict[int, np.ndarray]] = {1: {}, -1: {}}
+    for j in data.shares:
+        for direction, node in ((1, j), (-1, j - 1)):
+            wave = kernels.formula("radiated")(omega, structure.impedance[j], sources.on_stretch(j, direction))
+            direct[j, direction] = wave
+            arriving[direction][node] = wave * kernels.travel()(omega, structure.delay[j])
+    rightward, leftward = respond(structure, omega, Drive(arriving[1], arriving[-1], sources.on_nodes()))
+    sent = {(j, 1): rightward[j] for j in structure.stretches if j > 0}
+    return sent | {(j, -1): leftward[j] for j in structure.stretches if j < structure.size}, direct
+
+
+def _double_counted(data: Data, j: int) -> float:
+    """Each direct wave starts at the far end of its stretch, so between them they count its net push twice."""
+    return float(kernels.formula("radiated")(1j, data.structure.impedance[j], momentum(data, j)).real)
+
+
+def _first_steps(data: Data) -> dict[Key, float]:
+    """The value with which each direct wave begins, where the data touches the node that it is heading for.
+
+    The transform takes the wave to be 0 before that. Holding it level instead spares a jump that is no part of u.
+    """
+    steps = {}
+    for j, share in data.shares.items():
+        for direction, end, side in zip((-1, 1), data.structure.bounds(j), ("right", "left"), strict=True):
+            if share.f and end in share.f.edges[[0, -1]]:
+                push = kernels.formula("string_source")(1j, 1, share.displacement(np.array([end]), side)[0], 0)
+                steps[j, direction] = float(kernels.formula("radiated")(1j, 1, push).real)
+    return steps
+
+
+class _Resolvent:
+    def __init__(self, window: Window) -> None:
+        self.window = window
+        self.steps = _first_steps(window.data)
+        self.constants = {(j, 1): -_double_counted(window.data, j) for j in window.data.shares}
+        self.constants |= {key: self.constants.get(key, 0) + step for key, step in self.steps.items()}
+
+    def highest_frequency(self) -> float:
+        return np.inf
+
+    def layout(self, accuracy: float, trial: int) -> tuple[float, float]:
+        damping = np.log(30 / accuracy) + trial
+        magnification = np.log(np.clip(accuracy / 1e-12, 8, 300))
+        period = max(self.window.last * damping / magnification, 1.5 * self.window.span) * (1 + 0.13 * trial)
+        return period, damping / period
+
+    def spectra(self, grid: Grid) -> Spectra:
+        sent, direct = transformed_waves(Sources(self.window.data, grid))
+        for (j, direction), step in self.steps.items():
+            early = kernels.travel()(grid.omega, -self.window.data.structure.delay[j])
+            direct[j, direction] = direct[j, direction] - step * early * 1j / grid.omega
+        values = {key: np.add(sent.get(key, 0), direct.get(key, 0)) * (grid.step / np.pi) for key in sent | direct}
+        return Spectra(grid, values, self.constants)
+
+    def ringing(self, grid: Grid) -> dict[Key, Ringing]:
+        return {}
+
+
+def by_resolvent(request: Request, rough: bool = True) -> Attempt:
+    window = Window.of(request)
+    return solve_spectrally(request, window, _Resolvent(window), rough)
+
+
+def resolvent_fields(request: Request) -> Iterator[Field]:
+    window = Window.of(request)
+    return rolled_off_fields(request, window, _Resolvent(window))

@@ -1,0 +1,113 @@
+"""The singularity expansion method, and the region in which it holds.
+
+The contour can be closed, and the residues are the whole solution, only once e^{−iωt} outweighs the
+growth of the Green's function far below the axis. That growth is a sum of travel times.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from numerics.data import Data
+from numerics.fields import Attempt, Field, Request, Ringing, Wave, bandwidth, largest_difference
+from numerics.poles import Enclosure, condition_of, growth_rate
+
+from ._residues import Poles, affordable_frequency, all_roots, static_displacement
+
+# Deeper poles than this many factors of e across the data would overflow. They are left out, and the
+# front is put back until they have decayed.
+_RANGE, _DECAY = 300, 40
+# So many poles are tried whatever their prospects.
+_PATIENCE = 400
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """The SEM's terms: u ≈ static + Σ amplitude·φ(x)·e^{−iωt}, plus the mirror partners' conjugates.
+
+    φ is ``Resonance.mode``. A pole in a merged or nearly merged pair has no amplitude of its own, and
+    shows NaN. The sum holds where t ≥ ``front``, which has one value for each output x.
+    ``unmasked`` is the sum at every output point, including those where it is wrong.
+    """
+
+    frequencies: np.ndarray
+    amplitudes: np.ndarray
+    static: float
+    front: np.ndarray
+    unmasked: np.ndarray
+
+
+def front(data: Data, x: np.ndarray) -> np.ndarray:
+    """The time from which the expansion holds at each x."""
+    structure = data.structure
+    moved = np.flatnonzero((data.node_displacement != 0) | (data.node_velocity != 0))
+    sources = np.concatenate([structure.position[moved], *(s.edges[[0, -1]] for s in data.shares.values())])
+    if not sources.size:
+        return np.zeros(len(x))
+    here = structure.travel_time(x)
+    growth = [
+        np.abs(np.minimum(here, source)) + np.abs(structure.crossing_time - np.maximum(here, source))
+        for source in structure.travel_time(sources)
+    ]
+    # Data that spans a point includes a source at the point itself.
+    spanned = np.where(
+        (x > sources.min()) & (x < sources.max()), np.abs(here) + np.abs(structure.crossing_time - here), 0
+    )
+    return np.maximum(np.max([*growth, spanned], axis=0) - growth_rate(condition_of(structure)), 0)
+
+
+def _sum(request: Request, poles: Poles, begins: np.ndarray) -> tuple[Field, Expansion]:
+    data = request.data
+    with np.errstate(over="ignore", invalid="ignore"):
+        residues = poles.excited_by(data)
+    static = static_displacement(data)
+    waves: dict[tuple[int, int], Wave] = {}
+    for (j, direction), amplitude in residues.amplitudes.items():
+        waves[j, direction] = Ringing(residues.omega, amplitude, 0 if (j, -direction) in waves else static)
+    field = Field(data.structure, waves)
+    frequencies = np.array([zero.value for zero in poles.zeros], dtype=complex)
+    with np.errstate(over="ignore", invalid="ignore"):
+        unmasked = field(request.x, request.t)
+    return field, Expansion(frequencies, residues.at_outer_node, static, begins, unmasked)
+
+
+def holds(expansion: Expansion, t: np.ndarray) -> np.ndarray:
+    return np.asarray(t[:, None] >= expansion.front * (1 - 1e-12))
+
+
+def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None) -> tuple[Attempt, Expansion]:
+    """Sum the chosen poles, or as many as the tolerance needs. The error is measured against ``reference``."""
+    data = request.data
+    structure, begins = data.structure, front(data, request.x)
+
+    def judged(poles: Poles, delay: float) -> tuple[Attempt, Expansion]:
+        field, expansion = _sum(request, poles, begins + delay)
+        valid = holds(expansion, request.t)
+        error = largest_difference(expansion.unmasked[valid], reference.u[valid]) + reference.error
+        return Attempt(field, expansion.unmasked[valid], error), expansion
+
+    if chosen is not None:
+        return judged(Poles.of(data, chosen), 0)
+    extent = data.extent
+    most, previous = affordable_frequency(data), np.inf
+    frequency = (
+        min(max(bandwidth(data, request.tolerance * data.scale) / 4, 12 / extent), most)
+        if structure.crossing_time
+        else np.inf
+    )
+    while True:
+        zeros = all_roots(data, frequency, None)
+        kept = [zero for zero in zeros if -zero.value.imag * extent <= _RANGE]
+        dropped = [-zero.value.imag for zero in zeros if -zero.value.imag * extent > _RANGE]
+        attempt, expansion = judged(Poles.of(data, kept), _DECAY / min(dropped, default=np.inf))
+        # More poles cannot undo an error in the reference, or that of cutting off the data's tails.
+        stalled = previous / 1.5 < attempt.error < 1000 * request.tolerance * data.scale
+        floor = 4 * (reference.error + data.error(request.t.max()))
+        # Rough data gains a fixed factor each time, which shows early on whether it will ever be enough.
+        gain = min(attempt.error / previous, 1) ** (np.log(most / frequency) / np.log(2.5)) if frequency < most else 1
+        hopeless = len(zeros) > _PATIENCE and attempt.relative_error(request) * gain > 30 * request.tolerance
+        if attempt.meets(request) or frequency >= most or stalled or hopeless or attempt.error < floor:
+            return attempt, expansion
+        frequency, previous = min(2.5 * frequency, most), attempt.error

@@ -1,0 +1,286 @@
+"""The standard solution: incoming and outgoing waves, an ODE at each node, and delays between.
+
+This is the independent witness, so its formulas are typed in and it uses nothing from derive/.
+With waves F and H arriving at a node, those that leave are u − H to the right and u − F to the left,
+and the node obeys
+
+    M ü + (b + Z_l + Z_r) u̇ + k_s u = dQ/dt,    Q = 2 Z_l F + 2 Z_r H.
+
+One integration removes the derivative, so the waves may have corners and jumps:
+
+    M u̇ + (b + Z_l + Z_r) u = p + Q,    ṗ = −k_s u.
+
+Each node is advanced as far as its neighbours' past allows, by Radau collocation on panels whose
+edges follow the corners. A general ODE solver cannot reach this accuracy through delays and corners.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from numerics.data import EPS, RESOLVED_PHASE, TERMS, Data, Fitter, Panels, subdivided
+from numerics.fields import (
+    Attempt,
+    Field,
+    OutOfReach,
+    PanelWave,
+    Request,
+    Wave,
+    largest_difference,
+    lost_detail,
+    peak_of,
+)
+
+_MOST_STEPS = 150_000
+_MOST_PANELS = 1_500_000
+_TOO_FINE = "the waves have more corners or oscillations than it can follow"
+
+
+_AT_START = (-1.0) ** np.arange(TERMS)
+_SLOPE_AT_START = -2 * _AT_START * np.arange(TERMS) ** 2
+
+
+@cache
+def _radau() -> tuple[np.ndarray, ...]:
+    """On [0, 1]: matrices for coefficients → values at the points, the reverse, ∫₀ and its inverse."""
+    series = np.zeros(TERMS + 1)
+    series[-2:] = -1, 1
+    points = legendre.legroots(series).real
+    points[-1] = 1
+    to_values = chebyshev.chebvander(points, TERMS - 1)
+    to_coefficients = np.linalg.inv(to_values)
+    integral = chebyshev.chebvander(points, TERMS) @ chebyshev.chebint(to_coefficients, lbnd=-1) / 2
+    return to_values, to_coefficients, integral, np.linalg.inv(integral)
+
+
+class _Record:
+    """A wave as far as it is known, as a function of the time at which it entered its stretch."""
+
+    def __init__(self, start: Panels) -> None:
+        self._edges, self._coefficients, self.size = start.edges, start.coefficients, len(start.coefficients)
+
+    def extend(self, more: Panels) -> None:
+        size = self.size + len(more.coefficients)
+        if size > len(self._coefficients):
+            self._edges = np.resize(self._edges, 2 * size + 1)
+            self._coefficients = np.resize(self._coefficients, (2 * size, TERMS))
+        self._edges[self.size + 1 : size + 1] = more.edges[1:]
+        self._coefficients[self.size : size] = more.coefficients
+        self.size = size
+
+    def between(self, start: float, stop: float, shift: float = 0) -> Panels:
+        """The panels that cover start … stop once they are delayed by ``shift``."""
+        low, high = self._edges[1 : self.size].searchsorted([start - shift, stop - shift])
+        return Panels(self._edges[low : high + 2] + shift, self._coefficients[low : high + 1])
+
+
+def _initial_wave(data: Data, j: int, direction: int, horizon: float) -> Panels:
+    """d'Alembert's f/2 ∓ ∫g/2c, in the time at which it would have entered the stretch."""
+    structure = data.structure
+    slowness = np.sqrt(structure.density[j] / float(structure.chain.tension))
+    origin = structure.entry(j, direction)
+    incoming = structure.is_incoming(j, direction)
+    ends = np.array([0, horizon] if incoming else [-(structure.delay[j] or horizon), 0.0])
+    share = data.shares.get(j)
+    if share is None:
+        return Panels(ends, np.zeros((1, TERMS)))
+    pushed = share.g.antiderivative() if share.g else np.zeros_like
+
+    def wave(s: np.ndarray) -> np.ndarray:
+        x = origin - direction * s / slowness
+        f = share.displacement(x)
+        return f / 2 - direction * slowness * (pushed(x) - share.drift * f) / 2
+
+    edges = np.unique(np.clip(np.r_[ends, direction * slowness * (origin - share.edges)], *ends))
+    # A sliver beside a node would be sampled on the wrong side of it.
+    sliver = 256 * EPS * max(abs(structure.start[j]), abs(structure.stop[j])) * slowness
+    inner = edges[1:-1][np.minimum(edges[1:-1] - ends[0], ends[1] - edges[1:-1]) > sliver]
+    return Panels.sample(wave, np.r_[ends[0], inner, ends[1]])
+
+
+class _Node:
+    def __init__(self, data: Data, j: int, records: dict[tuple[int, int], _Record], tolerance: float, blur: float):
+        structure = data.structure
+        self.tolerance, self.blur, self.time = tolerance, blur, 0.0
+        self.anchored, self.mass, self.spring = structure.anchored[j], structure.mass[j], structure.spring[j]
+        # For each side that has string: the wave that arrives, its delay, its impedance, the wave that leaves.
+        self.sides = [
+            (
+                records[k, d],
+                structure.delay[k],
+                np.sqrt(float(structure.chain.tension) * structure.density[k]),
+                records[k, -d],
+            )
+            for k, d in ((j, 1), (j + 1, -1))
+            if k in structure.stretches
+        ]
+        self.drag = structure.damping[j] + sum(side[2] for side in self.sides)
+        self.u = data.node_displacement[j]
+        self.p = self.mass * data.node_velocity[j] + structure.damping[j] * self.u
+        for arriving, delay, impedance, leaving in self.sides:
+            start = arriving.between(0, np.inf, delay)(np.zeros(1))[0]
+            self.p += impedance * (leaving.between(0, 0)(np.zeros(1), "left")[0] - start)
+
+    def _blur(self, times: np.ndarray) -> np.ndarray:
+        return self.blur + 32 * EPS * np.abs(times)
+
+    def advance(self, stop: float) -> int:
+        """Move on to a later time, and return how many panels that took."""
+        arriving = [record.between(self.time, stop, delay) for record, delay, _, _ in self.sides]
+        edges = self._edges(arriving, stop)
+        for _ in range(70):
+            waves = [Panels.sample(wave, edges).coefficients for wave in arriving]
+            if self.anchored:
+                motion = np.zeros_like(waves[0])
+                break
+            forcing = np.sum([2 * side[2] * wave for side, wave in zip(self.sides, waves, strict=True)], axis=0)
+            motion, state, unresolved = self._integrate(edges, forcing)
+            if not unresolved.any():
+                self.u, self.p = state
+                break
+            edges = self._refined(edges, unresolved)
+        else:
+            raise OutOfReach(_TOO_FINE)
+        for side, wave in zip(self.sides, waves, strict=True):
+            side[3].extend(Panels(edges, motion - wave))
+        self.time = stop
+        return len(edges) - 1
+
+    def _refined(self, edges: np.ndarray, unresolved: np.ndarray) -> np.ndarray:
+        """Halve the unresolved panels, and resolve the node's own ringing for as long as it can last.
+
+        A panel that is too wide damps that ringing, so later panels cannot be relied on to ask for it.
+        """
+        added = [(edges[:-1] + edges[1:])[unresolved] / 2]
+        if 4 * self.mass * self.spring > self.drag**2:
+            step, start = 2 * RESOLVED_PHASE * np.sqrt(self.mass / self.spring), edges[unresolved.argmax()]
+            stop = min(edges[-1], start + 80 * self.mass / self.drag)
+            if (stop - start) / step > _MOST_PANELS / 4:
+                raise OutOfReach(_TOO_FINE)
+            added.append(subdivided(np.unique(np.clip(edges, start, stop)), step)[:-1])
+        edges = np.unique(np.concatenate([edges, *added]))
+        if len(edges) > _MOST_PANELS / 4:
+            raise OutOfReach(_TOO_FINE)
+        return edges[np.r_[np.diff(edges) > self._blur(edges[1:]), True] | (edges == edges[0])]
+
+    def _edges(self, arriving: list[Panels], stop: float) -> np.ndarray:
+        """As few edges as hold both arriving waves. Corners that have died away lose theirs."""
+        ends = np.array([self.time, stop])
+        for wave in arriving:
+            blur = self._blur(wave.edges)
+            between = (wave.edges > self.time + blur) & (wave.edges < stop - blur)
+            if (inside := wave.edges[between]).size:
+                blur = blur[between]
+                probes = np.concatenate([inside - blur, inside + blur, (wave.edges[1:] + wave.edges[:-1]) / 2])
+                ends = Fitter(wave, self.tolerance, self.blur, probes, inside, _MOST_PANELS, 8).fit(ends)[0].edges
+        return ends
+
+    def _integrate(self, edges: np.ndarray, forcing: np.ndarray) -> tuple[np.ndarray, tuple[float, float], np.ndarray]:
+        """u on each panel, the final (u, p), and which panels are too wide."""
+        to_values, to_coefficients, integral, derivative = _radau()
+        widths, one = edges[1:] - edges[:-1], np.ones(TERMS)
+        h = widths[:, None, None]
+        matrices = self.mass / h * derivative + self.drag * np.eye(TERMS) + self.spring * h * integral
+        # The change in u over a panel is linear in the forcing and in the starting u and p.
+        causes = np.empty((len(widths), TERMS, 3))
+        causes[:, :, 0] = forcing @ to_values.T
+        causes[:, :, 1] = -self.drag - self.spring * widths[:, None] * (integral @ one)
+        causes[:, :, 2] = 1
+        changes = np.linalg.solve(matrices, causes)
+        u, p, starts = self.u, self.p, []
+        for width, last, mean in zip(
+            widths.tolist(), changes[:, -1].tolist(), (integral[-1] @ changes).tolist(), strict=True
+        ):
+            starts.append((1, u, p))
+            average = u + mean[0] + mean[1] * u + mean[2] * p
+            u, p = u + last[0] + last[1] * u + last[2] * p, p - self.spring * width * average
+        start = np.array(starts)
+        motion = (changes @ start[:, :, None])[:, :, 0] @ to_coefficients.T
+        misfit = 4 * np.abs(motion[:, -3:]).max(axis=1)
+        if self.mass:
+            # A transient too fast for the points shows as a step at the start of the panel.
+            misfit = np.maximum(misfit, np.abs(motion @ _AT_START))
+            # Or as a step in momentum, which would have carried the mass this far before it was stopped.
+            momentum = start[:, 2] + forcing @ _AT_START - self.drag * start[:, 1]
+            lost = np.abs(momentum - self.mass * (motion @ _SLOPE_AT_START) / widths)
+            resistance = np.maximum(self.drag + np.sqrt(self.mass * self.spring), 2000 * self.mass / widths)
+            misfit = np.maximum(misfit, lost / resistance)
+        slopes = np.abs(motion) @ np.arange(TERMS) / widths
+        noise = 64 * EPS * (np.abs(motion).sum(axis=1) + np.abs(start[:, 1])) + 8 * EPS * edges[1:] * slopes
+        motion[:, 0] += start[:, 1]
+        return motion, (u, p), (misfit > 4 * self.tolerance + noise) & (widths > 16 * self._blur(edges[1:]))
+
+
+def _march(request: Request, tolerance: float, stride: float) -> Field:
+    """Solve with a given local error. ``stride`` shortens the steps, so that two runs share no edges."""
+    data, duration = request.data, float(request.t.max())
+    structure = data.structure
+    outside = np.abs(structure.travel_time(request.x)).max() + structure.crossing_time
+    horizon = 2 * (duration + outside) or 1.0
+    duration += 1e-6 * (duration or horizon)
+    blur = 32 * EPS * (structure.remoteness(np.zeros(0)) + structure.crossing_time + 1e-16 * duration)
+    records = {(j, d): _Record(_initial_wave(data, j, d, horizon)) for j in structure.stretches for d in (1, -1)}
+    nodes = [_Node(data, j, records, tolerance, blur) for j in range(structure.size)]
+    queue, panels = [(0.0, j) for j in range(structure.size)], 0
+    while queue:
+        time, j = heapq.heappop(queue)
+        limits = [
+            nodes[k].time + structure.delay[max(j, k)]
+            for k in (j - 1, j + 1)
+            if 0 <= k < structure.size and nodes[k].time < duration
+        ]
+        stop = min([np.inf, *limits])
+        stop = min(time + stride * (stop - time), duration)
+        panels += nodes[j].advance(stop)
+        if panels > _MOST_PANELS or (panels > _MOST_PANELS / 30 and panels * duration > 10 * _MOST_PANELS * stop):
+            raise OutOfReach(_TOO_FINE)
+        if stop < duration:
+            heapq.heappush(queue, (stop, j))
+    waves: dict[tuple[int, int], Wave] = {
+        key: PanelWave(record.between(-np.inf, np.inf), 8 * blur) for key, record in records.items()
+    }
+    return Field(structure, waves)
+
+
+def _local_errors(request: Request) -> list[float]:
+    """The local error for each of a series of ever finer runs."""
+    data = request.data
+    steps = data.structure.crossings(request.t.max())
+    if steps > _MOST_STEPS:
+        raise OutOfReach(f"it would take about {steps:.2g} steps, one for each crossing of each stretch")
+    errors = [max(request.tolerance * 1e-4 / 100**request.order / np.sqrt(1 + steps), 1e-14)]
+    while errors[-1] > 1e-14:
+        errors.append(max(errors[-1] / 300, 1e-14))
+    return [error * data.scale for error in (10 * errors[0], *errors)]
+
+
+def standard_fields(request: Request) -> Iterator[Field]:
+    for n, local in enumerate(_local_errors(request)):
+        yield _march(request, local, 1 if n % 2 else 0.83)
+
+
+def _blurred_away(request: Request) -> float:
+    """The size of any part of the data that is too narrow to be told apart at the time when it meets a node."""
+    data, last = request.data, float(request.t.max())
+    late = last if data.structure.crossing_time else min(last, data.extent)
+    blur = 32 * EPS * (late + data.structure.remoteness(np.zeros(0)))
+    lost = lost_detail(data, 1 / (8 * blur), request.order) if blur else 0
+    # Less than this is the tip of a cusp, which matters only to a point within rounding of it.
+    return lost if lost > 1e-3 * request.scale else 0
+
+
+def by_standard(request: Request) -> Attempt:
+    runs = ((field, request.values(field)) for field in standard_fields(request))
+    for local, ((rival, coarse), (field, u)) in zip(_local_errors(request)[1:], pairwise(runs), strict=True):
+        floor = request.shared_error(field, peak_of(u)) + _blurred_away(request)
+        error = 3 * largest_difference(u, coarse) + 20 * local / request.data.scale * request.scale * 30**request.order
+        attempt = Attempt(field, u, error + floor, floor=floor, fields=(rival, field))
+        if attempt.meets(request) or error < floor:
+            break
+    return attempt

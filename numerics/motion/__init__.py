@@ -1,0 +1,17 @@
+"""Solving for the motion: choosing a method, and returning its result."""
+
+from ._discrete import by_matrices, discrete_gem, sampled, weights
+from ._solution import Solution, relative_error, shortfall
+from ._solve import output_grid, solve
+
+__all__ = [
+    "Solution",
+    "by_matrices",
+    "discrete_gem",
+    "output_grid",
+    "relative_error",
+    "sampled",
+    "shortfall",
+    "solve",
+    "weights",
+]

@@ -1,0 +1,187 @@
+"""Solving the initial-value problem to a tolerance, by any method."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from derive import InputError, Problem
+from derive.algebra import plain_number
+from numerics.base import MAX_OUTPUT_POINTS, AccuracyError, real_vector, structure_of, whole_number
+from numerics.data import Initial, data_of
+from numerics.fields import Attempt, Field, OutOfReach, Request, largest_difference, peak_of
+from numerics.methods import Expansion, by_sem, holds, require_lossless
+from numerics.poles import Enclosure, resonances
+
+from ._choice import best_attempt, best_energy, closer_look
+from ._solution import Solution, shortfall
+
+METHODS = ("auto", "gem", "sem", "resolvent", "standard")
+_LIFTED = "The GEM has too many poles to subtract here, so its contour was lifted: that is the resolvent method."
+_MOST_CHOSEN_POLES = 10_000
+
+
+def output_grid(problem: Problem, x: Any, t: Any) -> tuple[np.ndarray, np.ndarray]:
+    x, t = structure_of(problem).points_on_string(x), real_vector(t, "t")
+    if t.min() < 0:
+        raise InputError(f"output t = {t.min():g} is before the start, t = 0")
+    if x.size * t.size > MAX_OUTPUT_POINTS:
+        raise InputError(f"the output has {x.size * t.size:,} points; the limit is {MAX_OUTPUT_POINTS:,}")
+    return x, t
+
+
+def _first_poles(problem: Problem, poles: int) -> list[Enclosure]:
+    """The lowest resonances, until they and their mirror partners number ``poles``."""
+    found, chosen, counted = resonances(problem, count=poles), [], 0
+    if not found.certified:
+        raise AccuracyError(" ".join(found.notes))
+    for resonance in found:
+        if counted < poles:
+            chosen.append(resonance._enclosure()[1])
+            counted += resonance.multiplicity * (1 if resonance.re == "0" else 2)
+    return chosen
+
+
+def _expand(
+    problem: Problem, initial: Initial, request: Request, chosen: list[Enclosure] | None
+) -> tuple[Attempt, Expansion]:
+    # The front depends on where the data ends, so tails too small to matter are cut off.
+    for margin in (3e-3, 3e-6):
+        _, reference = best_attempt(replace(request, tolerance=max(30 * margin * request.tolerance, 1e-12)), "auto")
+        data = data_of(problem, initial, max(min(request.tolerance, 1e-6) * margin, 1e-16))
+        try:
+            attempt, expansion = by_sem(replace(request, data=data), reference, chosen)
+        except OutOfReach as failure:
+            raise AccuracyError(f"the sem method cannot solve this: {failure}") from None
+        if chosen is not None or attempt.meets(request) or attempt.error > 1000 * request.tolerance * data.scale:
+            break
+    if chosen is None and not attempt.meets(request) and attempt.peak < 1e-2 * reference.peak:
+        attempt = replace(attempt, whole=reference.peak)
+    return attempt, expansion
+
+
+def _sharpest(
+    problem: Problem, initial: Initial, request: Request, method: str
+) -> tuple[str, Attempt, Request, Attempt]:
+    """The method used and its attempt; then the request and attempt to report, which a faint output may change."""
+    used, attempt = best_attempt(request, method)
+    if method in ("auto", "standard") and (closer := closer_look(problem, initial, request, attempt)):
+        return "standard", attempt, *closer
+    return used, attempt, request, attempt
+
+
+def _velocity(problem: Problem, initial: Initial, request: Request, method: str) -> tuple[np.ndarray, float]:
+    """The velocity and its estimate. A method that falls short gives way to auto."""
+    best = np.full((len(request.t), len(request.x)), np.nan), np.inf
+    for way in dict.fromkeys((method, "auto")):
+        with suppress(AccuracyError):
+            *_, answered, attempt = _sharpest(problem, initial, replace(request, order=1), way)
+            best = min((attempt.u, attempt.relative_error(answered)), best, key=lambda pair: pair[1])
+        if best[1] <= request.tolerance:
+            break
+    return best
+
+
+def _modal_velocity(
+    problem: Problem, initial: Initial, request: Request, modes: Field, valid: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """The SEM's own velocity, measured against auto's as its u is."""
+    reference, error = _velocity(problem, initial, replace(request, tolerance=request.tolerance / 10), "auto")
+    with np.errstate(over="ignore", invalid="ignore"):
+        velocity = modes(request.x, request.t, 1)
+    whole, size = peak_of(reference), peak_of(reference[valid])
+    size = max(size if size > 1e-2 * whole else whole, 1e-13 * request.data.speed) or 1.0
+    return velocity, (largest_difference(velocity[valid], reference[valid]) + error * whole) / size
+
+
+def _notes(request: Request, attempt: Attempt, expansion: Expansion | None) -> list[str]:
+    notes = []
+    if not request.data.scale:
+        notes.append("The initial data is zero everywhere on the string, so nothing moves.")
+    elif attempt.whole:
+        notes.append("Little motion is left in the SEM's region, so the error is relative to max|u| at all the points.")
+    elif attempt.u.size and attempt.yardstick(request) > attempt.peak:
+        notes.append("No motion shows at the output points, so the error is relative to the initial data's size.")
+    elif attempt.u.size and attempt.peak < 1e-4 * request.data.scale and not attempt.meets(request):
+        notes.append(
+            f"At the output points |u| is at most {attempt.peak:.1e}; the absolute error is {attempt.error:.1e}."
+        )
+    if expansion and (outside := np.count_nonzero(~holds(expansion, request.t))):
+        notes.append(
+            f"{outside} of the {expansion.unmasked.size} output points lie outside the region where the SEM holds, "
+            f"and u is NaN there. The region begins at t = {expansion.front.min():.4g}, and spreads at the wave speed."
+        )
+    return notes
+
+
+def solve(
+    problem: Problem,
+    initial: Initial,
+    x: Any,
+    t: Any,
+    *,
+    method: str = "auto",
+    tolerance: float = 1e-8,
+    poles: int | None = None,
+    strict: bool = True,
+) -> Solution:
+    """u at the points x and times t, with max|error| / max|u| at most ``tolerance``.
+
+    ``method`` is "auto", "gem", "sem", "resolvent" or "standard". ``poles`` fixes how many poles the
+    SEM sums, counting mirror partners. If the tolerance is not met this raises ``AccuracyError``,
+    unless ``strict`` is false: then ``converged`` on the result says so.
+
+    >>> import sympy as sp
+    >>> from derive import x
+    >>> solution = solve(Problem(), Initial(sp.exp(-(x**2))), x=[0, 3], t=[3])
+    >>> solution.u.round(6)
+    array([[1.23e-04, 5.00e-01]])
+    """
+    if method not in METHODS:
+        raise InputError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    tolerance, *others = real_vector(plain_number(tolerance), "the tolerance").tolist()
+    if others or not 0 < tolerance < 1:
+        raise InputError(f"the tolerance must lie between 0 and 1, not {tolerance}")
+    if poles is not None and method != "sem":
+        raise InputError("a number of poles can be chosen only for the sem method")
+    x, t = output_grid(problem, x, t)
+    if method == "gem":
+        require_lossless(structure_of(problem))
+    request = Request(data_of(problem, initial), x, t, float(tolerance))
+    asked, expansion = method, None
+    if method == "sem":
+        chosen = None if poles is None else _first_poles(problem, whole_number(poles, "poles", _MOST_CHOSEN_POLES))
+        attempt, expansion = _expand(problem, initial, request, chosen)
+        answered, energy = request, None
+        velocity = partial(_modal_velocity, problem, initial, request, attempt.field, holds(expansion, t))
+    else:
+        method, whole, answered, attempt = _sharpest(problem, initial, request, method)
+        energy = None if request.data.torn else partial(best_energy, request, replace(whole, u=whole.u[:0]))
+        # An expansion of a rough motion has a rougher velocity still.
+        velocity = partial(_velocity, problem, initial, request, asked if whole.fields else "auto")
+    solution = Solution(
+        problem=problem,
+        x=x,
+        t=t,
+        u=np.where(holds(expansion, t), expansion.unmasked, np.nan) if expansion else attempt.u,
+        method=method,
+        tolerance=request.tolerance,
+        error_estimate=attempt.relative_error(answered) if attempt.u.size else np.inf,
+        notes=(
+            *request.data.notes,
+            *_notes(answered, attempt, expansion),
+            *[_LIFTED] * (asked not in ("auto", method)),
+        ),
+        expansion=expansion,
+        _size=attempt.yardstick(answered),
+        _poles=poles,
+        _velocity=velocity,
+        _energy=energy,
+    )
+    if strict and not solution.converged:
+        raise AccuracyError(shortfall(solution), solution)
+    return solution

@@ -1,0 +1,53 @@
+"""The paper's own recipe for the poles of a mass next to an anchor: Newton's method from known guesses."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from derive import InputError, Problem, derive, omega
+from derive.theory import lowest_resonance_estimate
+from numerics.base import AccuracyError, guarded, mp, precise_kernel, public, structure_of, to_mpmath
+from numerics.poles import resonances
+
+
+def newton_roots(problem: Problem, count: int, digits: int) -> list[Any]:
+    """Where Newton's method ends up from the Taylor estimate of ω₀, and from ω_j ≈ jπc/L. Unchecked."""
+    structure = structure_of(problem)
+    if not (
+        structure.size == 2
+        and any(structure.anchored)
+        and structure.mass.any()
+        and not (structure.spring + structure.damping).any()
+    ):
+        raise InputError("the paper's Newton recipe is for one mass next to an anchor: use resonances instead")
+    derivation, symbols = derive(problem), problem._symbols()
+    condition = derivation.resonance_condition
+    kernel = precise_kernel([omega, *symbols], [condition, condition.diff(omega)], digits)
+    values, roots = [problem.parameters[s] for s in symbols], []
+    with guarded(digits):
+        lowest = precise_kernel(symbols, lowest_resonance_estimate(derivation), digits)(*values)
+        for root in [lowest, *(j * mp.pi / to_mpmath(structure.exact_delay[1]) for j in range(1, count))]:
+            for _ in range(200):
+                value, slope = kernel(root, *values)
+                root -= value / slope
+                if abs(value / slope) < abs(root) * mp.mpf(10) ** -(digits + 5):
+                    break
+            roots.append(root)
+    return roots
+
+
+def newton_resonances(problem: Problem, count: int, *, digits: int = 15) -> list[Any]:
+    """The first resonances by the paper's recipe, as mpmath numbers.
+
+    The recipe suits a heavy mass. If it strays from the certified list, this raises ``AccuracyError``.
+    """
+    certified = resonances(problem, count=count, digits=digits)
+    roots = newton_roots(problem, count, digits)
+    with guarded(digits):
+        for j, (root, truth) in enumerate(zip(roots, certified, strict=True)):
+            if abs(root - truth.frequency) > abs(root) * mp.mpf(10) ** -digits:
+                raise AccuracyError(
+                    f"from guess {j} Newton's method reaches {complex(root):.6g}, but resonance {j} is "
+                    f"{complex(truth):.6g}: use resonances, which needs no guesses"
+                )
+    return [public(root) for root in roots]

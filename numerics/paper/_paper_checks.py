@@ -1,0 +1,33 @@
+"""Running every check of the paper."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from derive import derive
+from derive.paper import ANCHORED_MASS, PROBLEMS, paper_identities
+from numerics.base import MAX_VERIFY_DIGITS, whole_number
+from numerics.checks import Check, CrossChecks, Verification, check_identity, measure
+from numerics.poles import resonances
+
+from ._misprints import misprints
+from ._newton import newton_roots
+
+
+def _newton_recipe(digits: int) -> Check:
+    def pairs(working: int) -> Iterator[tuple[Any, Any]]:
+        certified = (r.frequency for r in resonances(ANCHORED_MASS, count=9, digits=working))
+        return zip(newton_roots(ANCHORED_MASS, 9, working), certified, strict=True)
+
+    agrees, residual = measure(pairs, digits)
+    return Check("the paper's Newton recipe against the certified poles", "verified" if agrees else "refuted", residual)
+
+
+def verify_paper(*, digits: int = 30) -> Verification:
+    """Prove what the paper states or relies on, compare its printed formulas with ours, and show its misprints."""
+    digits = whole_number(digits, "digits", MAX_VERIFY_DIGITS)
+    checks = [check_identity(identity, digits) for identity in paper_identities()]
+    for title, problem in list(PROBLEMS.items())[1:]:
+        checks += CrossChecks(derive(problem), title, digits).precise()
+    return Verification((*checks, _newton_recipe(digits)), misprints())

@@ -1,0 +1,221 @@
+"""Following resonances from one value of a parameter to the next, in steps too short to mistake one for another.
+
+A step is taken only if each root moves by a small part of the distance to its nearest neighbour, and lands where
+dω/dp predicts. Two roots close together are followed as a pair, by their mean and by q, the square of half their
+difference, since those stay smooth where the roots collide.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, arb
+
+from derive import InputError, Problem
+from numerics.base import precision, structure_of
+
+from ._certify import guard_bits
+from ._condition import condition_of
+
+_TERMS = 11
+# Fractions of the distance to the nearest root that is not being followed with this one.
+_STRIDE, _CLOSE = 0.3, 0.15
+_MOST_EXPANSIONS = 40_000
+Neighbours = Callable[[complex], np.ndarray]
+
+
+class _Place(NamedTuple):
+    """A root, half the way to it from its nearest neighbour, and the distance of the next."""
+
+    root: complex
+    half: complex
+    room: float
+    slope: complex = 0
+
+    @property
+    def mean(self) -> complex:
+        return self.root - self.half
+
+    @property
+    def paired(self) -> bool:
+        return abs(self.half) < _CLOSE * self.room
+
+    @property
+    def mirrored(self) -> bool:
+        """Whether the pair is its own mirror image: it lies across the imaginary axis, or along it."""
+        return abs(self.mean.real) <= 1e-9 * abs(self.half) + 1e-15 * abs(self.root)
+
+
+def _neighbours(problem: Problem) -> Neighbours:
+    """The offsets from a point to its three nearest roots, from the Taylor series there."""
+    condition = condition_of(structure_of(problem))
+
+    @cache
+    def offsets(centre: complex) -> np.ndarray:
+        if centre.real < 0:
+            return -offsets(-centre.conjugate()).conj()
+        with precision(128 + guard_bits(condition)):
+            terms = [term.mid() for term in condition.series(acb(centre), _TERMS)]
+            terms = [term * arb(abs(centre)) ** n for n, term in enumerate(terms)]
+            largest = max(term.abs_upper() for term in terms)
+            scaled = np.array([complex(term / largest) for term in terms])
+        scaled = np.where(np.abs(scaled) > 1e-150, scaled, 0) if np.isfinite(scaled).all() else np.zeros(1)
+        found = abs(centre) * np.roots(scaled[::-1])
+        return np.r_[found[np.argsort(np.abs(found))], [1e30 * abs(centre)] * 3][:3]
+
+    return offsets
+
+
+def _place(neighbours: Neighbours, guess: complex) -> _Place:
+    first, second, third = neighbours(guess)
+    return _Place(guess + first, (first - second) / 2, min(abs(third), abs(guess)))
+
+
+def _pair(neighbours: Neighbours, mean: complex) -> _Place:
+    """One of the two roots nearest to a point. The series is taken again about their mean, where it is best."""
+    for _ in range(6):
+        place, before = _place(neighbours, mean), mean
+        if abs((mean := place.mean) - before) <= 0.1 * abs(place.half) + 1e-15 * abs(before):
+            break
+    return place
+
+
+def _moved(old: _Place, neighbours: Neighbours, step: float) -> tuple[_Place, float, bool]:
+    """Where a root has gone, what part of an allowed step that was, and whether it has met its mirror partner."""
+    if not old.paired:
+        guess = old.root + old.slope * step
+        new = _place(neighbours, guess)
+        gap = 2 * min(abs(old.half), abs(new.half)) or 1e-300
+        strain = max(abs(new.root - old.root), 2 * abs(new.root - guess)) / (_STRIDE * gap)
+        return new._replace(slope=(new.root - old.root) / step), strain, False
+    new = _pair(neighbours, old.mean)
+    room, before, after = min(old.room, new.room), old.half**2, new.half**2
+    strain, met = abs(new.mean - old.mean) / (_STRIDE * room), False
+    if old.mirrored and new.mirrored:
+        strain = max(strain, abs(after - before) / (_CLOSE * room) ** 2)
+        # Either root continues either, so the one on the right is taken to become the upper one.
+        met = (before.real > 0) != (after.real > 0)
+    else:
+        strain = max(strain, 2 * abs(after - before) / (abs(before) or 1e-300))
+    towards = old.half * ((1j if before.real > 0 else -1j) if met else 1)
+    half = new.half if (new.half / towards).real > 0 else -new.half
+    return _Place(new.mean + half, half or 1e-30 * towards, new.room), strain, met
+
+
+@dataclass
+class Passage:
+    """``arrivals`` says where each root went. ``lost`` ones could not be followed, and the rest left the box."""
+
+    arrivals: dict[int, _Place] = field(default_factory=dict)
+    lost: set[int] = field(default_factory=set)
+    collisions: list[tuple[float, complex]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Family:
+    """A problem with one parameter left free. Roots are followed until they are well outside the box."""
+
+    problem: Problem
+    parameter: str
+    width: float
+    depth: float
+
+    def at(self, value: float) -> Problem:
+        return self.problem.with_parameters(**{self.parameter: value})
+
+    def _collision(self, start: float, stop: float, near: complex) -> tuple[float, complex]:
+        from scipy.optimize import brentq
+
+        @cache
+        def pair(value: float) -> _Place:
+            return _pair(_neighbours(self.at(value)), near)
+
+        def square(value: float) -> float:
+            return float((pair(value).half ** 2).real)
+
+        if square(start) * square(stop) < 0:
+            value = brentq(square, start, stop, xtol=1e-15 * abs(stop - start), disp=False)
+        else:
+            value = min(start, stop, key=lambda end: abs(square(end)))
+        return value, complex(0, pair(value).mean.imag)
+
+    def follow(self, start: float, stop: float, roots: np.ndarray) -> Passage:
+        passage, here, step = Passage(), start, 1e-6 * (stop - start)
+        neighbours, places = _neighbours(self.at(start)), {}
+        for n, root in enumerate(roots.tolist()):
+            place = _place(neighbours, root)._replace(root=root)
+            if (copies := np.flatnonzero(roots == root)).size > 1:
+                place = place._replace(half=1e-30 * abs(root) * (1 if n == copies[0] else -1))
+            places[n] = place
+        work, growth = 0, np.inf
+        while places and here != stop:
+            there = stop if abs(step) >= abs(stop - here) else here + step
+            work += len(places) + 10
+            try:
+                if there == here or work > _MOST_EXPANSIONS + 100 * len(roots):
+                    break
+                neighbours = _neighbours(self.at(there))
+            except InputError:
+                break
+            with np.errstate(all="ignore"):
+                moves = {n: _moved(place, neighbours, there - here) for n, place in places.items()}
+            strains = {n: float(np.nan_to_num(move[1], nan=1e9, posinf=1e9)) for n, move in moves.items()}
+            worst, step = max(strains.values()), there - here
+            shortest = abs(step) <= max(1e-13 * abs(here), 1e-18 * abs(stop - start))
+            if worst > 1 and not shortest:
+                step *= max(0.6 / worst, 0.02)
+                continue
+            passage.lost |= {n for n, strain in strains.items() if strain > (0.4 if shortest else 1)}
+            places = {n: move[0] for n, move in moves.items() if n not in passage.lost}
+            for n, place in list(places.items()):
+                if moves[n][2] and place.half.real + place.half.imag > 0:
+                    passage.collisions.append(self._collision(here, there, place.mean))
+                if abs(place.root.real) > 1.3 * self.width + place.room / 9 or -place.root.imag > 1.3 * self.depth:
+                    del places[n]
+            # The first step is only to find dω/dp.
+            step *= min(0.7 / max(worst, 1e-300), growth, 0.5 * abs((stop - start) / step)) if not shortest else 3
+            here, growth = there, 3
+        if here == stop:
+            passage.arrivals = places
+        else:
+            passage.lost |= places.keys()
+        return passage
+
+
+def _matches(passage: Passage, starts: np.ndarray, ends: np.ndarray) -> set[tuple[complex, complex]]:
+    matched = set()
+    for n, place in passage.arrivals.items() if ends.size else ():
+        nearest = ends[np.abs(ends - place.root).argmin()]
+        if abs(nearest - place.root) <= 0.1 * abs(place.half) + 1e-14 * abs(nearest) or (ends == nearest).sum() > 1:
+            matched |= {(starts[n], nearest)} if abs(nearest - place.root) < 0.1 * place.room else set()
+    return matched
+
+
+class Link(NamedTuple):
+    """Which root continues which, as indices. ``broken`` says that some may continue others unknown to us."""
+
+    pairs: list[tuple[int, int]]
+    collisions: list[tuple[float, complex]]
+    broken: bool
+
+
+def link(family: Family, ends: tuple[float, float], before: np.ndarray, after: np.ndarray) -> Link:
+    forward = family.follow(*ends, before)
+    matched, collisions, broken = _matches(forward, before, after), forward.collisions, False
+    if {end for _, end in matched} != set(after):
+        # A root that has come into the box may have deflected one of ours unseen, so both directions must agree.
+        backward = family.follow(*ends[::-1], after)
+        returned = {(start, end) for end, start in _matches(backward, after, before)}
+        broken = matched != returned or bool(forward.lost and backward.lost)
+        matched, collisions = matched & returned, collisions + backward.collisions
+    pairs: dict[int, int] = {}
+    for start, end in sorted(matched, key=lambda pair: (pair[0].real, pair[0].imag, pair[1].real, pair[1].imag)):
+        free = (n for n in np.flatnonzero(before == start).tolist() if n not in pairs)
+        open_ends = (n for n in np.flatnonzero(after == end).tolist() if n not in pairs.values())
+        pairs.update(islice(zip(free, open_ends, strict=False), 1))
+    return Link(list(pairs.items()), collisions, broken)

@@ -1,0 +1,188 @@
+"""Every zero of the resonance function in a box, with no guesses from the caller.
+
+Newton's method in floating point proposes zeros, and each is enclosed in ball arithmetic. The list
+is complete when the enclosures add up to the certified count. Until then the box is subdivided.
+"""
+
+from __future__ import annotations
+
+import bisect
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from flint import acb, arb
+
+from derive import InputError
+from numerics.base import MAX_POLES, CertificateError, precision
+
+from ._certify import Box, Counter, Enclosure, enclose
+from ._condition import Condition
+from ._depth import depth_bound
+
+# Odd fractions keep contours away from round numbers, where roots like to lie.
+_MARGINS = (0.0137, 0.0291, 0.0443)
+_CUTS = (0.4813, 0.5379, 0.4327)
+
+
+@dataclass(frozen=True)
+class Roots:
+    """Zeros with Re ω ≥ 0, by real part. ``doubt`` says why the list may be incomplete, if it may."""
+
+    zeros: list[Enclosure]
+    doubt: str | None
+
+
+def _newton(condition: Condition, seeds: np.ndarray, box: Box, known: np.ndarray) -> np.ndarray:
+    """The distinct points in the box to which the seeds converge, with the known zeros divided out."""
+    z, found = seeds.astype(complex), []
+    crossing = condition.structure.crossing_time
+    with np.errstate(all="ignore"):
+        for _ in range(60):
+            slope = condition.logarithmic_slope(z)
+            if known.size:
+                slope -= (1 / (z[:, None] - known)).sum(axis=1)
+            step = np.nan_to_num(1 / slope, nan=0, posinf=0, neginf=0)
+            z = z - step / np.maximum(1, np.abs(step) / (4 / crossing + np.abs(z.imag) / 2 if crossing else np.inf))
+            settled = np.abs(step) <= 1e-10 * np.abs(z)
+            found.append(z[settled])
+            z = z[~settled]
+            if not z.size:
+                break
+    z = np.concatenate(found)
+    z = np.sort(np.abs(z.real) + 1j * z.imag)
+    z = z[(z.real < box.right) & (z.imag > box.bottom) & (z.imag < box.top) & (np.abs(z) > 0)]
+    return z[np.abs(np.diff(z, prepend=np.inf)) > 1e-8 * np.abs(z)]
+
+
+class _Search:
+    def __init__(self, condition: Condition, bits: int) -> None:
+        self.condition, self.bits = condition, bits
+        self.counter = Counter(condition)
+        self.zeros: list[Enclosure] = []
+        self._reals: list[float] = []
+
+    def _near(self, z: complex, distance: float) -> list[Enclosure]:
+        low, high = (bisect.bisect(self._reals, z.real + side * distance) for side in (-1, 1))
+        return [zero for zero in self.zeros[low:high] if abs(zero.value - z) <= distance]
+
+    def add(self, zero: Enclosure | None) -> bool:
+        if zero is None:
+            return False
+        zero = zero.mirrored() if zero.value.real < 0 else zero
+        with precision(zero.bits + 64):
+            if any(other.square.overlaps(zero.square) for other in self._near(zero.value, 1e-12 * abs(zero.value))):
+                return False
+        index = bisect.bisect(self._reals, zero.value.real)
+        self.zeros.insert(index, zero)
+        self._reals.insert(index, zero.value.real)
+        return True
+
+    def propose(self, seeds: np.ndarray, box: Box, *, deflate: bool = False) -> None:
+        for chunk in np.array_split(np.sort(seeds), len(seeds) // 1000 + 1 if deflate else 1):
+            known = np.array([zero.value for zero in self.inside(box)] if deflate else [], dtype=complex)
+            if known.size:
+                known = known[np.argsort(np.abs(known - chunk.mean()))[:2000]]
+            for z in _newton(self.condition, chunk, box, known):
+                if not self._near(z, 1e-9 * abs(z)):
+                    self.add(enclose(self.condition, complex(z), self.bits))
+
+    def inside(self, box: Box) -> Iterator[Enclosure]:
+        """The known zeros in a box, with mirror partners and the zero at the origin."""
+        if self.condition.order_at_origin and box.holds(0j):
+            yield Enclosure(acb(0), arb(0), self.condition.order_at_origin, 0)
+        for zero in self.zeros:
+            if box.holds(zero.value):
+                yield zero
+            if zero.value.real and box.holds(-zero.value.conjugate()):
+                yield zero.mirrored()
+
+    def missing(self, box: Box) -> int:
+        # The contour keeps 1e-14 clear of every zero, so a centre inside means a disc inside.
+        return self.counter.count(box) - sum(zero.multiplicity for zero in self.inside(box))
+
+    def complete(self, box: Box) -> None:
+        crossing, nodes = self.condition.structure.crossing_time, self.condition.structure.size
+        seeds = self.condition.node_roots() * (1 + 1e-9j)
+        if crossing:
+            row = np.linspace(0, box.right, int(2 * box.right * crossing / np.pi) + 4 + 2 * nodes)
+            seeds = np.r_[seeds, row + row[1] / 3 - 0.2j / crossing]
+        self.propose(seeds, box)
+        missing = self.missing(box)
+        # Seeds beside the known zeros find those that hide in clusters, and deep seeds the stragglers.
+        random, fruitless = np.random.default_rng(0), 0
+        while missing and fruitless < 3 and crossing:
+            values = np.array([zero.value for zero in self.zeros], dtype=complex)
+            gaps = np.diff(np.r_[0, values.real, box.right])
+            beside = values + np.minimum(gaps[:-1], gaps[1:]) * np.exp(2j * np.pi * random.random(len(values)))
+            size = 20 + len(values) // 2
+            depths = np.geomspace(0.1 / crossing, -box.bottom, size) * random.random(size)
+            self.propose(np.r_[beside, box.right * random.random(size) - 1j * depths], box, deflate=True)
+            before, missing = missing, self.missing(box)
+            fruitless += missing == before
+        self._subdivide(box)
+
+    def _subdivide(self, whole: Box) -> None:
+        boxes = [whole]
+        for _ in range(20_000):
+            if not boxes:
+                return
+            box = boxes.pop()
+            missing = self.missing(box)
+            if missing < 0:
+                raise CertificateError("more roots were enclosed than counted")
+            if missing:
+                boxes.extend([box] if self._hunt(box) else self._halves(box))
+        raise CertificateError("some counted roots were not found")
+
+    def _hunt(self, box: Box) -> bool:
+        """Look for one more zero from the middle of a box that holds few."""
+        known = list(self.inside(box))
+        if len(known) > 8:
+            return False
+        middle = complex(box.left + 0.53 * (box.right - box.left), (box.bottom + min(box.top, 0)) / 2)
+        bits = max([self.bits, *(zero.bits for zero in known)])
+        # A zero of order 0 far away asks for the cautious iteration even when none is known.
+        known = known or [Enclosure(acb(0, 1e300), arb(0), 0, 0)]
+        zero = enclose(self.condition, middle, bits, known)
+        return zero is not None and box.holds(zero.value) and self.add(zero)
+
+    def _halves(self, box: Box) -> list[Box]:
+        for cut in _CUTS:
+            if box.right - box.left > box.top - box.bottom:
+                line = box.left + cut * (box.right - box.left)
+                halves = [box._replace(right=line), box._replace(left=line)]
+            else:
+                line = box.bottom + cut * (box.top - box.bottom)
+                halves = [box._replace(top=line), box._replace(bottom=line)]
+            try:
+                for half in halves:
+                    self.counter.count(half)
+            except CertificateError:
+                continue
+            return halves
+        raise CertificateError(f"roots near {complex(box.left, box.bottom):.6g} could not be separated")
+
+
+@precision()
+def find_roots(condition: Condition, width: float, depth: float | None, bits: int = 80) -> Roots:
+    """The zeros in a box slightly larger than 0 ≤ Re ω ≤ width, −depth ≤ Im ω ≤ 0. None means any depth."""
+    crossing = condition.structure.crossing_time
+    if width * crossing / np.pi > MAX_POLES:
+        raise InputError(
+            f"about {width * crossing / np.pi:.3g} resonances lie below frequency {width:g}; the limit is {MAX_POLES}"
+        )
+    unit = 1 / crossing if crossing else condition.largest_node_root() or 1
+    search, doubt = _Search(condition, bits), None
+    for margin in _MARGINS:
+        right = width + margin * (min(width, 20 * unit) or unit)
+        floor = depth_bound(condition, right)
+        doubt = None if floor or depth is not None else "no depth could be shown to lie below every resonance"
+        bottom = min(floor or np.inf, np.inf if depth is None else depth)
+        bottom = 50 * unit if np.isinf(bottom) else bottom + margin * (bottom or unit)
+        try:
+            search.complete(Box(-margin * min(right, 20 * unit), right, -bottom, (2 + margin) * unit))
+            break
+        except CertificateError as failure:
+            doubt = str(failure)
+    return Roots(search.zeros, doubt)

@@ -1,0 +1,174 @@
+"""The report on a user's own problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from derive import Problem
+from numerics import AccuracyError, Check, Initial, Solution, Verification, relative_error, solve, verify
+from numerics.base import structure_of
+from numerics.checks import compare_solutions
+from numerics.data import default_grid
+from numerics.motion import output_grid, shortfall
+from report.figures import (
+    METHOD_NAMES,
+    Scene,
+    draw_errors,
+    draw_front,
+    own_style,
+    plot_energy,
+    plot_space_time,
+    snapshots,
+)
+from report.saving import Destination
+from report.typesetting import Block, Document, Heading, Paragraph, Picture, literal
+
+from . import _sections as sections
+from ._writing import Progress, Report, quiet, write_document
+
+_TOLERANCE = 1e-6
+_FRAMES, _MOST_POINTS = 240, 801
+
+
+class _Motion:
+    """One initial-value problem, solved by each method that applies, on a grid fine enough to draw."""
+
+    def __init__(self, problem: Problem, initial: Initial, x: Any, t: Any, progress: Progress) -> None:
+        defaults = default_grid(problem, initial)
+        x, t = output_grid(problem, defaults[0] if x is None else x, defaults[1] if t is None else t)
+        x = np.linspace(x.min(), x.max(), int(np.clip(len(x), 401, _MOST_POINTS))) if np.ptp(x) else defaults[0]
+        asked = np.unique(t)[np.unique(np.linspace(0, len(np.unique(t)) - 1, 5).round().astype(int))]
+        self.even = np.linspace(0, t.max() or defaults[1][-1], _FRAMES + 1)
+        self.t, self.asked = np.union1d(self.even, asked), asked
+        self.initial = initial
+        self.notes: list[str] = []
+        self.solutions: dict[str, Solution] = {}
+        for method in ("standard", "gem" if structure_of(problem).chain.lossless else "resolvent", "sem"):
+            progress(f"Solving by the {METHOD_NAMES[method]} method")
+            tolerance = 1e-10 if method == "standard" else _TOLERANCE
+            try:
+                self.solutions[method] = solve(
+                    problem, initial, x, self.t, method=method, tolerance=tolerance, strict=False
+                )
+            except AccuracyError as failure:
+                self.notes.append(str(failure))
+        self.sem = self.solutions.pop("sem", None)
+        if not self.solutions:
+            raise AccuracyError("; ".join(self.notes))
+        self.best = min(self.solutions.values(), key=lambda s: s.error_estimate)
+        self.notes += [
+            shortfall(s) for s in (*self.solutions.values(), self.sem) if s and s.error_estimate > _TOLERANCE
+        ]
+
+    def checks(self) -> list[Check]:
+        return list(compare_solutions(*reversed(self.solutions.values()))) if len(self.solutions) == 2 else []
+
+    def scene(self, times: np.ndarray) -> Scene:
+        scene = Scene.of(self.best)
+        if self.sem:
+            scene = Scene(scene.problem, scene.x, scene.t, scene.curves | {"SEM": self.sem.u}, self.sem.valid)
+        return scene.at(self.t.searchsorted(times))
+
+    def _errors(self) -> dict[str, np.ndarray]:
+        standard, spectral = self.solutions.values()
+        errors = {METHOD_NAMES[spectral.method]: relative_error(spectral, standard)}
+        if self.sem and self.sem.expansion:
+            errors["SEM, where it holds"] = relative_error(np.where(self.sem.valid, self.sem.u, standard.u), standard)
+            errors["SEM, where it holds"][~self.sem.valid.any(axis=1)] = np.nan
+            errors["SEM, at all points"] = relative_error(self.sem.expansion.unmasked, standard)
+        # Once the string is at rest, there is nothing for an error to be relative to.
+        size = np.abs(standard.u).max(axis=1)
+        return {label: np.where(size > 1e-6 * size.max(), error, np.nan) for label, error in errors.items()}
+
+    def _space_time(self, ax: Any) -> None:
+        plot_space_time(self.best, ax)
+        if self.sem:
+            draw_front(ax, self.sem)
+
+    def blocks(self) -> sections.Blocks:
+        yield Heading("In the time domain")
+        yield from sections.initial_data(self.initial, self.best.problem)
+        estimates = "; ".join(
+            f"{METHOD_NAMES[s.method]}, {s.error_estimate:.0e}"
+            for s in (*self.solutions.values(), self.sem)
+            if s and s.valid.any()
+        )
+        text = f"Each method estimates its largest error as a fraction of the largest displacement: {estimates}."
+        if self.sem and self.sem.expansion:
+            text += f" The SEM sums {len(self.sem.expansion.frequencies)} resonances and their mirror partners."
+        yield Paragraph(
+            " ".join(
+                [
+                    text,
+                    *map(literal, self.best.notes),
+                    *(f"Note that {literal(note)}." for note in self.notes),
+                ]
+            )
+        )
+        caption = "The string at several times. The SEM is drawn only where it holds; elsewhere the panel is shaded."
+        yield Picture("snapshots", snapshots(self.scene(self.asked)), caption, self.scene(self.even[::2]).film())
+        caption = "The displacement over space and time. The SEM holds above the dashed front."
+        yield sections.picture("space-time", self._space_time, caption, 3.4)
+        if self.best.energy and self.best.energy.initial:
+            yield sections.picture("energy", lambda ax: plot_energy(self.best, ax), "Where the energy is.", 2.2)
+        if len(self.solutions) == 2:
+            caption = (
+                "The difference from the standard solution at each time, in the 2-norm over $x$, relative to that "
+                "solution."
+            )
+            yield sections.picture("errors", lambda ax: draw_errors(ax, self.t, self._errors()), caption)
+
+
+@own_style()
+def case_report(
+    problem: Problem,
+    folder: Path,
+    initial: Initial | None,
+    x: Any,
+    t: Any,
+    title: str,
+    pdf: bool,
+    progress: Progress,
+    inputs: Sequence[Path] = (),
+) -> Report:
+    numeric = not problem._unvalued()
+    motion = _Motion(problem, initial, x, t, progress) if initial else None
+    progress("Deriving and checking")
+    problem = problem._legible()
+    checks = [*verify(problem, digits=sections.DIGITS), *(motion.checks() if motion else ())]
+    blocks: list[Block] = [Heading("The problem"), *sections.description(problem)]
+    blocks += [sections.schematic(problem, "structure")] if numeric else []
+    blocks += [*sections.conventions(), Paragraph(f"The methods follow {sections.CITATION}.")]
+    blocks += [Heading("Derivation"), *sections.derivation(problem, 2)]
+    if numeric:
+        progress("Finding the resonances")
+        blocks += [Heading("In the frequency domain"), *sections.frequency_results(problem, "")]
+    blocks += motion.blocks() if motion else []
+    blocks += [Heading("Checks"), sections.summary(checks), sections.check_table(checks)]
+    blocks += [Heading("The proofs"), *sections.proofs([c for c in checks if c._working], set())]
+    scenes = {"motion": motion.scene(motion.even[::4])} if motion else {}
+    files, notes = write_document(Document(literal(title), blocks), scenes, folder, pdf, progress, inputs)
+    remarks = [*motion.best.notes, *(f"In the report, {note}." for note in motion.notes)] if motion else []
+    return Report(files, Verification(tuple(checks)), (*remarks, *notes))
+
+
+def write_report(
+    problem: Problem,
+    folder: Destination,
+    *,
+    initial: Initial | None = None,
+    x: Any = None,
+    t: Any = None,
+    title: str = "Wave scattering on a string",
+    pdf: bool = True,
+    progress: Progress = quiet,
+) -> Report:
+    """Write report.tex, report.html, figures/ and, where TeX is installed, report.pdf.
+
+    With ``initial`` the report also covers the motion, over the range of ``x`` and up to the last of ``t``.
+    """
+    return case_report(problem, Path(folder), initial, x, t, title, pdf, progress)

@@ -1,0 +1,30 @@
+"""Plots and animations."""
+
+from ._animation import animate, check_animation, write_animation
+from ._apparatus import plot_structure
+from ._frequency_plots import plot_modes, plot_resonances, plot_spectrum, plot_sweep
+from ._scenes import Scene
+from ._style import GREY, METHOD_NAMES, new_figure, own_style
+from ._time_plots import draw_errors, draw_front, plot_energy, plot_snapshot, plot_space_time, snapshots
+
+__all__ = [
+    "GREY",
+    "METHOD_NAMES",
+    "Scene",
+    "animate",
+    "check_animation",
+    "draw_errors",
+    "draw_front",
+    "new_figure",
+    "own_style",
+    "plot_energy",
+    "plot_modes",
+    "plot_resonances",
+    "plot_snapshot",
+    "plot_space_time",
+    "plot_spectrum",
+    "plot_structure",
+    "plot_sweep",
+    "snapshots",
+    "write_animation",
+]

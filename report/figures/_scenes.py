@@ -1,0 +1,140 @@
+"""A string in motion: the curves that snapshots, animations and the HTML player all draw."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from derive import Problem
+from numerics import Solution
+from numerics.base import structure_of
+
+from ._apparatus import Apparatus
+from ._style import BLUE, METHOD_NAMES, SHADE, U_LABEL, VERMILION, X_LABEL
+
+
+@dataclass(frozen=True)
+class Scene:
+    """``curves`` maps a label to u[t, x]; the first carries the masses. Outside ``valid`` the SEM is wrong."""
+
+    problem: Problem
+    x: np.ndarray
+    t: np.ndarray
+    curves: dict[str, np.ndarray]
+    valid: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, solution: Solution) -> Scene:
+        order = solution.x.argsort()
+        valid = solution.valid[:, order] if solution.expansion else None
+        return cls(
+            solution.problem,
+            solution.x[order],
+            solution.t,
+            {METHOD_NAMES[solution.method]: solution.u[:, order]},
+            valid,
+        )
+
+    def at(self, frames: Any) -> Scene:
+        curves = {label: u[frames] for label, u in self.curves.items()}
+        return replace(self, t=self.t[frames], curves=curves, valid=None if self.valid is None else self.valid[frames])
+
+    @property
+    def main(self) -> np.ndarray:
+        return next(iter(self.curves.values()))
+
+    @property
+    def height(self) -> float:
+        return 1.2 * float(np.abs(np.nan_to_num(self.main)).max()) or 1.0
+
+    def nodes(self, frame: int) -> np.ndarray:
+        return np.interp(structure_of(self.problem).position, self.x, self.main[frame], left=np.nan, right=np.nan)
+
+    def film(self) -> dict[str, Any]:
+        """The data for the HTML player."""
+
+        def pixels(u: np.ndarray) -> list[Any]:
+            scaled = np.clip(np.nan_to_num(u) * 1000 / self.height, -3000, 3000).round().astype(int)
+            return list(np.ma.masked_array(scaled, np.isnan(u)).tolist())
+
+        structure, step = structure_of(self.problem), 1 + len(self.x) // 500
+        motion = np.array([self.nodes(frame) for frame in range(len(self.t))])
+        kinds: dict[str, Any] = {
+            "mass": structure.mass,
+            "spring": structure.spring,
+            "damping": structure.damping,
+            "anchored": structure.anchored,
+        }
+        nodes = [
+            {"x": x, "u": pixels(motion[:, j])} | {kind: bool(values[j]) for kind, values in kinds.items()}
+            for j, x in enumerate(structure.position.tolist())
+            if self.x[0] <= x <= self.x[-1]
+        ]
+        curves = []
+        for (label, u), colour in zip(self.curves.items(), (BLUE, VERMILION), strict=False):
+            if label == "SEM" and self.valid is not None:
+                label, u = "SEM, where it holds", np.where(self.valid, u, np.nan)
+            curves.append({"label": label, "colour": colour, "frames": pixels(u[:, ::step])})
+        return {
+            "x": self.x[::step].tolist(),
+            "t": self.t.tolist(),
+            "height": self.height,
+            "curves": curves,
+            "nodes": nodes,
+        }
+
+
+class Stage:
+    """A scene's artists on some axes. ``show`` moves them to a frame."""
+
+    def __init__(self, scene: Scene, ax: Axes) -> None:
+        self.scene, self.ax, self.height = scene, ax, scene.height
+        pad = 0 if np.ptp(scene.x) else 1
+        ax.set(
+            xlim=(scene.x[0] - pad, scene.x[-1] + pad),
+            ylim=(-self.height, self.height),
+            xlabel=X_LABEL,
+            ylabel=U_LABEL,
+        )
+        self.lines = [
+            ax.plot([], [], dashes, color=colour, lw=1.3, label=label, marker="." if pad else "")[0]
+            for label, colour, dashes in zip(scene.curves, (BLUE, VERMILION), ("-", "--"), strict=False)
+        ]
+        self.apparatus = Apparatus(ax, scene.problem)
+        self.clock = ax.text(
+            0.99,
+            0.96,
+            "",
+            transform=ax.transAxes,
+            ha="right",
+            va="top",
+            fontsize=9,
+            zorder=6,
+            bbox={"fc": "white", "ec": "none", "pad": 1.5},
+        )
+        self.shade: Any = None
+
+    def show(self, frame: int) -> None:
+        scene, height = self.scene, self.height
+        for line, u in zip(self.lines, scene.curves.values(), strict=True):
+            # Far ahead of its front the SEM swings off the page, and would only scribble on it.
+            line.set_data(scene.x, np.where(np.abs(u[frame]) <= 3 * height, u[frame], np.nan))
+        self.apparatus.move(scene.nodes(frame))
+        self.clock.set_text(f"t = {scene.t[frame]:.4g} s")
+        if scene.valid is not None:
+            if self.shade is not None:
+                self.shade.remove()
+            outside = ~scene.valid[frame]
+            self.shade = self.ax.fill_between(
+                scene.x,
+                -height,
+                height,
+                where=outside.tolist(),
+                color=SHADE,
+                lw=0,
+                zorder=0,
+                label="outside the SEM's region",
+            )

@@ -1,0 +1,116 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+import sympy as sp
+
+from derive import FreeEnd, Problem, Scatterer, derive, omega
+from derive.paper._canonical import ANCHORED_MASS, MASS_SPRING
+from gemsem import load_case
+from numerics import Initial, solve, verify, verify_paper
+from numerics.checks import _verify
+from numerics.checks._cross_checks import CrossChecks
+from numerics.paper import _misprints
+from support import REFERENCE, gaussian, random_case
+
+CHAIN = load_case(REFERENCE / "damped-chain.toml")
+
+
+def test_the_paper_at_a_hundred_digits():
+    result = verify_paper(digits=100)
+    assert result.passed
+    assert len({check.name for check in result if check.status == "proved"}) >= 50
+    assert all(float(check.residual) < 1e-100 for check in result)
+    assert [misprint.status for misprint in result.misprints] == ["refuted"] * 6
+    assert [round(float(m.residual), 1) for m in result.misprints[:2]] == [0.8, 0.8]
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        *(random_case(seed)[0] for seed in range(4)),
+        MASS_SPRING.with_parameters(M=1, k_s=1),
+        Problem(scatterers=[Scatterer(0, sp.Symbol("M")), Scatterer(1, 2, 3)], parameters={"M": 0}),
+        ANCHORED_MASS.with_parameters(M=1e30),
+        Problem(scatterers=[Scatterer(0, sp.Symbol("M"))]),
+    ],
+)
+def test_other_problems_pass(problem):
+    assert [check.name for check in verify(problem, digits=25) if not check.passed] == []
+
+
+@pytest.mark.parametrize(
+    ("field", "wrong", "failing"),
+    [
+        ("reflection", lambda r: -r, {"r and t against a sweep of reflections", "NumPy against mpmath"}),
+        (
+            "transmission",
+            lambda t: 2 * t,
+            {
+                "r and t against a sweep of reflections",
+                "NumPy against mpmath",
+                "flux balance at the given values",
+                "reciprocity",
+            },
+        ),
+        ("resonance_condition", lambda d: d.subs(sp.I, -sp.I), {"certified resonances solve the condition"}),
+        ("resonance_condition", lambda d: d + omega / 10**15, {"certified resonances solve the condition"}),
+        (
+            "normalisation",
+            lambda n: -n,
+            {"normalisation against quadrature", "normalisation against a contour integral"},
+        ),
+    ],
+)
+def test_each_cross_check_can_fail(field, wrong, failing):
+    derivation = derive(CHAIN.problem)
+    checks = CrossChecks(replace(derivation, **{field: wrong(getattr(derivation, field))}), "", 20)
+    assert {
+        c.name.rstrip(": ") for c in (*checks.precise(), checks.floating_point()) if c.status == "refuted"
+    } == failing
+
+
+def test_the_checks_in_time_can_fail():
+    spectral, standard = (
+        solve(CHAIN.problem, CHAIN.initial, CHAIN.x, CHAIN.t, method=m) for m in ("resolvent", "standard")
+    )
+    assert [check.status for check in _verify.compare_solutions(spectral, standard)] == ["verified"] * 2
+    gaining = replace(standard.energy, dissipated=-standard.energy.dissipated)
+    wrong = replace(standard, u=standard.u * (1 + 1e-6), _energy=lambda: gaining)
+    assert [check.status for check in _verify.compare_solutions(spectral, wrong)] == ["refuted"] * 2
+
+
+def test_the_check_of_newtons_recipe_can_fail(monkeypatch):
+    honest = _verify.newton_roots
+    monkeypatch.setattr(_verify, "newton_roots", lambda *arguments: [root.conjugate() for root in honest(*arguments)])
+    assert _verify._newton_recipe(20).status == "refuted"
+
+
+def test_a_misprint_is_not_claimed_without_evidence(monkeypatch):
+    monkeypatch.setattr(
+        _misprints, "IMPULSE", replace(_misprints.IMPULSE, problem=MASS_SPRING.with_parameters(M=1, k_s=16))
+    )
+    assert next(_misprints._matrix_formula()).status == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("name", "corrupt", "exhibit"),
+    [
+        (
+            "PACKET",
+            lambda case: replace(case, initial=Initial(gaussian(5))),
+            lambda: [*_misprints._matrix_formula()][1],
+        ),
+        (
+            "resonances",
+            lambda find: lambda *a, **k: SimpleNamespace(frequencies=find(*a, **k).frequencies.conj()),
+            _misprints._negative_poles,
+        ),
+        ("ANCHORED_MASS", lambda problem: replace(problem, left=FreeEnd(problem.left.at)), _misprints._end_condition),
+        ("sign_coefficient", lambda derived: lambda: -derived(), _misprints._dalembert_signs),
+        ("PACKET", lambda case: replace(case, x=case.x + 0.0125), _misprints._first_grid),
+    ],
+)
+def test_each_other_misprint_needs_its_evidence_too(name, corrupt, exhibit, monkeypatch):
+    monkeypatch.setattr(_misprints, name, corrupt(getattr(_misprints, name)))
+    assert exhibit().status == "undecided"
