@@ -45,7 +45,7 @@ class Sweep(Tabular):
         ]
 
     def _remarks(self) -> list[str]:
-        remarks = [f"Two resonances collide at {self.parameter} = {v:.10g}, ω = {z:.6g}." for v, z in self.collisions]
+        remarks = [f"Two resonances collide near {self.parameter} = {v:.10g}, ω = {z:.6g}." for v, z in self.collisions]
         remarks += self.notes
         return remarks if self.certified else [*remarks, "Some lists of roots are NOT certified."]
 

@@ -10,7 +10,7 @@ from gemsem import load_case
 from numerics import Initial, solve, verify, verify_paper
 from numerics.checks import _verify
 from numerics.checks._cross_checks import CrossChecks
-from numerics.paper import _misprints
+from numerics.paper import _misprints, _paper_checks
 from support import REFERENCE, gaussian, random_case
 
 CHAIN = load_case(REFERENCE / "damped-chain.toml")
@@ -81,9 +81,9 @@ def test_the_checks_in_time_can_fail():
 
 
 def test_the_check_of_newtons_recipe_can_fail(monkeypatch):
-    honest = _verify.newton_roots
-    monkeypatch.setattr(_verify, "newton_roots", lambda *arguments: [root.conjugate() for root in honest(*arguments)])
-    assert _verify._newton_recipe(20).status == "refuted"
+    honest = _paper_checks.newton_roots
+    monkeypatch.setattr(_paper_checks, "newton_roots", lambda *arguments: [root.conjugate() for root in honest(*arguments)])
+    assert _paper_checks._newton_recipe(20).status == "refuted"
 
 
 def test_a_misprint_is_not_claimed_without_evidence(monkeypatch):
