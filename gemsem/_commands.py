@@ -48,7 +48,7 @@ def solve_case(
     case: Case, x: Any, t: Any, method: str, tolerance: float, poles: int | None = None
 ) -> numerics.Solution:
     if case.initial is None:
-        raise InputError("the case has no [initial] section and no scatterer velocity, so nothing moves")
+        raise InputError("the case has no [initial] section and no element that starts to move, so nothing moves")
     solution = numerics.solve(
         case.problem, case.initial, x, t, method=method, tolerance=tolerance, poles=poles, strict=False
     )
@@ -138,6 +138,7 @@ def resonances(name: str, width: str | None, depth: str | None, count: int | Non
             "re": r.re,
             "im": r.im,
             "multiplicity": r.multiplicity,
+            "trapped": r.trapped,
             "radius": decimal_text(r.radius, 3),
             "quality_factor": decimal_text(r.quality_factor, digits),
             "normalisation": parts(r.normalisation),

@@ -9,16 +9,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+_TIDYING = ("__enter__", "__exit__", "__del__", "gc_callback", "remove", "_remove")
+
 
 class OutOfTime(BaseException):
     """Not an Exception, so that library code cannot swallow it."""
 
 
 def _interruptible(frame: Any) -> bool:
-    """A generator that is being cleaned up would lose the exception, and a ``with`` block its state."""
+    """What the collector cleans up would lose the exception, and a ``with`` block its state."""
     if frame.f_code.co_flags & inspect.CO_GENERATOR:
         return False
-    while frame and frame.f_code.co_name not in ("__enter__", "__exit__"):
+    while frame and frame.f_code.co_name not in _TIDYING:
         frame = frame.f_back
     return frame is None
 

@@ -7,96 +7,104 @@ Beyond a closed end there is no string, and the density there is 0.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cmp_to_key
+from typing import NamedTuple
 
 import sympy as sp
 
 from derive.algebra import InputError
 
-from ._problem import Anchor, Problem
+from ._law import Law
+from ._parts import MAX_COORDINATES, Anchor
+from ._problem import Problem
 
 # At equal positions, events are taken in this order.
-_LEFT_END, _LAYER_STOPS, _THIN_LAYER, _SCATTERER, _LAYER_STARTS, _RIGHT_END = range(6)
+_LEFT_END, _LAYER_STOPS, _THIN_LAYER, _ATTACHMENT, _LAYER_STARTS, _RIGHT_END = range(6)
+
+
+class Medium(NamedTuple):
+    tension: sp.Expr
+    density: sp.Expr
 
 
 @dataclass(frozen=True)
 class Node:
+    """Everything at one position, under one law. ``owners`` has the element's label for each inner coordinate."""
+
     at: sp.Expr
-    mass: sp.Expr = sp.S.Zero
-    spring: sp.Expr = sp.S.Zero
-    damping: sp.Expr = sp.S.Zero
+    law: Law = field(default_factory=Law)
     anchored: bool = False
+    owners: tuple[str, ...] = ()
 
     @property
     def bare(self) -> bool:
-        return self.mass == 0 and self.spring == 0 and self.damping == 0
+        return self.law.bare and not self.anchored
 
     def joined(self, other: Node) -> Node:
-        if self.anchored or other.anchored:
-            return Node(self.at, anchored=True)
-        return Node(self.at, self.mass + other.mass, self.spring + other.spring, self.damping + other.damping)
+        law, anchored = self.law.joined(other.law), self.anchored or other.anchored
+        if len(law.names) > MAX_COORDINATES:
+            raise InputError(f"the elements at x = {self.at} have more than {MAX_COORDINATES} coordinates between them")
+        return Node(self.at, Law() if anchored and not law.names else law, anchored, self.owners + other.owners)
 
 
 @dataclass(frozen=True)
 class Chain:
-    tension: sp.Expr
     nodes: tuple[Node, ...]
-    densities: tuple[sp.Expr, ...]
+    media: tuple[Medium, ...]
 
     @property
     def open_left(self) -> bool:
-        return self.densities[0] != 0
+        return self.media[0].density != 0
 
     @property
     def open_right(self) -> bool:
-        return self.densities[-1] != 0
+        return self.media[-1].density != 0
 
     @property
     def lossless(self) -> bool:
-        return all(node.damping == 0 for node in self.nodes)
+        return all(node.law.lossless for node in self.nodes)
 
     def mirrored(self) -> Chain:
         """The chain under x → −x."""
-        nodes = tuple(replace(node, at=-node.at) for node in reversed(self.nodes))
-        return Chain(self.tension, nodes, self.densities[::-1])
+        return Chain(tuple(replace(node, at=-node.at) for node in reversed(self.nodes)), self.media[::-1])
 
 
 def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
     """Order a problem's elements. With ``numeric``, every parameter takes its value."""
     if numeric and (missing := problem._unvalued()):
         raise InputError(f"numerical work needs a value for {', '.join(missing)}: give it in the parameters")
-    value = problem._value if numeric else sp.expand_mul
+    value = problem._value if numeric else _multiplied_out
 
     def place(position: sp.Expr) -> sp.Expr:
         return problem._place(position) if numeric or position.is_number else value(position)
 
-    background = value(problem.density)
-    events: list[tuple[Node, int, sp.Expr]] = []
+    plain = Medium(value(problem.tension), value(problem.density))
+    beyond = plain._replace(density=sp.S.Zero)
+    events: list[tuple[Node, int, Medium | None]] = []
     for end, rank in ((problem.left, _LEFT_END), (problem.right, _RIGHT_END)):
         if end:
             events.append((Node(place(end.at), anchored=isinstance(end, Anchor)), rank, None))
-    for s in problem.scatterers:
-        events.append((Node(place(s.at), *map(value, (s.mass, s.spring, s.damping))), _SCATTERER, None))
+    for label, element in problem._attachments():
+        law = element._law.mapped(value)
+        events.append((Node(place(element.at), law, owners=(label,) * len(law.names)), _ATTACHMENT, None))
     for layer in problem.layers:
+        own = plain._replace(**{name: value(v) for name, v in layer._values() if name in plain._fields})
         if problem._compare(layer.start, layer.stop):
-            events.append((Node(place(layer.start)), _LAYER_STARTS, value(layer.density)))
-            events.append((Node(place(layer.stop)), _LAYER_STOPS, background))
+            events += [(Node(place(layer.start)), _LAYER_STARTS, own), (Node(place(layer.stop)), _LAYER_STOPS, plain)]
         else:
             # It may be only a parameter's value that makes it thin, and then the formulas keep it.
-            events.append((Node(place(layer.start)), _THIN_LAYER, value(layer.density)))
-            events.append((Node(place(layer.stop)), _THIN_LAYER, None))
+            events += [(Node(place(layer.start)), _THIN_LAYER, own), (Node(place(layer.stop)), _THIN_LAYER, None)]
     position = cmp_to_key(problem._compare)
     events.sort(key=lambda event: (position(event[0].at), event[1]))
 
     nodes: list[Node] = []
-    densities = [sp.S.Zero if problem.left else background]
-    lasting, on_string = background, not problem.left
-    for node, rank, new_density in events:
+    media = [beyond if problem.left else plain]
+    lasting, on_string = plain, not problem.left
+    for node, rank, entered in events:
         if node.at == sp.oo:
             break
-        lasting = lasting if new_density is None or rank == _THIN_LAYER else new_density
-        density = lasting if new_density is None else new_density
+        lasting = lasting if entered is None or rank == _THIN_LAYER else entered
         on_string = on_string or rank == _LEFT_END
         if not on_string:
             continue
@@ -104,14 +112,17 @@ def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
             nodes[-1] = nodes[-1].joined(node)
         elif node.at != -sp.oo:
             nodes.append(node)
-            densities.append(density)
-        densities[-1] = sp.S.Zero if rank == _RIGHT_END else density
+            media.append(lasting)
+        media[-1] = beyond if rank == _RIGHT_END else entered or lasting
         if rank == _RIGHT_END:
             break
     # Modes are scaled at the outer node of incidence, so it stays even if the given values make it idle.
     outer = chain_of(problem).nodes[-1 if problem.left else 0].at if numeric and problem.parameters else None
-    chain = Chain(value(problem.tension), tuple(nodes), tuple(densities))
-    return _without_idle_nodes(chain, None if outer is None else place(outer))
+    return _without_idle_nodes(Chain(tuple(nodes), tuple(media)), None if outer is None else place(outer))
+
+
+def _multiplied_out(value: sp.Expr) -> sp.Expr:
+    return value if value.is_Atom else sp.expand_mul(value)
 
 
 def _coincide(problem: Problem, first: sp.Expr, second: sp.Expr, numeric: bool) -> bool:
@@ -120,12 +131,8 @@ def _coincide(problem: Problem, first: sp.Expr, second: sp.Expr, numeric: bool) 
 
 def _without_idle_nodes(chain: Chain, spared: sp.Expr | None) -> Chain:
     """Drop nodes that scatter nothing. A uniform string keeps one, at x = 0, as a landmark."""
-    kept = [
-        j
-        for j, node in enumerate(chain.nodes)
-        if not node.bare or chain.densities[j] != chain.densities[j + 1] or node.at == spared
-    ]
+    media = chain.media
+    kept = [j for j, node in enumerate(chain.nodes) if not node.bare or media[j] != media[j + 1] or node.at == spared]
     if not kept:
-        return Chain(chain.tension, (Node(sp.S.Zero),), (chain.densities[0],) * 2)
-    densities = (chain.densities[0], *(chain.densities[j + 1] for j in kept))
-    return Chain(chain.tension, tuple(chain.nodes[j] for j in kept), densities)
+        return Chain((Node(sp.S.Zero),), (media[0],) * 2)
+    return Chain(tuple(chain.nodes[j] for j in kept), (media[0], *(media[j + 1] for j in kept)))

@@ -1,9 +1,10 @@
-"""The model: a string under uniform tension, and what is attached to it."""
+"""The model: a string, and what is attached to it."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, cmp_to_key
 from itertools import pairwise
 from typing import Any
@@ -11,53 +12,13 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra import InputError, admits, exact, sign, signed_symbol
-from derive.text import latex, told_apart
+from derive.text import Coordinate, latex, told_apart
 
+from ._parts import Anchor, Attachment, Element, FreeEnd, Layer
 from ._rounding import coincidences
 
 MAX_ELEMENTS = 5000
 _RESERVED = ("omega", "x")
-
-
-class _Element:
-    def __post_init__(self: Any) -> None:
-        for item in fields(self):
-            name = f"{type(self).__name__.lower()} {item.name}"
-            value = exact(getattr(self, item.name), name, infinite=item.name in ("start", "stop"))
-            object.__setattr__(self, item.name, value)
-
-
-@dataclass(frozen=True)
-class Scatterer(_Element):
-    """A point mass, grounded spring and grounded dashpot: M ü + b u̇ + k_s u = T [∂ₓu]."""
-
-    at: Any
-    mass: Any = 0
-    spring: Any = 0
-    damping: Any = 0
-
-
-@dataclass(frozen=True)
-class Layer(_Element):
-    """A length of string with its own density. Either edge may be infinite."""
-
-    start: Any
-    stop: Any
-    density: Any
-
-
-@dataclass(frozen=True)
-class Anchor(_Element):
-    """An end where u = 0."""
-
-    at: Any
-
-
-@dataclass(frozen=True)
-class FreeEnd(_Element):
-    """An end where ∂ₓu = 0."""
-
-    at: Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,13 +28,14 @@ class Problem:
     Any value may be a number or a SymPy expression. Symbols stay symbolic in derivations;
     ``parameters`` maps them, or their names, to the values that numerical work uses.
 
+    >>> from derive import Scatterer
     >>> M = sp.Symbol("M", positive=True)
     >>> problem = Problem(scatterers=[Scatterer(0, mass=M)], left=Anchor(-5), parameters={M: 1})
     >>> problem.with_parameters(M=0.25).parameters["M"]
     1/4
     """
 
-    scatterers: Sequence[Scatterer] = ()
+    scatterers: Sequence[Attachment] = ()
     layers: Sequence[Layer] = ()
     left: Anchor | FreeEnd | None = None
     right: Anchor | FreeEnd | None = None
@@ -95,6 +57,7 @@ class Problem:
         ):
             object.__setattr__(self, name, value)
         self._check_kinds()
+        self._read_energies()
         self._fit_symbols_to_values()
         self._check_values()
         self._check_layout()
@@ -110,9 +73,7 @@ class Problem:
         """The fields, with some symbols exchanged for others."""
 
         def changed(element: Any) -> Any:
-            return element and replace(
-                element, **{f.name: getattr(element, f.name).xreplace(symbols) for f in fields(element)}
-            )
+            return element and element._mapped(lambda value: value.xreplace(symbols))
 
         return {
             "scatterers": tuple(map(changed, self.scatterers)),
@@ -122,6 +83,16 @@ class Problem:
             "tension": self.tension.xreplace(symbols),
             "density": self.density.xreplace(symbols),
         }
+
+    def _read_energies(self) -> None:
+        if not any(isinstance(element, Element) for element in self.scatterers):
+            return
+        parts = [value for _, part in self._elements() for value in vars(part).values()]
+        used = set().union(*(v.free_symbols for v in (self.tension, self.density, *parts) if isinstance(v, sp.Expr)))
+        names = {name: sp.Symbol(name, real=True) for name in self.parameters}
+        names |= {s.name: s for s in used if not isinstance(s, Coordinate)}
+        read = (e._read(label, names) if isinstance(e, Element) else e for label, e in self._attachments())
+        object.__setattr__(self, "scatterers", tuple(read))
 
     def _fit_symbols_to_values(self) -> None:
         """SymPy simplifies by what it assumes of a symbol, so one whose value belies that is replaced."""
@@ -148,12 +119,19 @@ class Problem:
         yield "tension", self.tension
         yield "density", self.density
         for label, element in self._elements():
-            for item in fields(element):
-                yield f"{label} {item.name}", getattr(element, item.name)
+            yield from ((f"{label} {name}", value) for name, value in element._values())
+
+    def _attachments(self) -> Iterator[tuple[str, Any]]:
+        """Each with its label. Every kind is counted apart, as its sections are in a case file."""
+        counts: Counter[str] = Counter()
+        for element in self.scatterers:
+            kind = element._kind if isinstance(element, Attachment) else "scatterer"
+            counts[kind] += 1
+            yield f"{kind} {counts[kind]}", element
 
     def _elements(self) -> Iterator[tuple[str, Any]]:
         yield from ((side, end) for side, end in (("left", self.left), ("right", self.right)) if end)
-        yield from ((f"scatterer {n}", s) for n, s in enumerate(self.scatterers, 1))
+        yield from self._attachments()
         yield from ((f"layer {n}", s) for n, s in enumerate(self.layers, 1))
 
     def _symbols(self) -> list[sp.Symbol]:
@@ -188,14 +166,9 @@ class Problem:
         return order
 
     def _check_kinds(self) -> None:
-        kinds = {
-            "scatterer": Scatterer,
-            "layer": Layer,
-            "left": (Anchor, FreeEnd),
-            "right": (Anchor, FreeEnd),
-        }
+        kinds: dict[str, Any] = {"layer": Layer, "left": Anchor | FreeEnd, "right": Anchor | FreeEnd}
         for label, element in self._elements():
-            if not isinstance(element, kinds[label.split()[0]]):  # type: ignore[arg-type]
+            if not isinstance(element, kinds.get(label.split()[0], Attachment)):
                 raise InputError(f"{label} cannot be {element!r}")
         if len(self.scatterers) + len(self.layers) > MAX_ELEMENTS:
             raise InputError(f"a problem may have at most {MAX_ELEMENTS} scatterers and layers")
@@ -214,16 +187,16 @@ class Problem:
             value = exact(self._value(quantity), label, infinite=kind in ("start", "stop"))
             if kind in ("tension", "density") and sign(value) in (-1, 0):
                 raise InputError(f"{label} must be positive, not {value}")
-            if kind in ("mass", "spring", "damping") and sign(value) == -1:
-                raise InputError(f"{label} cannot be negative, but is {value}")
+        for label, element in self._elements():
+            element._check(label, self._value)
 
     def _check_layout(self) -> None:
         low = self.left.at if self.left else -sp.oo
         high = self.right.at if self.right else sp.oo
-        for n, scatterer in enumerate(self.scatterers, 1):
+        for label, scatterer in self._attachments():
             for side, end, beyond in (("left", self.left, -1), ("right", self.right, 1)):
                 if end and self._compare(scatterer.at, end.at) == beyond:
-                    raise InputError(f"scatterer {n} at {scatterer.at} lies beyond the {side} end at {end.at}")
+                    raise InputError(f"{label} at {scatterer.at} lies beyond the {side} end at {end.at}")
         thick = []
         for n, layer in enumerate(self.layers, 1):
             if (order := self._compare(layer.start, layer.stop)) > 0 or layer.start == sp.oo or layer.stop == -sp.oo:
@@ -242,18 +215,10 @@ class Problem:
     def _description(self) -> list[tuple[str, list[str]]]:
         """Rows of (what, its values in LaTeX)."""
         rows = [("string", [f"T = {latex(self.tension)}", rf"\mu = {latex(self.density)}"])]
-        letters = {"at": "x", "mass": "M", "spring": "k_s", "damping": "b", "density": r"\mu"}
         for label, element in self._elements():
-            parts = [
-                f"{letter} = {latex(getattr(element, name))}"
-                for name, letter in letters.items()
-                if hasattr(element, name) and (name == "at" or getattr(element, name) != 0)
-            ]
-            if isinstance(element, Layer):
-                parts.insert(0, f"{latex(element.start)} < x < {latex(element.stop)}")
             if isinstance(element, Anchor | FreeEnd):
                 label += " anchor" if isinstance(element, Anchor) else " free end"
-            rows.append((label, parts))
+            rows.append((label, element._described()))
         return rows
 
     def _repr_latex_(self) -> str:

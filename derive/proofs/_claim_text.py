@@ -55,7 +55,7 @@ def _coefficient_at(name: str, otherwise: sp.Expr | None, frequency: sp.Expr) ->
 
 def _transmitted_power(problem: Problem) -> sp.Expr:
     chain = chain_of(problem)
-    near, far = (on_string(el.impedance(), chain.tension, chain.densities[j]) for j in (0, -1))
+    near, far = (on_string(el.impedance(), chain.media[j]) for j in (0, -1))
     return far / near * sp.Abs(COEFFICIENTS["t", 1]) ** 2
 
 

@@ -66,6 +66,7 @@ def _scattering_identities() -> Iterator[Identity]:
         yield Equation(r"\phi(0)", displacement.subs(x, 0), phi)
 
     numerators, denominator = el.junction()
+    numerators = tuple(n * el.Q if k % 3 == 2 else n for k, n in enumerate(numerators))
     p, q = Label("p"), Label("q")
     leaving = [(a * p + c * q + d * el.force) / denominator for a, c, d in (numerators[:3], numerators[3:])]
 
@@ -79,8 +80,7 @@ def _scattering_identities() -> Iterator[Identity]:
     def matching(leftward: sp.Expr, rightward: sp.Expr) -> Equations:
         left, right = el.state(p, leftward, Z_left), el.state(rightward, q, Z_right)
         yield Equation(r"[\phi]", right[0] - left[0], sp.S.Zero)
-        motion = el.scatterer_force(left[0] * sp.exp(-I * omega * t)).subs(t, 0)
-        yield Equation(r"M \ddot{u} + b \dot{u} + k_s u - T [\partial_x u]", motion - right[1] + left[1], el.force)
+        yield Equation(r"\kappa u - [T \partial_x u]", el.P / el.Q * left[0] - right[1] + left[1], el.force)
 
     matrix, scale = el.transfer()
 

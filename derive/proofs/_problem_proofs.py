@@ -10,7 +10,7 @@ import sympy as sp
 from sympy import I
 
 from derive.algebra import conjugate, exponential_terms, integrate, is_zero
-from derive.model import Chain, chain_of
+from derive.model import Chain, Node, chain_of
 from derive.text import Label, latex
 from derive.theory import (
     CLOSED_FORM_NODES,
@@ -18,8 +18,10 @@ from derive.theory import (
     Derivation,
     Piece,
     Shot,
-    at_node,
+    entrywise,
     exact_resonances,
+    hidden_factor,
+    load_of,
     omega,
     on_string,
     spectral_amplitude,
@@ -28,8 +30,9 @@ from derive.theory import (
 )
 from derive.theory import elements as el
 
-from ._energy_proofs import energy_conservation, self_adjointness
+from ._energy_proofs import at_node, energy_conservation, self_adjointness
 from ._identity import Equation, Identity, identity
+from ._law_proofs import law_identities
 
 Equations = Iterator[Equation]
 omega_1, omega_2 = Label(r"\omega_1"), Label(r"\omega_2")
@@ -43,12 +46,12 @@ def _mapped(pieces: list[Piece], frequency: sp.Expr, conjugated: bool = False) -
 
 def _limits(chain: Chain, pieces: list[Piece]) -> list[tuple[sp.Expr, sp.Expr, sp.Expr]]:
     """At each node: the field, its jump, and the jump in T times its slope."""
-    padded = [None] * (not chain.open_left) + [p.field for p in pieces] + [None] * (not chain.open_right)
+    padded = [None] * (not chain.open_left) + [*pieces] + [None] * (not chain.open_right)
     limits = []
-    for node, fields in zip(chain.nodes, pairwise(padded), strict=True):
-        values = [f.subs(x, node.at) for f in fields if f is not None]
-        left, right = (ZERO if f is None else f.diff(x).subs(x, node.at) for f in fields)
-        limits.append((min(values, key=sp.count_ops), values[-1] - values[0], chain.tension * (right - left)))
+    for node, sides in zip(chain.nodes, pairwise(padded), strict=True):
+        values = [p.field.subs(x, node.at) for p in sides if p]
+        left, right = (p.medium.tension * p.field.diff(x).subs(x, node.at) if p else ZERO for p in sides)
+        limits.append((min(values, key=sp.count_ops), values[-1] - values[0], right - left))
     return limits
 
 
@@ -58,9 +61,15 @@ def _matching(chain: Chain, pieces: list[Piece], name: str, frequency: sp.Expr, 
         if node.anchored:
             yield Equation(f"{name} {where}", value, ZERO)
         else:
-            load = at_node(el.load().xreplace({omega: frequency}), node)
+            load = (el.P / el.Q).xreplace(load_of(node).fraction()).xreplace({omega: frequency})
             yield Equation(f"[{name}] {where}", gap, ZERO)
             yield Equation(rf"(T [\partial_x {name}] - \kappa {name}) {where}", pull - load * value, defect)
+
+
+def _shape(node: Node) -> sp.Matrix:
+    """A node's coordinates when the string's displacement there is 1."""
+    vector = load_of(node).vector()
+    return vector if node.anchored else vector / vector[0]
 
 
 def _one_fraction(value: sp.Expr) -> sp.Expr:
@@ -81,13 +90,13 @@ def inner_product(chain: Chain, first: list[Piece], second: list[Piece]) -> tupl
             one.field.diff(x) * other.field.diff(x),
             omega_1 * omega_2 * one.field * other.field,
         )
-        density = on_string(el.string_product(Label("s"), Label("v")), chain.tension, one.density)
+        density = on_string(el.string_product(Label("s"), Label("v")), one.medium)
         density = density.xreplace({Label("s"): slopes, Label("v"): velocities})
         if not (one.start.is_infinite or one.stop.is_infinite):
             principal += sp.Integral(density, (x, one.start, one.stop))
             continue
         principal += integrate(density, x, one.start, one.stop)
-        slowness = on_string(el.slowness(), chain.tension, one.density)
+        slowness = on_string(el.slowness(), one.medium)
         for rate, coefficient in exponential_terms(density, x).items():
             # Waves that go opposite ways would give δ(ω₁ + ω₂), but their coefficient is zero.
             if rate.subs(omega_2, omega_1) == 0 or not is_zero(coefficient):
@@ -96,7 +105,10 @@ def inner_product(chain: Chain, first: list[Piece], second: list[Piece]) -> tupl
     for node, (one, _, _), (other, _, _) in zip(
         chain.nodes, _limits(chain, first), _limits(chain, second), strict=True
     ):
-        points += at_node(el.scatterer_product(1, omega_1 * omega_2), node) * _one_fraction(one) * _one_fraction(other)
+        if not node.anchored:
+            shapes = [_shape(node).xreplace({omega: frequency}) for frequency in (omega_1, omega_2)]
+            share = (shapes[0].T * entrywise(el.scatterer_product(1, omega_1 * omega_2), node.law) * shapes[1])[0]
+            points += share * _one_fraction(one) * _one_fraction(other)
     return weight, principal, points
 
 
@@ -113,7 +125,7 @@ class _Proofs:
         shot = self.shot
         scale = shot.incident / shot.condition
         if transmission is not None:
-            scale = transmission * el.travel(-shot.chain.nodes[0].at * shot.slownesses[0])
+            scale = transmission * el.travel(-shot.chain.nodes[0].at * shot.slownesses[0]) / shot.scale_from(0)
         return shot.pieces(scale, 1, reflection)
 
     def solution(self) -> Identity:
@@ -152,7 +164,8 @@ class _Proofs:
                 for node, (value, _, _) in zip(
                     chain.nodes, _limits(chain, self.eigenfunction(**scattered)), strict=True
                 ):
-                    total += node.damping * value * conjugate(value) / near
+                    loss = (conjugate(_shape(node)).T * entrywise(el.b, node.law) * _shape(node))[0]
+                    total += loss * value * conjugate(value) / near
             yield Equation(label, total, sp.S.One)
 
         return relate
@@ -198,7 +211,7 @@ class _Proofs:
     def by_parts(self) -> Identity:
         chain, f = self.chain, Label("f")
         inputs = {"string": el.string_source()}
-        inputs |= {"point": el.scatterer_source()} if any(node.mass != 0 for node in chain.nodes) else {}
+        inputs |= {"point": el.scatterer_source()} if any(node.law.inertia[0][0] != 0 for node in chain.nodes) else {}
 
         @identity(
             f"amplitudes by parts: {self.title}",
@@ -222,10 +235,10 @@ class _Proofs:
             example = {f: bump, slope: bump.diff(x), g: x + 3}
             totals = [ZERO, ZERO]
             for piece in pieces:
-                u, medium = piece.field, {el.T: chain.tension, el.mu: piece.density, el.f: f, el.g: g}
-                product = chain.tension * slope * u.diff(x) + piece.density * g * I * omega * u
+                u, medium = piece.field, {el.mu: piece.medium.density, el.f: f, el.g: g}
+                product = piece.medium.tension * slope * u.diff(x) + piece.medium.density * g * I * omega * u
                 overlap = I * omega * string.xreplace(medium) * u
-                remainder = chain.tension * (slope * u.diff(x) + f * u.diff(x, 2))
+                remainder = piece.medium.tension * (slope * u.diff(x) + f * u.diff(x, 2))
                 yield Equation(
                     r"\text{difference of integrands} - \partial_x (T f \partial_x \breve{u}^{*})",
                     product - overlap - remainder,
@@ -272,7 +285,7 @@ class _Proofs:
             for piece in psi:
                 for end, side in ((piece.start, -1), (piece.stop, 1)):
                     if end.is_infinite:
-                        k = star * on_string(el.slowness(), chain.tension, piece.density)
+                        k = star * on_string(el.slowness(), piece.medium)
                         yield Equation(
                             rf"\partial_x \psi |_{{x \to {latex(end)}}}",
                             piece.field.diff(x),
@@ -337,16 +350,20 @@ def problem_identities(derivation: Derivation, title: str) -> Iterator[Identity]
     yield energy_conservation(chain, title)
     if chain.lossless:
         yield self_adjointness(chain, title)
-    if len(chain.nodes) > CLOSED_FORM_NODES:
+    yield from law_identities(derivation, chain, title)
+    if len(chain.nodes) > CLOSED_FORM_NODES or sum(len(node.owners) for node in chain.nodes) > 2:
         return
     results = ("reflection", "transmission", "resonance_condition", "normalisation")
     inlined = {name: derivation.inline(e) for name in results if (e := getattr(derivation, name)) is not None}
+    inlined["resonance_condition"] /= hidden_factor(chain)
     derivation = replace(derivation, **inlined)
     proofs = _Proofs(derivation, title)
     yield from (proofs.solution(), proofs.flux())
     # Products of two closed forms grow too fast to expand beyond two nodes.
     if chain.lossless and len(chain.nodes) <= WRITTEN_OUT_NODES:
-        yield from (*proofs.orthogonality(), proofs.by_parts())
+        yield from proofs.orthogonality()
+        if not any(node.owners for node in chain.nodes):
+            yield proofs.by_parts()
     if derivation.resonance_condition.has(omega):
         yield from (proofs.mirror(), proofs.residue())
         if chain.lossless:

@@ -19,8 +19,14 @@ class Label(sp.Symbol):
         return 2, 0, "Symbol, last"
 
 
+class Coordinate(sp.Symbol):
+    """A displacement or, with _t on its name, a velocity. It is never taken for a parameter of the same name."""
+
+
 class _Printer(LatexPrinter):
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        if isinstance(expr, Coordinate) and expr.name.endswith("_t"):
+            return rf"\dot{{{typeset(expr.name[:-2])}}}"
         return str(expr.name) if isinstance(expr, Label) else typeset(expr.name)
 
     def _print_ExpBase(self, expr: sp.Expr, exp: str | None = None) -> str:

@@ -9,6 +9,7 @@ from derive.model import Chain, chain_of
 from . import _elements as el
 from ._derivation import Derivation
 from ._elements import omega
+from ._loads import in_omega, load_of
 from ._shooting import Shot, on_string
 
 # Results are written out in full for two nodes, and in terms of named loads and phases for three.
@@ -19,13 +20,18 @@ WRITTEN_OUT_NODES, CLOSED_FORM_NODES = 2, 3
 def trivial_factor(chain: Chain) -> sp.Expr:
     """Without a spring, D has a factor ω that is no resonance. It is dropped when D is written out."""
     written_out = len(chain.nodes) <= WRITTEN_OUT_NODES
-    return omega if written_out and all(node.spring == 0 for node in chain.nodes) else sp.S.One
+    return omega if written_out and not any(load_of(n).pins and not n.anchored for n in chain.nodes) else sp.S.One
+
+
+def hidden_factor(chain: Chain) -> sp.Expr:
+    """The factor of D whose roots are motions inside an element that never move the string."""
+    return sp.Mul(*(in_omega(load_of(node).hidden) for node in chain.nodes))
 
 
 def exact_resonances(derivation: Derivation) -> list[sp.Expr]:
-    """The roots of the resonance condition, if it is a polynomial: that is, for a single node."""
+    """The roots of the resonance condition, if it is a polynomial of degree 1 or 2."""
     condition = derivation.resonance_condition
-    if derivation.definitions or not condition.is_polynomial(omega):
+    if derivation.definitions or not condition.is_polynomial(omega) or sp.degree(condition, omega) > 2:
         return []
     quadratic, linear, constant = (sp.expand(condition).coeff(omega, n) for n in (2, 1, 0))
     if quadratic == 0:
@@ -51,10 +57,15 @@ def interior_amplitude(derivation: Derivation) -> sp.Expr:
     """B, the displacement of the outermost node under a unit incident wave."""
     chain = chain_of(derivation.problem)
     shot = Shot(chain, chain.open_left)
-    return shot.incident * shot.states[-1][0] / trivial_factor(chain) / derivation.resonance_condition
+    return (
+        shot.incident
+        * shot.states[-1][0]
+        / trivial_factor(chain)
+        * hidden_factor(chain)
+        / derivation.resonance_condition
+    )
 
 
 def spectral_amplitude(chain: Chain, from_left: bool) -> sp.Expr:
     """A(ω) for one channel, with the data's overlap with ŭ* as the symbol S."""
-    density = chain.densities[0 if from_left else -1]
-    return el.spectral_amplitude().xreplace({el.Z: on_string(el.impedance(), chain.tension, density)})
+    return el.spectral_amplitude().xreplace({el.Z: on_string(el.impedance(), chain.media[0 if from_left else -1])})

@@ -38,7 +38,11 @@ class Derivation:
     def inline(self, expression: sp.Expr) -> sp.Expr:
         """Write an expression without the definitions. Its size doubles with each element."""
         values: dict[sp.Symbol, sp.Expr] = {}
-        for name, value in self.definitions:
+        needed, used = expression.free_symbols, self.definitions[:0]
+        for name, value in reversed(self.definitions):
+            if name in needed:
+                needed, used = needed | value.free_symbols, ((name, value), *used)
+        for name, value in used:
             values[name] = value.xreplace(values)
         return expression.xreplace(values)
 

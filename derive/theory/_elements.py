@@ -1,7 +1,7 @@
 """What one element does to a wave. Everything else in gemsem is assembled from these results.
 
-Only the three governing laws are typed in: the wave equation, the scatterer's equation of motion
-and the energy. The time factor is e^{−iωt} throughout.
+Only the energies are typed in. An element's are quadratic forms, so each result here for one coordinate is also one
+entry of the result for many. The time factor is e^{−iωt} throughout.
 """
 
 from __future__ import annotations
@@ -19,16 +19,32 @@ Z, Z_left, Z_right = sp.symbols("Z Z_l Z_r", positive=True)
 phi, w, theta, force = sp.symbols("phi w theta F")
 rightward, leftward = sp.symbols("a_r a_l")
 f, g = sp.symbols("f g", real=True)
+# An element loads the string with κ = P/Q. Both are polynomials in ω, so that κ may be infinite.
+P, Q = sp.symbols("P Q")
+
+
+def lagrange(kinetic: sp.Expr, potential: sp.Expr, dissipation: sp.Expr, u: sp.Expr) -> sp.Expr:
+    """The left side of Lagrange's equation for a coordinate or a field u. The right side is the force on it."""
+    elastic = potential.diff(u) - (potential.diff(u.diff(x)).diff(x) if u.has(x) else 0)
+    return kinetic.diff(u.diff(t)).diff(t) + dissipation.diff(u.diff(t)) + elastic
 
 
 def string_residual(u: sp.Expr) -> sp.Expr:
     """The wave equation: μ ∂ₜ²u − T ∂ₓ²u = 0."""
-    return mu * u.diff(t, 2) - T * u.diff(x, 2)
+    v = sp.Function("u")(x, t)
+    energies = string_product(0, v.diff(t) ** 2) / 2, string_product(v.diff(x) ** 2, 0) / 2, sp.S.Zero
+    return _applied(lagrange(*energies, v), v, u)
 
 
 def scatterer_force(u: sp.Expr) -> sp.Expr:
-    """The matching condition: M ü + b u̇ + k_s u = T [∂ₓu]. This is its left side."""
-    return M * u.diff(t, 2) + b * u.diff(t) + k_s * u
+    """The matching condition: M ü + b u̇ + k_s u = [T ∂ₓu]. This is its left side."""
+    v = sp.Function("u")(t)
+    energies = scatterer_product(0, v.diff(t) ** 2) / 2, scatterer_product(v**2, 0) / 2, b * v.diff(t) ** 2 / 2
+    return _applied(lagrange(*energies, v), v, u)
+
+
+def _applied(operator: sp.Expr, unknown: sp.Expr, u: sp.Expr) -> sp.Expr:
+    return operator.xreplace({unknown: u} | {d: u.diff(*d.variables) for d in operator.atoms(sp.Derivative)})
 
 
 def string_product(slopes: sp.Expr, velocities: sp.Expr) -> sp.Expr:
@@ -97,34 +113,46 @@ def load() -> sp.Expr:
     return sp.expand(scatterer_force(motion) / motion)
 
 
+def across_node() -> sp.Matrix:
+    """(φ, w) after a node, times Q."""
+    return (Q * sp.Matrix([phi, w + P / Q * phi])).expand()
+
+
 def _mismatch(left: sp.Matrix, right: sp.Matrix, applied: sp.Expr = 0) -> list[sp.Expr]:
-    """Continuity of φ, and the jump of w, at a scatterer pushed by an applied force."""
-    return [right[0] - left[0], right[1] - left[1] - load() * left[0] + applied]
+    """Continuity of φ, and the jump of w, at a node. ``applied`` is Q times a force on it."""
+    return [right[0] - left[0], Q * right[1] - across_node()[1].xreplace({phi: left[0], w: left[1]}) + applied]
 
 
 def _in_powers(polynomial: sp.Expr) -> sp.Expr:
     # Grouping by powers of ω lets equal impedances cancel exactly in floating point.
-    return sp.collect(polynomial, omega)
+    return sp.collect(polynomial, omega, sp.factor)
 
 
 @cache
-def junction(anchored: bool = False) -> tuple[tuple[sp.Expr, ...], sp.Expr]:
+def junction() -> tuple[tuple[sp.Expr, ...], sp.Expr]:
     """The waves that leave a node between impedances Z_l and Z_r.
 
     Returns six numerators and their denominator: what leaves leftward for a unit wave from the left,
-    a unit wave from the right and a unit force; then what leaves rightward for the same three.
-    A free end has impedance 0 beyond it. An anchor is an infinitely stiff spring.
+    a unit wave from the right and a force 1/Q; then what leaves rightward for the same three.
+    A free end has impedance 0 beyond it. An anchor has Q = 0.
     """
     from_left, from_right = sp.symbols("p q")
     equations = _mismatch(state(from_left, leftward, Z_left), state(rightward, from_right, Z_right), force)
     solution, denominator = solve_linear(equations, [leftward, rightward])
     parts = [wave.coeff(cause) for wave in solution for cause in (from_left, from_right, force)]
-    parts = [_in_powers(p.coeff(k_s) if anchored else p) for p in (*parts, denominator)]
-    return tuple(parts[:-1]), parts[-1]
+    return tuple(map(_in_powers, parts)), _in_powers(denominator)
 
 
 @cache
-def transfer(anchored: bool = False) -> tuple[sp.Matrix, sp.Expr]:
+def node_amplitude() -> sp.Expr:
+    """φ/Q at a node, from the waves that arrive at it. It is finite where Q = 0."""
+    (back, across, *_), denominator = junction()
+    total = (denominator + back) * rightward + across * leftward
+    return sp.factor(sp.expand(total / Q)) / denominator
+
+
+@cache
+def transfer() -> tuple[sp.Matrix, sp.Expr]:
     """The matrix that takes (rightward, leftward) amplitudes across a node, and its denominator.
 
     The matrix is polynomial in ω, so the resonance function built from it is entire.
@@ -132,8 +160,7 @@ def transfer(anchored: bool = False) -> tuple[sp.Matrix, sp.Expr]:
     after = sp.symbols("p q")
     equations = _mismatch(state(rightward, leftward, Z_left), state(after[0], after[1], Z_right))
     solution, denominator = solve_linear(equations, list(after))
-    matrix = solution.jacobian([rightward, leftward])
-    return (matrix.diff(k_s), sp.S.One) if anchored else (matrix, denominator)
+    return solution.jacobian([rightward, leftward]), denominator
 
 
 @cache
@@ -184,7 +211,7 @@ def scatterer_source() -> sp.Expr:
 def radiated() -> sp.Expr:
     """The amplitude that a point force sends each way along a uniform string."""
     numerators, denominator = junction()
-    bare = {M: 0, k_s: 0, b: 0, Z_left: Z, Z_right: Z}
+    bare = {P: 0, Q: 1, Z_left: Z, Z_right: Z}
     return force * (numerators[2] / denominator).subs(bare)
 
 
@@ -215,7 +242,7 @@ def static_displacement() -> sp.Expr:
     As ω → 0 every stretch shrinks to a point, so b is the total damping and Z_l, Z_r are the ends'.
     """
     numerators, denominator = junction()
-    response = force * numerators[2] / sp.expand(denominator.subs(k_s, 0) / omega)
+    response = force * numerators[2] / sp.expand(denominator.subs({P: load().subs(k_s, 0), Q: 1}) / omega)
     return sp.factor(-I * response.subs(omega, 0))
 
 

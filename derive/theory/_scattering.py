@@ -10,11 +10,10 @@ import sympy as sp
 from derive.model import Chain, Problem, chain_of
 from derive.text import look
 
-from . import _elements as el
-from ._consequences import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, trivial_factor
+from ._consequences import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, hidden_factor, trivial_factor
 from ._derivation import Derivation
 from ._elements import omega
-from ._shooting import Shot, at_node
+from ._shooting import Shot
 from ._working import steps
 
 
@@ -42,13 +41,13 @@ class _Loads:
 
     def __init__(self, chain: Chain) -> None:
         self._held: dict[sp.Dummy, sp.Expr] = {}
-        self._hold = sum(not node.bare for node in chain.nodes) > 1
+        self._hold = sum(not node.law.bare for node in chain.nodes) > 1 or any(node.owners for node in chain.nodes)
 
     def __call__(self, kind: str, index: int, value: sp.Expr) -> sp.Expr:
-        if kind != "kappa" or not (self._hold and value.is_Add):
+        if kind not in ("kappa", "P", "Q") or not (self._hold and value.is_Add):
             return value
         factor = omega if value.subs(omega, 0) == 0 else 1
-        self._held[symbol := sp.Dummy()] = sp.expand(value / factor)
+        self._held[symbol := sp.Dummy()] = (sp.factor if kind == "P" else sp.S)(sp.expand(value / factor))
         return factor * symbol
 
     def tidy(self, expression: sp.Expr) -> sp.Expr:
@@ -92,19 +91,20 @@ def derive(problem: Problem) -> Derivation:
     tidy = loads.tidy if len(chain.nodes) <= CLOSED_FORM_NODES else lambda e: e
     shot = Shot(chain, chain.open_left, name)
     condition, terms = tidy(shot.condition / trivial), shot.normalisation_terms()
-    last_displacement = shot.states[-1][0]
-    last_node = at_node(el.normalisation_of_scatterer().subs(el.phi, 1), shot.chain.nodes[-1])
-    terms[-1] -= last_node * last_displacement**2
+    last_displacement, last_node = shot.states[-1][0], shot.loads[-1].normalisation()
+    terms[-1] -= last_node * shot.amplitudes[-1] ** 2
     if len(chain.nodes) <= WRITTEN_OUT_NODES:
-        inner = tidy(sp.Add(*terms))
+        inner = tidy(sp.Add(*(term * shot.scale_from(j) ** 2 for j, term in enumerate(terms, 1))))
     else:
-        inner = sp.Add(*(names("N", j, term) for j, term in enumerate(terms, 1)))
-    normalisation = last_node + inner / tidy(last_displacement) ** 2
+        inner = sp.S.Zero
+        for j, (term, scale) in enumerate(zip(terms, shot.scales, strict=True), 1):
+            inner = inner + names("N", j, term) if scale == 1 else names("N", j, scale**2 * inner + term)
+    normalisation = last_node / tidy(shot.scales[-1]) ** 2 + inner / tidy(last_displacement) ** 2
     result = Derivation(
         problem=problem,
         reflection=tidy(shot.reflected / trivial) / condition,
         transmission=tidy(shot.transmitted / trivial) / condition if shot.chain.open_left else None,
-        resonance_condition=condition,
+        resonance_condition=condition * hidden_factor(chain),
         normalisation=normalisation,
         definitions=names.items(),
         steps=(),

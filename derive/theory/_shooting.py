@@ -13,10 +13,11 @@ from typing import Any
 
 import sympy as sp
 
-from derive.model import Chain, Node
+from derive.model import Chain, Medium
 
 from . import _elements as el
 from ._elements import omega
+from ._loads import load_of
 
 Namer = Callable[[str, int, sp.Expr], sp.Expr]
 
@@ -27,40 +28,50 @@ class Piece:
 
     start: sp.Expr
     stop: sp.Expr
-    density: sp.Expr
+    medium: Medium
     field: sp.Expr
 
 
-def on_string(expression: Any, tension: sp.Expr, density: sp.Expr) -> Any:
-    return expression.xreplace({el.T: tension, el.mu: density})
-
-
-def at_node(expression: Any, node: Node) -> Any:
-    return expression.xreplace({el.M: node.mass, el.k_s: node.spring, el.b: node.damping})
+def on_string(expression: Any, medium: Medium) -> Any:
+    return expression.xreplace({el.T: medium.tension, el.mu: medium.density})
 
 
 class Shot:
-    """The states along a chain. ``name`` may replace an intermediate result by a symbol."""
+    """The states along a chain. ``name`` may replace an intermediate result by a symbol.
+
+    Each node multiplies the state by its Q, so that nothing is divided by a polynomial that may vanish.
+    ``amplitudes`` are φ just before each node: in the scale of the state after it, the node's multiple of its shape.
+    """
 
     def __init__(self, chain: Chain, from_left: bool, name: Namer = lambda kind, j, value: value) -> None:
         self.direction = -1 if from_left else 1
         self.chain = chain = chain.mirrored() if from_left else chain
-        self.slownesses = [on_string(el.slowness(), chain.tension, d) for d in chain.densities]
-        self.impedances = [
-            name("Z", j, on_string(el.impedance(), chain.tension, d)) for j, d in enumerate(chain.densities)
-        ]
+        self.loads = [load_of(node) for node in chain.nodes]
+        self.slownesses = [on_string(el.slowness(), medium) for medium in chain.media]
+        self.impedances = [name("Z", j, on_string(el.impedance(), medium)) for j, medium in enumerate(chain.media)]
         if chain.open_left:
             phi, w = el.state(0, 1, el.Z).xreplace({el.Z: self.impedances[0]})
         else:
             phi, w = el.closed_end_state(chain.nodes[0].anchored).xreplace({el.Z: self.impedances[1]})
         self.states: list[tuple[sp.Expr, sp.Expr]] = []
-        for j, node in enumerate(chain.nodes):
+        self.amplitudes: list[sp.Expr] = []
+        self.scales: list[sp.Expr] = []
+        for j, (node, load) in enumerate(zip(chain.nodes, self.loads, strict=True)):
             if j:
                 phase = name("theta", j, omega * self.length(j) * self.slownesses[j])
                 phi, w = self._advance(phi, w, j, phase)
                 phi = name("phi", j + 1, phi)
-            w = name("w", j + 1, w + name("kappa", j + 1, at_node(el.load(), node)) * phi)
+            pull, scale = (sp.S.Zero, sp.S.One) if node.anchored else load.fraction().values()
+            pull, scale = name("kappa" if scale == 1 else "P", j + 1, pull), name("Q", j + 1, scale)
+            self.amplitudes.append(phi)
+            phi, w = el.across_node().xreplace({el.phi: phi, el.w: w, el.P: pull, el.Q: scale})
+            w = name("w", j + 1, w)
             self.states.append((phi, w))
+            self.scales.append(scale)
+
+    def scale_from(self, j: int) -> sp.Expr:
+        """What takes stretch j to the scale of the last."""
+        return sp.Mul(*self.scales[j:])
 
     def length(self, j: int) -> sp.Expr:
         return self.chain.nodes[j].at - self.chain.nodes[j - 1].at
@@ -93,18 +104,21 @@ class Shot:
     @property
     def transmitted(self) -> sp.Expr:
         """t D."""
-        return sp.powsimp(self.incident * el.travel(self.chain.nodes[0].at * self.slownesses[0]), combine="exp")
+        phase = el.travel(self.chain.nodes[0].at * self.slownesses[0])
+        return sp.powsimp(self.incident * phase, combine="exp") * self.scale_from(0)
 
     def normalisation_terms(self) -> list[sp.Expr]:
-        """Each node's share of ⟨Φ,Ψ⟩ with that of the stretch before it. The outgoing tails add nothing."""
-        chain, terms = self.chain, []
-        for j, (node, (phi, _)) in enumerate(zip(chain.nodes, self.states, strict=True)):
-            values = {el.M: node.mass, el.k_s: node.spring, el.phi: phi}
-            term = el.normalisation_of_scatterer().xreplace(values)
+        """Each node's share of ⟨Φ,Ψ⟩ with that of the stretch before it, in the scale of the state after it.
+
+        The outgoing tails add nothing.
+        """
+        terms = []
+        for j, (load, amplitude) in enumerate(zip(self.loads, self.amplitudes, strict=True)):
+            term = load.normalisation() * amplitude**2
             if j:
                 phi, w = self.states[j - 1]
-                values = {el.T: chain.tension, el.mu: chain.densities[j], el.phi: phi, el.w: w}
-                term += self.length(j) * el.normalisation_density().xreplace(values)
+                values = {el.T: self.chain.media[j].tension, el.mu: self.chain.media[j].density, el.phi: phi, el.w: w}
+                term += self.length(j) * el.normalisation_density().xreplace(values) * self.scales[j] ** 2
             terms.append(term)
         return terms
 
@@ -115,16 +129,17 @@ class Shot:
         """
         chain, y = self.chain, self.direction * el.x
         edges = [-sp.oo, *(node.at for node in chain.nodes), sp.oo]
-        fields = [scale * el.travel(-(y - edges[1]) * self.slownesses[0])]
+        fields = [scale * self.scale_from(0) * el.travel(-(y - edges[1]) * self.slownesses[0])]
         for j, (phi, w) in enumerate(self.states[:-1], 1):
-            fields.append(scale * self._advance(phi, w, j, omega * (y - edges[j]) * self.slownesses[j])[0])
+            carried = self._advance(phi, w, j, omega * (y - edges[j]) * self.slownesses[j])[0]
+            fields.append(scale * self.scale_from(j) * carried)
         last = y * self.slownesses[-1]
         fields.append(incoming * el.travel(-last) + outgoing * el.travel(last))
         pieces = []
         for j, field in enumerate(fields):
             start, stop = [self.direction * edge for edge in edges[j : j + 2]][:: self.direction]
-            if chain.densities[j] != 0:
-                pieces.append(Piece(start, stop, chain.densities[j], field))
+            if chain.media[j].density != 0:
+                pieces.append(Piece(start, stop, chain.media[j], field))
         return pieces[:: self.direction]
 
     def eigenfunction(self) -> list[Piece]:

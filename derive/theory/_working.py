@@ -22,7 +22,8 @@ from ._consequences import (
 )
 from ._derivation import LABELS, Derivation, Step
 from ._elements import omega
-from ._shooting import Piece, Shot, at_node, on_string
+from ._loads import load_of
+from ._shooting import Piece, Shot, on_string
 
 
 def _on(name: str, pieces: list[Piece]) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
@@ -86,7 +87,7 @@ def _ansatz(shot: Shot, side: str) -> Iterator[Step]:
     loads = [
         (Label(rf"T [\partial_x \breve{{u}}] |_{{x = {latex(shot.direction * node.at)}}}"), load)
         for node in chain.nodes
-        if (load := at_node(el.load(), node)) != 0
+        if not node.anchored and (load := (el.P / el.Q).xreplace(load_of(node).fraction())) != 0
     ]
     if loads:
         yield Step(
@@ -98,7 +99,13 @@ def _ansatz(shot: Shot, side: str) -> Iterator[Step]:
 
 def _is_anchored_mass(chain: Chain) -> bool:
     far, near = chain.nodes[0], chain.nodes[-1]
-    return far.anchored and near.spring == near.damping == 0 and len(set(chain.densities)) == 2 and near.mass != 0
+    return (
+        far.anchored
+        and len(set(chain.media)) == 2
+        and load_of(near).fraction()[el.P].is_Mul
+        and len(load_of(near).numerator) == 3
+        and not near.owners
+    )
 
 
 def _resonance_steps(result: Derivation, chain: Chain, shot: Shot | None) -> Iterator[Step]:
@@ -149,7 +156,7 @@ def _expansion_steps(chain: Chain) -> Iterator[Step]:
     topic = "The two expansions"
     plain = {el.f: Label("f"), el.g: Label("g")} | ({el.b: sp.S.Zero} if chain.lossless else {})
     forces = [(Label("s"), el.string_source()), (Label("s_j"), el.scatterer_source())]
-    loaded = any(node.mass != 0 or node.damping != 0 for node in chain.nodes)
+    loaded = any(len(load_of(node).numerator) > 1 for node in chain.nodes)
     at_nodes = (", and a force $s_j$ on each scatterer", " + \\sum_j s_j h(x_j)") if loaded else ("", "")
     yield Step(
         topic,
@@ -177,7 +184,7 @@ def _expansion_steps(chain: Chain) -> Iterator[Step]:
         )
     else:
         yield Step(topic, "A dashpot makes the problem non-self-adjoint, so the GEM does not apply.")
-    if chain.nodes[0].bare and len(chain.nodes) == 1:
+    if chain.nodes[0].law.bare and len(chain.nodes) == 1:
         return
     named = {el.overlap: Label(r"S[\phi]"), el.normalisation: LABELS["normalisation"]}
     yield Step(
@@ -186,10 +193,10 @@ def _expansion_steps(chain: Chain) -> Iterator[Step]:
         "$-\\omega^{*}$. A simple resonance has the amplitude",
         ((Label("C"), el.mode_amplitude().xreplace(named)),),
     )
-    if not any(node.anchored or node.spring != 0 for node in chain.nodes):
-        ends = [on_string(el.impedance(), chain.tension, chain.densities[j]) for j in (0, -1)]
+    if not any(load_of(node).pins for node in chain.nodes):
+        ends = [on_string(el.impedance(), chain.media[j]) for j in (0, -1)]
         values = {el.Z_left: ends[0], el.Z_right: ends[1], el.force: Label(r"S[1]|_{\omega = 0}")}
-        values[el.b] = sp.Add(*(node.damping for node in chain.nodes))
+        values[el.b] = sp.Add(*(load_of(node).drag for node in chain.nodes))
         yield Step(
             topic,
             "No spring or anchor pulls the string back, so the pole at $\\omega = 0$ adds a lasting displacement.",

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -15,23 +14,22 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from derive import Anchor, FreeEnd, InputError, Layer, Problem, Scatterer, x
-from derive.algebra import exact, signed_symbol
+from derive import InputError, Problem, x
+from derive.algebra import exact
 from derive.proofs import Claim, read_claim
-from derive.text import did_you_mean, greek_command, normal_name, rational, read_formula
+from derive.text import did_you_mean
 from numerics import Initial, Samples
 from numerics.base import MAX_OUTPUT_POINTS, real_vector
 from numerics.data import DIRECTIONS, default_grid
 
 from ._examples import example_names, example_text
-from ._schema import CaseFile, EndSection, InitialSection, RangeSection, parse_case, validated
+from ._parameters import harmless_signs, read_parameters, read_value
+from ._schema import InitialSection, RangeSection, parse_case, validated
+from ._structure import Parts, counting_parameters
 from ._table import MAX_TABLE_BYTES, read_table
 from ._text import read_text
 
 MAX_CASE_BYTES = 2**20
-MAX_NAME_LENGTH = 24
-_RESERVED = ("x", "omega", "ω", "pi", "π", "and", "or")
-_ENDS = {"open": None, "anchor": Anchor, "anchored": Anchor, "fixed": Anchor, "free": FreeEnd}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,125 +63,6 @@ class Case:
         return read_claim(self.problem, text, None, self._names)
 
 
-def _value(raw: Any, where: str, names: Mapping[str, sp.Expr], *, infinite: bool = False) -> sp.Expr:
-    if isinstance(raw, str):
-        if infinite and (word := re.fullmatch(r"\s*([-−+]?)(inf|infinity|∞)\s*", raw.lower())):
-            return -sp.oo if word[1] in ("-", "−") else sp.oo
-        return exact(read_formula(raw, names, where), where)
-    if isinstance(raw, bool) or not isinstance(raw, int | Decimal):
-        raise InputError(f"{where} must be a number, or a formula in quotes")
-    if isinstance(raw, Decimal) and not raw.is_finite():
-        return exact(float(raw), where, infinite=infinite)
-    try:
-        return rational(raw)
-    except InputError as fault:
-        raise InputError(f"{where}: {fault}") from None
-
-
-def _parameters(raw: Mapping[str, Any]) -> tuple[dict[str, sp.Expr], dict[str, sp.Expr]]:
-    """What each name stands for, and the symbols' values. One given by a formula in others is that formula."""
-    given = {normal_name(name): value for name, value in raw.items()}
-    for name in given:
-        letters = all(c == "_" or (c.isascii() and c.isalnum()) or greek_command(c) for c in name)
-        if not (letters and name.isidentifier() and len(name) <= MAX_NAME_LENGTH) or name in _RESERVED:
-            raise InputError(
-                f"parameter {name[:40]!r} needs another name: up to {MAX_NAME_LENGTH} Latin or Greek letters, digits "
-                f"and underscores, starting with no digit, and none of {', '.join(_RESERVED)}"
-            )
-    if len(given) < len(raw):
-        raise InputError("two parameters have names that differ only in how a letter is encoded")
-    stand_ins = {name: sp.Symbol(name, real=True) for name in given}
-    pending = {name: _value(value, f"parameter {name}", stand_ins) for name, value in given.items()}
-    names: dict[str, sp.Expr] = {}
-    values = {}
-    while pending:
-        ready = [name for name, value in pending.items() if all(s.name in names for s in value.free_symbols)]
-        if not ready:
-            raise InputError(f"the parameters {', '.join(pending)} are defined by one another in a circle")
-        for name in ready:
-            if (value := pending.pop(name)).is_number:
-                names[name], values[name] = stand_ins[name], value
-            else:
-                names[name] = _value(given[name], f"parameter {name}", names)
-    return names, values
-
-
-def _signs(formulas: Iterable[Any], values: Mapping[str, sp.Expr]) -> dict[sp.Symbol, sp.Symbol]:
-    """Symbols with the signs of their values, which keep derivations tidy.
-
-    A symbol gets no sign if SymPy would use it to rewrite a formula, as |d| to d: the value may yet be changed.
-    """
-    signs = {sp.Symbol(name, real=True): signed_symbol(name, value) for name, value in values.items()}
-
-    def rewrites(formula: sp.Expr, symbols: Iterable[sp.Symbol]) -> bool:
-        there = {symbol: signs[symbol] for symbol in symbols}
-        return bool(formula.xreplace(there).xreplace({new: old for old, new in there.items()}) != formula)
-
-    for formula in {f for f in formulas if isinstance(f, sp.Expr)}:
-        while rewrites(formula, used := sorted(formula.free_symbols & signs.keys(), key=str)):
-            for symbol in [s for s in used if rewrites(formula, [s])] or used:
-                del signs[symbol]
-    return signs
-
-
-def _end(section: EndSection, side: str, names: Mapping[str, sp.Expr]) -> Anchor | FreeEnd | None:
-    word = section.kind.strip().lower()
-    if word not in _ENDS:
-        raise InputError(f"{side} kind must be open, anchor or free, not {section.kind!r}{did_you_mean(word, _ENDS)}")
-    if (kind := _ENDS[word]) is None:
-        if section.at is not None and "kind" not in section.model_fields_set:
-            raise InputError(f'{side} has a position but no kind: add kind = "anchor" or kind = "free"')
-        return None
-    if section.at is None:
-        raise InputError(f"{side} needs the key 'at', to say where the string ends")
-    return kind(_value(section.at, f"{side} at", names))
-
-
-def _problem(file: CaseFile, names: Mapping[str, sp.Expr], values: Mapping[str, sp.Expr]) -> Problem:
-    scatterers = [
-        Scatterer(
-            *(_value(getattr(s, key), f"scatterer {n} {key}", names) for key in ("at", "mass", "spring", "damping"))
-        )
-        for n, s in enumerate(file.scatterer, 1)
-    ]
-    layers = [
-        Layer(
-            _value(layer.start, f"layer {n} from", names, infinite=True),
-            _value(layer.stop, f"layer {n} to", names, infinite=True),
-            _value(layer.density, f"layer {n} density", names),
-        )
-        for n, layer in enumerate(file.layer, 1)
-    ]
-    return Problem(
-        scatterers=scatterers,
-        layers=layers,
-        left=_end(file.left, "left", names),
-        right=_end(file.right, "right", names),
-        tension=_value(file.string.tension, "string tension", names),
-        density=_value(file.string.density, "string density", names),
-        parameters=values,
-    )
-
-
-def _impulses(file: CaseFile, problem: Problem, names: Mapping[str, sp.Expr]) -> dict[sp.Expr, sp.Expr]:
-    impulses = {}
-    for n, (section, scatterer) in enumerate(zip(file.scatterer, problem.scatterers, strict=True), 1):
-        if section.velocity is not None:
-            masses = [
-                s
-                for s in problem.scatterers
-                if problem._value(s.mass) != 0 and not problem._compare(s.at, scatterer.at)
-            ]
-            velocity = _value(section.velocity, f"scatterer {n} velocity", names)
-            if masses == [scatterer]:
-                impulses[scatterer.at] = velocity
-            elif velocity != 0:
-                raise InputError(
-                    f"scatterer {n} velocity needs this scatterer, and no other at its position, to have a mass"
-                )
-    return impulses
-
-
 def _profile(raw: Any, key: str, names: Mapping[str, sp.Expr]) -> Any:
     if key == "velocity" and isinstance(raw, str) and raw.strip() not in names:
         word = raw.strip().lower()
@@ -191,7 +70,7 @@ def _profile(raw: Any, key: str, names: Mapping[str, sp.Expr]) -> Any:
             return word
         if word.isalpha() and (hint := did_you_mean(word, DIRECTIONS)):
             raise InputError(f"initial velocity cannot be {raw!r}{hint}")
-    return _value(0 if raw is None else raw, f"initial {key}", {**names, "x": x})
+    return read_value(0 if raw is None else raw, f"initial {key}", {**names, "x": x})
 
 
 def _profiles(
@@ -215,7 +94,7 @@ def _profiles(
 def _grid(raw: Any, key: str, names: Mapping[str, sp.Expr], problem: Problem) -> np.ndarray | None:
     def number(item: Any, where: str = "") -> float:
         where = f"output {key} {where}".strip()
-        return float(exact(problem._value(_value(item, where, names)), where))
+        return float(exact(problem._value(read_value(item, where, names)), where))
 
     if raw is None:
         return None
@@ -233,13 +112,15 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
     """``table_text`` fetches the table that the case names, if it names one."""
     try:
         file = parse_case(text)
-        names, values = _parameters(file.parameters)
-        problem = _problem(file, names, values)
-        impulses, section = _impulses(file, problem, names), file.initial or InitialSection()
+        names, values = read_parameters(file.parameters)
+        if fixed := counting_parameters(file, names):
+            names, values = read_parameters(file.parameters, fixed)
+        parts, section = Parts(file, names, values), file.initial or InitialSection()
+        problem, impulses = parts.problem, parts.impulses
         table = "" if section.file is None else table_text(section.file)
         profiles, notes = _profiles(section, names, table)
         formulas = [*(value for _, value in problem._quantities()), *chain(*impulses.items()), *profiles.values()]
-        signs = _signs([*formulas, *names.values()], values)
+        signs = harmless_signs([*formulas, *chain(*parts.coordinates.values()), *names.values()], values)
         problem = replace(problem, **problem._substituted(signs))
         names, profiles = (
             {key: value.xreplace(signs) if isinstance(value, sp.Expr) else value for key, value in group.items()}
@@ -257,11 +138,12 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
         notes += (f"In {name}, sinc(x) is read as sin(x)/x, and not as sin(πx)/(πx).",)
     if code_page_assumed and not (file.title + "".join(names)).isascii():
         notes += (f"{name} is not UTF-8, so its title and names were read as Windows-1252.",)
-    initial = Initial(**profiles, impulses=impulses) if file.initial or impulses else None
+    initial = Initial(**profiles, impulses=impulses, coordinates=parts.coordinates)
+    moves = file.initial or impulses or parts.coordinates
     return Case(
         title=file.title or Path(name).stem,
         problem=problem,
-        initial=initial,
+        initial=initial if moves else None,
         notes=notes,
         text=text,
         _output=output,

@@ -27,7 +27,7 @@ _TEXTS = ("case", "case_name", "table", "settings")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """A saved solution. ``energy`` and ``expansion`` hold arrays by name, and are empty if it had none."""
+    """A saved solution. ``coordinates``, ``energy`` and ``expansion`` hold arrays by name, if it had any."""
 
     case: Case
     settings: Mapping[str, Any]
@@ -38,6 +38,7 @@ class Result:
     u: np.ndarray = field(repr=False)
     velocity: np.ndarray = field(repr=False)
     valid: np.ndarray = field(repr=False)
+    coordinates: Mapping[str, np.ndarray] = field(repr=False)
     energy: Mapping[str, np.ndarray] = field(repr=False)
     expansion: Mapping[str, np.ndarray] = field(repr=False)
 
@@ -61,6 +62,10 @@ def _contents(solution: Solution, case: Case) -> dict[str, Any]:
         "velocity_error_estimate": solution.velocity_error_estimate,
     }
     contents |= {name: getattr(solution, name) for name in ("x", "t", *_FIELDS)}
+    if coordinates := solution.coordinates:
+        contents["coordinate_names"] = np.array(list(coordinates))
+        contents["coordinates"] = np.transpose(list(coordinates.values()))
+        contents["coordinates_error_estimate"] = solution.coordinates_error_estimate
     for prefix, part in (("energy", solution.energy), ("sem", expansion)):
         if part:
             contents |= {f"{prefix}_{f.name}": getattr(part, f.name) for f in fields(part) if f.name != "unmasked"}
@@ -141,6 +146,13 @@ def load_result(path: Destination) -> Result:
             error_estimate=float(contents["error_estimate"]),
             velocity_error_estimate=float(contents.get("velocity_error_estimate", np.nan)),
             valid=contents["valid"].astype(bool),
+            coordinates=dict(
+                zip(
+                    map(str, contents.get("coordinate_names", ())),
+                    np.transpose(contents.get("coordinates", ())),
+                    strict=True,
+                )
+            ),
             energy=energy,
             expansion=expansion,
             **{key: contents[key] for key in ("x", "t", "u", "velocity")},

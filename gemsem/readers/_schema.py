@@ -29,7 +29,17 @@ class EndSection(_Section):
     at: Any = None
 
 
-class ScattererSection(_Section):
+class RepeatSection(_Section):
+    index: StrictStr
+    start: Any = Field(alias="from")
+    stop: Any = Field(alias="to")
+
+
+class PartSection(_Section):
+    repeat: RepeatSection | None = None
+
+
+class ScattererSection(PartSection):
     at: Any
     mass: Any = 0
     spring: Any = 0
@@ -37,10 +47,29 @@ class ScattererSection(_Section):
     velocity: Any = None
 
 
-class LayerSection(_Section):
+class OscillatorSection(PartSection):
+    at: Any
+    mass: Any
+    spring: Any
+    damping: Any = 0
+    displacement: Any = None
+    velocity: Any = None
+
+
+class ElementSection(PartSection):
+    at: Any
+    coordinates: list[StrictStr] = []
+    kinetic: Any = 0
+    potential: Any = 0
+    dissipation: Any = 0
+    initial: dict[str, Any] = {}
+
+
+class LayerSection(PartSection):
     start: Any = Field(alias="from")
     stop: Any = Field(alias="to")
-    density: Any
+    density: Any = None
+    tension: Any = None
 
 
 class InitialSection(_Section):
@@ -69,6 +98,8 @@ class CaseFile(_Section):
     left: EndSection = EndSection()
     right: EndSection = EndSection()
     scatterer: list[ScattererSection] = []
+    oscillator: list[OscillatorSection] = []
+    element: list[ElementSection] = []
     layer: list[LayerSection] = []
     initial: InitialSection | None = None
     output: OutputSection = OutputSection()
@@ -76,8 +107,10 @@ class CaseFile(_Section):
 
 _SECTIONS: dict[str, type[_Section]] = {
     "string": StringSection, "left": EndSection, "right": EndSection, "scatterer": ScattererSection,
-    "layer": LayerSection, "initial": InitialSection, "output": OutputSection,
+    "layer": LayerSection, "initial": InitialSection, "output": OutputSection, "oscillator": OscillatorSection,
+    "element": ElementSection, "repeat": RepeatSection,
 }  # fmt: skip
+_LISTS = ("scatterer", "oscillator", "element", "layer")
 
 
 def _keys(model: type[_Section]) -> list[str]:
@@ -93,7 +126,7 @@ def validated(model: type[Any], data: Any, where: tuple[str, ...] = ()) -> Any:
     path = [*where, *(str(part + 1) if isinstance(part, int) else part for part in error["loc"])]
     place = " ".join(path[:-1]) or "the case"
     if error["type"] == "extra_forbidden":
-        choices = _keys(_SECTIONS[str(error["loc"][0])] if len(error["loc"]) > 1 else model)
+        choices = _keys(next((_SECTIONS[str(part)] for part in error["loc"][-2::-1] if part in _SECTIONS), model))
         hint = did_you_mean(path[-1], choices) or f": it takes {', '.join(choices)}"
         raise InputError(f"{place} has an unknown key {path[-1]!r}{hint}")
     if error["type"] == "missing":
@@ -106,10 +139,10 @@ def validated(model: type[Any], data: Any, where: tuple[str, ...] = ()) -> Any:
     raise InputError(f"{' '.join(path)} {expected}")
 
 
-def _lowered(value: Any, keep_case: bool = False) -> Any:
-    """Keys in lower case, except the parameters' names."""
+def _lowered(value: Any, keep_case: bool = False, listed: bool = False) -> Any:
+    """Keys in lower case, except the names of parameters and of an element's coordinates."""
     if isinstance(value, list):
-        return [_lowered(item) for item in value]
+        return [_lowered(item, listed=True) for item in value]
     if not isinstance(value, dict):
         return value
     result = {}
@@ -117,7 +150,7 @@ def _lowered(value: Any, keep_case: bool = False) -> Any:
         key = key.strip() if keep_case else key.strip().lower()
         if key in result:
             raise InputError(f"the key {key!r} is given twice, in different letter case")
-        result[key] = _lowered(item, key == "parameters")
+        result[key] = _lowered(item, key == "parameters" or (listed and key == "initial"), key == "element")
     return result
 
 
@@ -139,7 +172,7 @@ def parse_case(text: str) -> CaseFile:
     # TOML wants quotes round a Greek key, an ASCII minus, and one spelling of a repeated header.
     text = re.sub(r"(?m)^([ \t]*)(\w*[^\W\x00-\x7f]\w*)(?=[ \t]*=)", r'\1"\2"', text)
     text = re.sub(r"(?<=[=\[,])([ \t]*)[−–](?=[\di])", r"\1-", text)
-    text = re.sub(r"(?im)^[ \t]*\[\[[ \t]*(scatterer|layer)[ \t]*\]\]", lambda m: m[0].lower(), text)
+    text = re.sub(rf"(?im)^[ \t]*\[\[[ \t]*({'|'.join(_LISTS)})[ \t]*\]\]", lambda m: m[0].lower(), text)
     try:
         data = _lowered(tomllib.loads(text, parse_float=Decimal))
     except tomllib.TOMLDecodeError as failure:
@@ -150,7 +183,7 @@ def parse_case(text: str) -> CaseFile:
         raise InputError("it holds a number too long, or brackets too deep, to read") from None
     if isinstance(data.get("format"), int) and data["format"] != CASE_FORMAT:
         raise InputError(f"it has format {data['format']}, but this gemsem reads format {CASE_FORMAT}: upgrade gemsem")
-    for repeated in ("scatterer", "layer"):
+    for repeated in _LISTS:
         if isinstance(data.get(repeated), dict):
             data[repeated] = [data[repeated]]
     case: CaseFile = validated(CaseFile, data)

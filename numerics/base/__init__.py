@@ -14,6 +14,7 @@ from ._limits import (
     whole_number,
 )
 from ._precision import bits_for, guarded, mp, precision, public
+from ._site import Site, horner, true_degree
 from ._structure import Structure, natural_frequency, structure_of
 from ._tables import Tabular
 
@@ -26,6 +27,7 @@ __all__ = [
     "AccuracyError",
     "AccuracyWarning",
     "CertificateError",
+    "Site",
     "Structure",
     "Tabular",
     "ball",
@@ -34,6 +36,7 @@ __all__ = [
     "exact_complex",
     "guarded",
     "holds",
+    "horner",
     "kernels",
     "lambdified",
     "mp",
@@ -47,6 +50,7 @@ __all__ = [
     "to_mpc",
     "to_mpf",
     "to_mpmath",
+    "true_degree",
     "unenclosed",
     "whole_number",
 ]

@@ -118,20 +118,18 @@ def precise_kernel(
     return kernel
 
 
-NODE = (el.Z_left, el.Z_right, el.M, el.k_s, el.b)
+@cache
+def junction(backend: str = "numpy") -> Kernel:
+    """(ω, Z_l, Z_r, P, Q) → the six numerators and the denominator of a node's response."""
+    return lambdified([el.omega, el.Z_left, el.Z_right, el.P, el.Q], el.junction(), backend)
 
 
 @cache
-def junction(anchored: bool, backend: str = "numpy") -> Kernel:
-    """(ω, Z_l, Z_r, M, k_s, b) → the six numerators and the denominator of a node's response."""
-    return lambdified([el.omega, *NODE], el.junction(anchored), backend)
-
-
-@cache
-def transfer_coefficients(anchored: bool) -> Kernel:
-    """(Z_l, Z_r, M, k_s, b) → the exact coefficients in ω of the transfer matrix and its denominator."""
-    matrix, denominator = el.transfer(anchored)
-    return lambdified(NODE, [[p.coeff(el.omega, n) for n in range(3)] for p in (*matrix, denominator)], "exact")
+def transfer_terms() -> Kernel:
+    """(Z_l, Z_r) → the exact multiples of P and of ωQ in each entry of the transfer matrix, and in its denominator."""
+    matrix, denominator = el.transfer()
+    terms = [[entry.coeff(el.P), entry.coeff(el.Q).coeff(el.omega)] for entry in (*matrix, denominator)]
+    return lambdified([el.Z_left, el.Z_right], terms, "exact")
 
 
 @cache
@@ -155,10 +153,16 @@ _FORMULAS: dict[str, tuple[tuple[sp.Symbol, ...], Callable[[], sp.Expr]]] = {
     "static_displacement": ((el.Z_left, el.Z_right, el.b, el.force), el.static_displacement),
     # These two have integer coefficients, so the same source also runs on balls.
     "stretch_norm": ((el.omega, el.mu, el.ell, el.rightward, el.leftward), el.normalisation_of_stretch),
-    "scatterer_norm": ((el.omega, el.M, el.k_s, el.phi), el.normalisation_of_scatterer),
-    "scatterer_energy": ((el.M, el.k_s, el.f, el.g), lambda: el.scatterer_product(el.f**2, el.g**2) / 2),
+    "scatterer_norm": ((el.omega, el.M, el.k_s), lambda: el.normalisation_of_scatterer().subs(el.phi, 1)),
+    # In these f and g are products of two displacements and of two velocities.
+    "scatterer_energy": ((el.M, el.k_s, el.f, el.g), lambda: el.scatterer_product(el.f, el.g) / 2),
+    "dashpot_power": ((el.b, el.g), lambda: el.dashpot_power().subs(el.g**2, el.g)),
+    "load": ((el.omega, el.M, el.b, el.k_s), el.load),
+    "node_amplitude": (
+        (el.omega, el.Z_left, el.Z_right, el.P, el.Q, el.rightward, el.leftward),
+        el.node_amplitude,
+    ),
     "wave_power": ((el.Z, el.g), el.wave_power),
-    "dashpot_power": ((el.b, el.g), el.dashpot_power),
 }
 
 

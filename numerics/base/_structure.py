@@ -8,11 +8,13 @@ import numpy as np
 import sympy as sp
 
 from derive import InputError, Problem
-from derive.model import Chain, chain_of
+from derive.model import Chain, chain_of, coordinate_name
 
 from . import _kernels
+from ._balls import unenclosed
 from ._limits import MAX_MAGNITUDE, real_vector
 from ._precision import precision
+from ._site import site_of
 
 
 def _floats(values: list[sp.Expr]) -> np.ndarray:
@@ -24,15 +26,16 @@ class Structure:
 
     On stretch j the field is rightward[j] e^{ik(x − start[j])} + leftward[j] e^{−ik(x − stop[j])}.
     Each wave is thus measured where it enters, and is never amplified when Im ω ≥ 0. On the outer
-    stretches ``start`` and ``stop`` are both the one node that the stretch has.
+    stretches ``start`` and ``stop`` are both the one node that the stretch has. ``on_trust`` names a constant
+    that ball arithmetic cannot evaluate, if there is one.
     """
 
-    def __init__(self, chain: Chain) -> None:
-        self.chain = chain
+    def __init__(self, chain: Chain, on_trust: str = "") -> None:
+        self.chain, self.on_trust = chain, on_trust
         nodes = chain.nodes
         self.size = len(nodes)
-        media = {density: _kernels.medium()(chain.tension, density) for density in set(chain.densities)}
-        slowness, self.exact_impedance = zip(*(media[density] for density in chain.densities), strict=True)
+        media = {medium: _kernels.medium()(*medium) for medium in set(chain.media)}
+        slowness, self.exact_impedance = zip(*(media[medium] for medium in chain.media), strict=True)
         self.exact_slowness = slowness
         self.exact_length = [
             sp.S.Zero,
@@ -42,27 +45,39 @@ class Structure:
         self.exact_delay = [length * s for length, s in zip(self.exact_length, slowness, strict=True)]
 
         self.position = _floats([node.at for node in nodes])
-        self.mass = _floats([node.mass for node in nodes])
-        self.spring = _floats([node.spring for node in nodes])
-        self.damping = _floats([node.damping for node in nodes])
+        self.sites = [site_of(node) for node in nodes]
         self.anchored = [node.anchored for node in nodes]
-        self.density = _floats(list(chain.densities))
+        self.tension, self.density = (_floats(list(values)) for values in zip(*chain.media, strict=True))
         self.slowness = _floats(list(slowness))
         self.impedance = _floats(list(self.exact_impedance))
         self.delay = _floats(self.exact_delay)
         self.start = np.r_[self.position[0], self.position]
         self.stop = np.r_[self.position, self.position[-1]]
-        self.stretches = [j for j, density in enumerate(chain.densities) if density != 0]
+        self.stretches = [j for j, medium in enumerate(chain.media) if medium.density != 0]
         self.crossing_time = float(self.delay.sum())
-        self.pinned = any(node.anchored or node.spring != 0 for node in nodes)
+        self.pinned = any(site.load.pins for site in self.sites)
 
-    def exact_node(self, j: int) -> tuple[sp.Expr, ...]:
-        """(Z_l, Z_r, M, k_s, b) at node j."""
-        node = self.chain.nodes[j]
-        return (*self.exact_impedance[j : j + 2], node.mass, node.spring, node.damping)
+    @cached_property
+    def drag(self) -> sp.Expr:
+        """The force that the elements set against a steady drift, for each unit of its speed."""
+        return sp.Add(*(site.load.drag for site in self.sites if not site.load.pins))
 
-    def float_node(self, j: int) -> tuple[float, ...]:
-        return (*self.impedance[j : j + 2], self.mass[j], self.spring[j], self.damping[j])
+    @cached_property
+    def coordinates(self) -> dict[str, tuple[int, int]]:
+        """Each inner coordinate's node, and its place among that node's coordinates."""
+        return {
+            coordinate_name(owner, name): (j, n)
+            for j, node in enumerate(self.chain.nodes)
+            for n, (owner, name) in enumerate(zip(node.owners, node.law.names, strict=True), 1)
+        }
+
+    @property
+    def can_trap(self) -> bool:
+        """Whether a mode might never leak."""
+        return bool(self.coordinates)
+
+    def sides(self, j: int) -> tuple[float, float]:
+        return self.impedance[j], self.impedance[j + 1]
 
     def bounds(self, j: int) -> tuple[float, float]:
         return (self.start[j] if j else -np.inf), (self.stop[j] if j < self.size else np.inf)
@@ -76,7 +91,9 @@ class Structure:
         """The open outer stretches. Incidence is on the first."""
         return [j for j in (0, self.size) if j in self.stretches]
 
-    @cached_property
+    # A cached_property has a lock of its own in Python 3.11, which could deadlock with that of the precision.
+    @property
+    @lru_cache(maxsize=32)  # noqa: B019
     @precision()
     def mirrored(self) -> Structure:
         return Structure(self.chain.mirrored())
@@ -119,14 +136,15 @@ class Structure:
     @cached_property
     def natural_frequencies(self) -> np.ndarray:
         """How fast each node rings with its neighbours held still, or 0 if it is damped too much for that."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            # A stretch is a spring to a mass that outweighs it, and a dashpot to a lighter one.
-            stiffness, drag = self.spring.copy(), self.damping.copy()
-            for side in (slice(None, -1), slice(1, None)):
-                taut = (self.delay[side] > 0) & (self.mass > self.impedance[side] * self.delay[side] / 10)
-                stiffness += np.where(taut, self.impedance[side] / self.delay[side], 0)
-                drag += np.where(taut, 0, self.impedance[side])
-            return np.where(16 * self.mass * stiffness > drag**2, np.sqrt(stiffness / self.mass), 0)
+        frequencies = np.zeros(self.size)
+        for j, site in enumerate(self.sites):
+            if site.inertia.any():
+                # A stretch is a spring to an element that outweighs it, and a dashpot to a lighter one.
+                impedance, delay = self.impedance[j : j + 2], self.delay[j : j + 2]
+                taut = (delay > 0) & (site.weight > impedance * delay / 10)
+                rates = site.rates((impedance[taut] / delay[taut]).sum(), impedance[~taut].sum())
+                frequencies[j] = np.abs(rates[rates.imag != 0]).max(initial=0)
+        return frequencies
 
     def points_on_string(self, values: object) -> np.ndarray:
         x = real_vector(values, "x")
@@ -148,16 +166,14 @@ def structure_of(problem: Problem) -> Structure:
         value = problem._value(quantity)
         if value.is_finite and value != 0 and not 1 / MAX_MAGNITUDE <= abs(float(value)) <= MAX_MAGNITUDE:
             raise InputError(f"{label} must be 0 or of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
-    return Structure(chain)
+    constants = {part for _, value in problem._quantities() for part in unenclosed(problem._value(value))}
+    return Structure(chain, min(map(str, constants - {sp.oo, -sp.oo}), default=""))
 
 
 def natural_frequency(structure: Structure) -> sp.Rational:
     """A frequency at which the structure does something, to two digits."""
-    ends = structure.impedance[[0, -1]].sum()
     if structure.crossing_time:
         frequency = structure.size / structure.crossing_time
-    elif structure.mass[0]:
-        frequency = max(ends / structure.mass[0], np.sqrt(structure.spring[0] / structure.mass[0]))
     else:
-        frequency = structure.spring[0] / ends or 1
+        frequency = np.abs(structure.sites[0].rates(0, structure.impedance.sum())).max(initial=0) or 1
     return sp.Rational(f"{frequency:.1e}")

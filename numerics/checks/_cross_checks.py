@@ -12,7 +12,17 @@ import sympy as sp
 
 from derive import Derivation, omega
 from derive.theory import elements as el
-from numerics.base import Structure, guarded, kernels, mp, natural_frequency, precise_kernel, structure_of, to_mpmath
+from numerics.base import (
+    Site,
+    Structure,
+    guarded,
+    kernels,
+    mp,
+    natural_frequency,
+    precise_kernel,
+    structure_of,
+    to_mpmath,
+)
 from numerics.frequency import coefficients, scattering
 from numerics.poles import Resonances, resonances
 
@@ -28,7 +38,7 @@ class CrossChecks:
     title: str
     digits: int
 
-    @cached_property
+    @property
     def structure(self) -> Structure:
         return structure_of(self.derivation.problem)
 
@@ -66,30 +76,30 @@ class CrossChecks:
         yield forward * to_mpmath(impedance[-1]), backward * to_mpmath(impedance[0])
 
     def _fields(self, frequency: Any) -> Iterator[tuple[Any, Any, Any]]:
-        """(φ, w) just beyond each node, from the far end, with φ and its slope along the stretch before."""
+        """From the far end: each node's coordinates, w just beyond it, and (φ, w) along the stretch before."""
         facing = self.structure.facing
         move = kernels.lambdified([omega, el.phi, el.w, el.Z, el.theta], list(el.across_stretch()), "mpmath")
-        load = kernels.lambdified([omega, el.M, el.k_s, el.b], el.load(), "mpmath")
         state = [0, 1] if facing.anchored[0] else [1, -1j * frequency * to_mpmath(facing.exact_impedance[0])]
         for j in range(facing.size):
-            impedance, _, *node = map(to_mpmath, facing.exact_node(j))
+            impedance = to_mpmath(facing.exact_impedance[j])
 
             def along(fraction: Any, start: Any = state, j: int = j, impedance: Any = impedance) -> Any:
                 return move(frequency, *start, impedance, frequency * to_mpmath(facing.exact_delay[j]) * fraction)
 
             phi, pull = along(1) if j else state
-            state = [phi, pull + load(frequency, *node) * phi]
-            yield phi, state[1], along
+            coordinates, force = _driven(facing.sites[j], frequency, phi)
+            state = [phi, pull + force]
+            yield coordinates, state[1], along
 
     def _flux(self, working: int) -> Values:
         facing, kernel = self.structure.facing, self._kernel(self._formulas(), working)
         far, near = (to_mpmath(facing.exact_impedance[j]) for j in (0, -1))
         for frequency in map(to_mpmath, self._frequencies(0.37, 1.91)):
             fields = list(self._fields(frequency))
-            incident = (fields[-1][0] - fields[-1][1] / (1j * frequency * near)) / 2
+            incident = (fields[-1][0][0] - fields[-1][1] / (1j * frequency * near)) / 2
             lost = sum(
-                to_mpmath(n.damping) * abs(f[0] / incident) ** 2
-                for n, f in zip(facing.chain.nodes, fields, strict=True)
+                (q.H * _matrix(site.load.law.friction) * q)[0] / abs(incident) ** 2
+                for site, (q, _, _) in zip(facing.sites, fields, strict=True)
             )
             scattered = sum(z * abs(c) ** 2 for z, c in zip((near, far), kernel(frequency), strict=False))
             yield scattered + lost, near
@@ -104,7 +114,9 @@ class CrossChecks:
         found = self._lowest(working + 20)
         with guarded(working):
             poles = [mp.convert(r.frequency) for r in found]
-            shallow = [p for p, r in zip(poles, found, strict=True) if r.multiplicity == 1]
+            shallow = [
+                p for p, r in zip(poles, found, strict=True) if r.multiplicity == 1 and not (r.trapped or r._hidden)
+            ]
             shallow = [p for p in shallow if -p.imag * self.structure.crossing_time < 100]
             others = [*poles, *(-mp.conj(p) for p in poles if p.real)]
             return [(p, min([-p.imag, *(abs(p - q) for q in others if q != p)])) for p in shallow[:2]]
@@ -118,15 +130,14 @@ class CrossChecks:
 
     def _quadrature(self, working: int) -> Values:
         facing, kernel = self.structure.facing, self._kernel([self.derivation.normalisation], working)
-        tension = to_mpmath(facing.chain.tension)
         for pole, _ in self._simple_poles(working)[:1]:
             total = 0
-            for j, (phi, _, along) in enumerate(self._fields(pole)):
-                node, density = facing.chain.nodes[j], to_mpmath(facing.chain.densities[j])
-                total += (to_mpmath(node.mass) * pole**2 + to_mpmath(node.spring)) * phi**2
+            for j, (q, _, along) in enumerate(self._fields(pole)):
+                law, (tension, density) = facing.chain.nodes[j].law, map(to_mpmath, facing.chain.media[j])
+                total += (q.T * (_matrix(law.inertia) * pole**2 + _matrix(law.stiffness)) * q)[0]
                 if j:
                     total += to_mpmath(facing.exact_length[j]) * _energy_integral(along, tension, density * pole**2)
-            yield kernel(pole)[0], total / phi**2
+            yield kernel(pole)[0], total / q[0] ** 2
 
     def _residue(self, working: int) -> Values:
         facing, kernel = self.structure.facing, self._kernel([self.derivation.normalisation], working)
@@ -167,6 +178,22 @@ class CrossChecks:
             yield self._check("certified resonances solve the condition", self._roots)
             yield self._check("normalisation against quadrature", self._quadrature)
             yield self._check("normalisation against a contour integral", self._residue)
+
+
+def _matrix(form: Any) -> Any:
+    return mp.matrix([list(map(to_mpmath, row)) for row in form])
+
+
+def _driven(site: Site, frequency: Any, displacement: Any) -> tuple[Any, Any]:
+    """A node's coordinates and its pull on the string, by elimination and not from its derived load."""
+    inertia, friction, stiffness = map(_matrix, site.load.law.forms)
+    matrix = stiffness - 1j * frequency * friction - frequency**2 * inertia
+    held, target = matrix.copy(), mp.zeros(site.size, 1)
+    for n in range(site.size):
+        held[0, n], held[n, n] = 0, held[n, n] or 1
+    held[0, 0], target[0] = mp.mnorm(matrix, 1) or 1, displacement
+    coordinates = mp.lu_solve(held, target * held[0, 0])
+    return coordinates, (matrix * coordinates)[0]
 
 
 def _energy_integral(along: kernels.Kernel, tension: Any, inertia: Any) -> Any:

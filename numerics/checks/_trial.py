@@ -114,8 +114,12 @@ class Trial:
             far = _far_values(dict(problems[0].parameters), self._landmarks() * (self.quantity not in AT_RESONANCES))
             problems = [*problems[:1], *_admitted(problems[0], far)]
         if self.quantity in AT_RESONANCES:
+            all_count = self.quantity == "resonance_condition"
             found = (resonances(p, count=12 if wide and not n else 4, digits=digits) for n, p in enumerate(problems))
-            zeros = [(p, [r._enclosure()[1] for r in listing]) for p, listing in zip(problems, found, strict=True)]
+            zeros = [
+                (p, [r._enclosure()[1] for r in listing if all_count or not (r.trapped or r._hidden)])
+                for p, listing in zip(problems, found, strict=True)
+            ]
             return [[_Point(p, z.square) for zero in some for z in (zero, zero.mirrored())] for p, some in zeros]
         multiples = [sp.Rational(n, 100) for n in (73, 191, 1013, -37)]
         groups = [[_Point(p, ball(natural_frequency(structure_of(p)) * m)) for m in multiples] for p in problems]

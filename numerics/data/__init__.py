@@ -4,6 +4,7 @@ from ._data import Data, data_of
 from ._defaults import default_frequency, default_grid, default_pole_count
 from ._initial import DIRECTIONS, Initial, Samples
 from ._panels import EPS, RESOLVED_PHASE, TERMS, Fitter, Function, Panels, chebyshev_rule, gauss, points_in, subdivided
+from ._start import Start, start_of
 
 __all__ = [
     "DIRECTIONS",
@@ -16,6 +17,7 @@ __all__ = [
     "Initial",
     "Panels",
     "Samples",
+    "Start",
     "chebyshev_rule",
     "data_of",
     "default_frequency",
@@ -23,5 +25,6 @@ __all__ = [
     "default_pole_count",
     "gauss",
     "points_in",
+    "start_of",
     "subdivided",
 ]

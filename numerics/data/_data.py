@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from derive import InputError, Problem
-from numerics.base import Structure, structure_of
+from numerics.base import Structure, natural_frequency
 
-from ._initial import DIRECTIONS, Initial, Profile, profile_of
+from ._initial import Profile
 from ._panels import EPS, Panels, subdivided
+from ._start import Start
 from ._survey import Survey, survey
 
 
@@ -52,17 +52,35 @@ class Share:
 class Data:
     """``scale`` is the size of displacement to expect. ``misfits`` are the errors in the panels of f and g.
 
-    ``torn`` means that the displacement has a jump, and so infinite energy.
+    ``torn`` means that the displacement has a jump, and so infinite energy. ``states`` has the coordinates and
+    velocities of each node that does not start at rest at 0, and ``swings`` how far those alone would move each.
     """
 
     structure: Structure
     shares: dict[int, Share]
-    node_displacement: np.ndarray
-    node_velocity: np.ndarray
+    states: dict[int, np.ndarray]
+    swings: dict[int, np.ndarray]
     scale: float
     misfits: tuple[float, float]
     notes: tuple[str, ...]
     torn: bool
+
+    def at_nodes(self, order: int = 0) -> np.ndarray:
+        """The string's displacement at each node, or its velocity."""
+        values = np.zeros(self.structure.size)
+        values[list(self.states)] = [state[order, 0] for state in self.states.values()]
+        return values
+
+    def sizes(self, j: int) -> np.ndarray:
+        """The size to expect of each coordinate of a node."""
+        site = self.structure.sites[j]
+        if site.size == 1:
+            return np.full(1, self.scale)
+        rates = np.r_[0, np.abs(site.rates(0, sum(self.structure.sides(j))))]
+        shape = np.abs(site.shape(1j * rates))
+        geared = 0 if site.anchored else (shape / shape[0]).max(axis=1) * self.scale
+        sizes = np.maximum(geared, self.swings.get(j, np.zeros(site.size)))
+        return np.r_[self.scale, np.where(sizes > 0, sizes, self.scale)[1:]]
 
     def at_start(self, x: np.ndarray, order: int = 0) -> np.ndarray:
         """f, or g for order 1, with the mean of the two sides at a jump, and a node's own value on it."""
@@ -75,18 +93,19 @@ class Data:
             here[on_edge] = (profile(nearest[on_edge]) + profile(nearest[on_edge], "left")) / 2
             values += here
         nearest = np.minimum(self.structure.position.searchsorted(x), self.structure.size - 1)
-        own = self.node_velocity if order else self.node_displacement
-        return np.where(self.structure.position[nearest] == x, own[nearest], values)
+        return np.where(self.structure.position[nearest] == x, self.at_nodes(order)[nearest], values)
 
     @cached_property
     def speed(self) -> float:
         """The size of velocity to expect."""
         structure = self.structure
-        speeds = [*np.abs(self.node_velocity), *np.abs(self.node_displacement) * structure.natural_frequencies]
+        speeds = [0, *(abs(state[1, 0]) for state in self.states.values())]
+        speeds += [swing[0] * structure.natural_frequencies[j] for j, swing in self.swings.items()]
         for j, share in self.shares.items():
             speeds += [share.g.peak] if share.g else []
             speeds += [share.f.derivative().peak / structure.slowness[j]] if share.f else []
-        return float(max(*speeds, self.scale / self.duration if self.duration else 0))
+        duration = self.duration or 1 / float(natural_frequency(structure))
+        return float(max(*speeds, self.scale / duration))
 
     @cached_property
     def duration(self) -> float:
@@ -116,7 +135,7 @@ class Data:
 
     def reversed_in_time(self) -> Data:
         shares = {j: Share(s.f, s.g and Panels(s.g.edges, -s.g.coefficients), -s.drift) for j, s in self.shares.items()}
-        return replace(self, shares=shares, node_velocity=-self.node_velocity)
+        return replace(self, shares=shares, states={j: state * [[1], [-1]] for j, state in self.states.items()})
 
     def within(self, low: float, high: float) -> Data:
         """The same data on low < x < high, fading smoothly to 0 well outside, where it cannot matter."""
@@ -157,19 +176,6 @@ def _node_values(structure: Structure, shares: dict[int, Share]) -> np.ndarray:
     return values
 
 
-def _struck_nodes(problem: Problem, structure: Structure, initial: Initial) -> dict[int, float]:
-    struck = {}
-    for at, velocity in initial.impulses.items():
-        at, velocity = problem._place(at), problem._value(velocity)
-        if not (at.is_number and velocity.is_number):
-            raise InputError(f"the impulse at {at} uses a parameter that has no value")
-        nodes = np.flatnonzero((structure.position == float(at)) & (structure.mass > 0))
-        if not nodes.size and velocity != 0:
-            raise InputError(f"a velocity is given to a scatterer at x = {at}, but no mass there is free to move")
-        struck.update(dict.fromkeys(nodes[:1].tolist(), float(velocity)))
-    return struck
-
-
 def _largest_jump(structure: Structure, f: Panels | None, at_nodes: np.ndarray) -> float:
     if f is None:
         return 0
@@ -196,41 +202,62 @@ def _notes(structure: Structure, profiles: dict[str, Profile | None], f: np.ndar
     return notes
 
 
-def data_of(
-    problem: Problem, initial: Initial, cutoff: float = 0, window: tuple[float, float] = (-np.inf, np.inf)
-) -> Data:
+def _swing(structure: Structure, j: int, state: np.ndarray) -> np.ndarray:
+    """About how far a node's own start moves each of its coordinates: s times its Laplace transform, at its rates."""
+    site, drag = structure.sites[j], sum(structure.sides(j))
+    if site.size == 1 and not site.inertia[0, 0] * state[1, 0]:
+        return np.abs(state[0])
+    rates, forth = np.abs(site.rates(0, drag)), site.freedom[0]
+    rates = rates[rates > 0][:, None, None]
+    friction = site.friction + np.diag(np.eye(site.size)[0] * drag)
+    matrices = forth.T @ (rates**2 * site.inertia + rates * friction + site.stiffness) @ forth
+    pushes = site.inertia @ state[1] + (site.friction + rates * site.inertia) @ state[0]
+    moved = rates * forth @ np.linalg.solve(matrices, forth.T @ pushes[:, :, None])
+    return np.maximum(np.abs(moved).max(axis=(0, 2), initial=0), np.abs(state[0]))
+
+
+def _node_states(start: Start, on_string: np.ndarray, window: tuple[float, float]) -> dict[int, np.ndarray]:
+    structure, states = start.structure, {}
+    for j in sorted({*np.flatnonzero(on_string.any(axis=0)).tolist(), *start.struck, *start.inner}):
+        if window[0] <= structure.position[j] <= window[1]:
+            site = structure.sites[j]
+            state = start.inner.get(j, np.zeros((2, site.size))).copy()
+            state[:, 0] = 0 if site.anchored else (on_string[0, j], start.struck.get(j, on_string[1, j]))
+            if site.size > 1:
+                state[0] = site.freedom[0] @ site.freedom[1] @ state[0]
+            if state.any():
+                states[j] = state
+    return states
+
+
+def data_of(start: Start, cutoff: float = 0, window: tuple[float, float] = (-np.inf, np.inf)) -> Data:
     """The data within a window, less its tails below ``cutoff`` times its peak."""
-    if not isinstance(initial, Initial):
-        raise InputError(f"expected Initial data, not {type(initial).__name__}")
-    structure = structure_of(problem)
-    low, high = structure.ends
-    for start, stop in (window, window if initial.support is None else initial.support):
-        low, high = max(low, start), min(high, stop)
-    profiles = {name: profile_of(getattr(initial, name), name, problem) for name in ("displacement", "velocity")}
+    structure, profiles = start.structure, start.profiles
+    lows, highs = zip(structure.ends, window, start.support, strict=True)
+    low, high = max(lows), min(highs)
     found = [
         survey(profile, name, structure.position, low, high, cutoff) if profile and low < high else Survey()
         for name, profile in profiles.items()
     ]
     (f, f_error), (g, g_error) = ((each.panels, each.error) for each in found)
-    direction = DIRECTIONS[initial.velocity] if isinstance(initial.velocity, str) else 0
     shares = {}
     for j in structure.stretches:
         f_here, g_here = (panels and panels.between(*structure.bounds(j)) for panels in (f, g))
         if f_here or g_here:
-            shares[j] = Share(f_here, g_here, direction / structure.slowness[j])
+            shares[j] = Share(f_here, g_here, start.direction / structure.slowness[j])
 
-    displacement, velocity = _node_values(structure, shares).mean(axis=1)
-    for j, speed in _struck_nodes(problem, structure, initial).items():
-        velocity[j] = speed * (window[0] <= structure.position[j] <= window[1])
-    # A push moves the string by about its momentum over the impedance, or less against a spring.
-    resistance = structure.impedance[:-1] + structure.impedance[1:] + np.sqrt(structure.mass * structure.spring)
-    pushed = [0.0, *np.abs(structure.mass * velocity) / np.maximum(resistance, 1e-300)]
+    on_string = _node_values(structure, shares).mean(axis=1)
+    displacement, states = on_string[0], _node_states(start, on_string, window)
+    swings = {j: _swing(structure, j, state) for j, state in states.items()}
+    pushed = [0.0, *(swing[0] for swing in swings.values())]
     pushed += [s.g.antiderivative().peak * structure.slowness[j] / 2 for j, s in shares.items() if s.g]
     scale = max(f.peak if f else 0, *pushed)
+    # The elements may move and yet leave the string still.
+    if scale < 1e-14 * (inner := max((swing.max() for swing in swings.values()), default=0)):
+        scale = inner
     notes = _notes(structure, profiles, displacement, scale)
     torn = _largest_jump(structure, f, displacement) > 1e-6 * scale
     if torn:
         notes.append("A jump in the displacement has infinite energy, so no energies are given.")
     notes += [note for each in found for note in each.notes]
-    displacement[structure.anchored] = velocity[structure.anchored] = 0
-    return Data(structure, shares, displacement, velocity, scale, (f_error, g_error), tuple(notes), torn)
+    return Data(structure, shares, states, swings, scale, (f_error, g_error), tuple(notes), torn)

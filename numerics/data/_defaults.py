@@ -9,6 +9,7 @@ from numerics.base import natural_frequency, structure_of
 
 from ._data import data_of
 from ._initial import Initial
+from ._start import start_of
 
 
 def default_grid(problem: Problem, initial: Initial | None) -> tuple[np.ndarray, np.ndarray]:
@@ -16,7 +17,9 @@ def default_grid(problem: Problem, initial: Initial | None) -> tuple[np.ndarray,
     structure = structure_of(problem)
     places = [*structure.position[[0, -1]]]
     if initial is not None:
-        places += [edge for share in data_of(problem, initial, 1e-3).shares.values() for edge in share.edges[[0, -1]]]
+        places += [
+            edge for share in data_of(start_of(problem, initial), 1e-3).shares.values() for edge in share.edges[[0, -1]]
+        ]
     slowness = structure.slowness[structure.channels[0]]
     margin = 0.5 * np.ptp(places) or 2 * np.pi / (float(natural_frequency(structure)) * slowness)
     low, high = np.clip([min(places) - margin, max(places) + margin], *structure.ends)

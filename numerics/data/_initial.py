@@ -72,12 +72,15 @@ class Initial:
     a function of an array, ``Samples``, or a pair of arrays. ``velocity`` may also be "leftward"
     (g = c f′) or "rightward" (g = −c f′). ``impulses`` maps the position of a mass to its own velocity.
     ``support``, a pair (from, to), cuts the data off outside it, and says where a function is to be found.
+    ``coordinates`` maps the name of an inner coordinate, such as "oscillator 1" or "element 2 p", to its
+    displacement or to a pair (displacement, velocity). The others start at rest at 0.
     """
 
     displacement: Any = 0
     velocity: Any = 0
     impulses: Mapping[Any, Any] = field(default_factory=dict, kw_only=True)
     support: tuple[float, float] | None = field(default=None, kw_only=True)
+    coordinates: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         for name in ("displacement", "velocity"):
@@ -91,6 +94,10 @@ class Initial:
                 object.__setattr__(self, name, exact(value, name))
         impulses = {exact(k, "an impulse's position"): exact(v, "an impulse") for k, v in self.impulses.items()}
         object.__setattr__(self, "impulses", impulses)
+        pairs = {
+            str(k): v if isinstance(v, tuple | list) and len(v) == 2 else (v, 0) for k, v in self.coordinates.items()
+        }
+        object.__setattr__(self, "coordinates", {k: tuple(exact(v, k) for v in pair) for k, pair in pairs.items()})
         if self.support is not None:
             support = real_vector(self.support, "support")
             if len(support) != 2 or support[0] >= support[1]:

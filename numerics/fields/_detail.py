@@ -39,11 +39,10 @@ def _shapes(data: Data, order: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
 
 
 def _starting_swings(data: Data, order: int) -> tuple[np.ndarray, np.ndarray]:
-    """A mass that starts out of equilibrium rings, whatever the string holds: the frequencies and sizes."""
-    natural = data.structure.natural_frequencies
-    ringing = np.flatnonzero(natural)
-    natural = natural[ringing]
-    sizes = np.abs(data.node_displacement[ringing]) + np.abs(data.node_velocity[ringing]) / natural
+    """An element that starts out of equilibrium rings, whatever the string holds: the frequencies and sizes."""
+    ringing = [j for j in data.swings if data.structure.natural_frequencies[j]]
+    natural = data.structure.natural_frequencies[ringing] if ringing else np.zeros(0)
+    sizes = np.array([2 * data.swings[j][0] for j in ringing])
     return natural, sizes * natural**order
 
 
@@ -75,8 +74,9 @@ def hidden_decay(structure: Structure, frequency: float) -> float:
     for j in np.flatnonzero((structure.delay > 0) & (structure.delay * frequency < 2 * np.pi)).tolist():
         echo = 1.0
         for node, side in ((j - 1, 4), (j, 0)):
-            response = kernels.junction(structure.anchored[node])
-            numerators, denominator = response(np.pi / structure.delay[j], *structure.float_node(node))
+            omega = np.pi / structure.delay[j]
+            fraction = structure.sites[node].fraction(omega)
+            numerators, denominator = kernels.junction()(omega, *structure.sides(node), *fraction)
             echo *= abs(numerators[side] / denominator)
         if echo > np.exp(-4 * structure.delay[j] * frequency):
             slowest = min(slowest, max(-np.log(echo), 0) / (2 * structure.delay[j]))

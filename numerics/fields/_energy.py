@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from numerics.base import kernels
+from numerics.base import Site, kernels
 from numerics.data import EPS, Data, Function, gauss
 
 from ._waves import Field
@@ -78,6 +78,18 @@ def _sent(field: Field, j: int, direction: int, times: np.ndarray) -> np.ndarray
     return _running(lambda s: kernels.formula("wave_power")(impedance, wave(s, 1)), edges, times)
 
 
+def _products(values: np.ndarray) -> np.ndarray:
+    return values[:, None] * values
+
+
+def _stored(site: Site, places: np.ndarray, speeds: np.ndarray) -> np.ndarray:
+    """A node's energy at each time."""
+    forms = site.inertia[:, :, None], site.stiffness[:, :, None]
+    return np.asarray(
+        kernels.formula("scatterer_energy")(*forms, _products(places), _products(speeds)).sum(axis=(0, 1))
+    )
+
+
 def _dissipated(field: Field, j: int, t: np.ndarray) -> np.ndarray:
     structure, at = field.structure, field.structure.position[[j]]
     k = int(structure.stretch_of(at)[0])
@@ -87,9 +99,12 @@ def _dissipated(field: Field, j: int, t: np.ndarray) -> np.ndarray:
         if (k, direction) in field.waves:
             edges.append(field.waves[k, direction].edges(-delay, t.max() - delay) + delay)
 
+    edges += [wave.edges(0, t.max()) for (node, _), wave in field.inner.items() if node == j]
+
     def power(times: np.ndarray) -> np.ndarray:
-        velocity = field.on_stretch(k, at, times.ravel(), 1).reshape(times.shape)
-        return np.asarray(kernels.formula("dashpot_power")(structure.damping[j], velocity))
+        squares = _products(field.at_node(j, times.ravel(), 1))
+        entries = kernels.formula("dashpot_power")(structure.sites[j].friction[:, :, None], squares)
+        return np.asarray(entries.sum(axis=(0, 1)).reshape(times.shape))
 
     return _running(power, np.unique(np.concatenate(edges)), t)
 
@@ -107,11 +122,12 @@ def doubtful_share(data: Data) -> float:
 
 
 def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
-    structure, stored = data.structure, kernels.formula("scatterer_energy")
-    start = stored(structure.mass, structure.spring, data.node_displacement, data.node_velocity).sum()
-    moving = stored(structure.mass, structure.spring, field(structure.position, t), field(structure.position, t, 1))
+    structure = data.structure
+    start = sum(_stored(structure.sites[j], *state[:, :, None])[0] for j, state in data.states.items())
+    storing = (j for j, site in enumerate(structure.sites) if site.inertia.any() or site.stiffness.any())
+    moving = sum(_stored(structure.sites[j], field.at_node(j, t), field.at_node(j, t, 1)) for j in storing)
     parts: dict[str, Any] = {name: np.zeros(len(t)) for name in PARTS}
-    parts["structure"] = np.where(t > 0, moving.sum(axis=1), start)
+    parts["structure"] += np.where(t > 0, moving, start)
     initial = float(start)
     for j in structure.stretches:
         low, high = structure.bounds(j)
@@ -132,6 +148,6 @@ def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
             else:
                 entered, gone = _sent(field, j, direction, np.array([t, t - structure.delay[j]]))
                 parts["structure"] += left + entered - gone
-    for j in np.flatnonzero(structure.damping).tolist():
+    for j in (j for j, site in enumerate(structure.sites) if site.friction.any()):
         parts["dissipated"] += _dissipated(field, j, t)
     return Energy(initial, **parts)

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
 
 import finufft
 import numpy as np
@@ -166,19 +165,20 @@ class Sources:
                     g = g - share.drift * sign * value * kernels.travel()(omega, -rate * (end - origin))
         return np.asarray(kernels.formula("string_source")(omega, structure.density[j], f, g))
 
-    def on_nodes(self) -> dict[int, Any]:
-        data, structure = self.data, self.data.structure
-        moved = (data.node_displacement != 0) | (data.node_velocity != 0)
-        return {
-            j: kernels.formula("scatterer_source")(
-                self.omega,
-                structure.mass[j],
-                structure.damping[j],
-                data.node_displacement[j],
-                data.node_velocity[j],
-            )
-            for j in np.flatnonzero(moved & (structure.mass + structure.damping > 0)).tolist()
-        }
+    def on_nodes(self) -> dict[int, np.ndarray]:
+        """The force on each coordinate of each node that starts to move, indexed [coordinate, ω]."""
+        source, forces = kernels.formula("scatterer_source"), {}
+        for j, (f, g) in self.data.states.items():
+            site = self.data.structure.sites[j]
+            if site.inertia.any() or site.friction.any():
+                inertial = source(self.omega, 1, 0, (site.inertia @ f)[:, None], (site.inertia @ g)[:, None])
+                forces[j] = inertial + source(0, 0, 1, (site.friction @ f)[:, None], 0)
+        return forces
+
+    def on_string(self) -> dict[int, np.ndarray]:
+        """Q times the force that each node passes on to the string."""
+        sites = self.data.structure.sites
+        return {j: (sites[j].shape(self.omega) * force).sum(axis=0) for j, force in self.on_nodes().items()}
 
 
 def momentum(data: Data, j: int) -> float:

@@ -105,11 +105,25 @@ def entry_times(structure: Structure, j: int, direction: int, x: np.ndarray, t: 
 
 @dataclass(frozen=True)
 class Field:
-    """``waves`` is keyed by (stretch, direction). ``bandwidth`` is given if no wave exceeds it."""
+    """``waves`` is keyed by (stretch, direction). ``bandwidth`` is given if no wave exceeds it.
+
+    ``find_inner``, where a method has it, gives the inner coordinates' motions by (node, place among its coordinates).
+    """
 
     structure: Structure
     waves: dict[tuple[int, int], Wave]
     bandwidth: float | None = None
+    find_inner: Callable[[], dict[tuple[int, int], Wave]] | None = None
+
+    @cached_property
+    def inner(self) -> dict[tuple[int, int], Wave]:
+        return self.find_inner() if self.find_inner and self.structure.coordinates else {}
+
+    def at_node(self, j: int, t: np.ndarray, order: int = 0) -> np.ndarray:
+        """The coordinates of a node, or their velocities, indexed [coordinate, t]."""
+        at, keys = self.structure.position[[j]], [(j, n) for n in range(1, self.structure.sites[j].size)]
+        string = self.on_stretch(int(self.structure.stretch_of(at)[0]), at, t, order)[:, 0]
+        return np.array([string, *(self.inner[key](t, order) if key in self.inner else 0 * t for key in keys)])
 
     def _magnitudes(self, j: int, direction: int, x: np.ndarray, t: np.ndarray) -> np.ndarray:
         """The size of the terms in each entry time, which sets its rounding error."""

@@ -1,5 +1,5 @@
 """The response of a structure at given frequencies."""
 
-from ._response import Drive, at_nodes, coefficients, eigenfunction, respond, scattering
+from ._response import Drive, amplitude_at, coefficients, eigenfunction, respond, scattering
 
-__all__ = ["Drive", "at_nodes", "coefficients", "eigenfunction", "respond", "scattering"]
+__all__ = ["Drive", "amplitude_at", "coefficients", "eigenfunction", "respond", "scattering"]

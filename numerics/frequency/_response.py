@@ -16,6 +16,7 @@ import sympy as sp
 from flint import acb, arb
 
 from derive import InputError, Problem
+from derive.algebra import is_zero
 from numerics.base import (
     MAX_DIGITS,
     AccuracyWarning,
@@ -23,6 +24,7 @@ from numerics.base import (
     ball,
     bits_for,
     exact_complex,
+    horner,
     kernels,
     precision,
     structure_of,
@@ -34,27 +36,29 @@ from numerics.base import (
 _NUMBER: dict[str, Callable[[sp.Expr], Any]] = {"numpy": float, "mpmath": to_mpmath, "ball": ball}
 # Rounding errors grow with the phase and with the sharpness of a resonance. Past this factor balls take over.
 _LARGEST_MAGNIFICATION = 1e7
+Waves = tuple[Any, Any]
 
 
 @dataclass(frozen=True)
 class Drive:
-    """What acts on each node: waves that arrive from the left and from the right, and forces."""
+    """What acts on each node: waves that arrive from the left and from the right, and Q times a force."""
 
     from_left: Mapping[int, Any] = field(default_factory=dict)
     from_right: Mapping[int, Any] = field(default_factory=dict)
     force: Mapping[int, Any] = field(default_factory=dict)
 
 
-def _sweep(structure: Structure, omega: Any, drive: Drive, backend: str) -> Iterator[tuple[Any, ...]]:
+def _sweep(structure: Structure, omega: Any, drive: Drive, backend: str, first: int = 0) -> Iterator[tuple[Any, ...]]:
     """For each node, its outgoing waves as linear functions of the one wave yet unknown, from the right.
 
     Yields the travel factor and the reverberation of the stretch before it, then (slope, constant) each way.
     """
     precise, number = backend != "numpy", _NUMBER[backend]
     reflection, emitted = 0, 0
-    for j in range(structure.size):
-        node = map(number, structure.exact_node(j)) if precise else structure.float_node(j)
-        numerators, denominator = kernels.junction(structure.anchored[j], backend)(omega, *node)
+    for j in range(first, structure.size):
+        sides = map(number, structure.exact_impedance[j : j + 2]) if precise else structure.sides(j)
+        fraction = structure.sites[j].fraction(omega, number if precise else None)
+        numerators, denominator = kernels.junction(backend)(omega, *sides, *fraction)
         inverse = 1 / denominator
         back, across_left, pushed_left, across_right, forth, pushed_right = (n * inverse for n in numerators)
         delay = number(structure.exact_delay[j]) if precise else structure.delay[j]
@@ -93,9 +97,11 @@ def eigenfunction(structure: Structure, omega: np.ndarray, channel: int) -> tupl
     return rightward, leftward
 
 
-def at_nodes(structure: Structure, omega: np.ndarray, waves: tuple[np.ndarray, np.ndarray], j: int) -> np.ndarray:
-    """The displacement of node j."""
-    return waves[0][j + 1] + waves[1][j + 1] * kernels.travel()(omega, structure.delay[j + 1])
+def amplitude_at(structure: Structure, omega: np.ndarray, waves: Waves, j: int) -> np.ndarray:
+    """The multiple of its shape that node j takes, under the waves that reach it."""
+    from_left, from_right = (waves[n][j + n] * kernels.travel()(omega, structure.delay[j + n]) for n in (0, 1))
+    fraction = structure.sites[j].fraction(omega)
+    return np.asarray(kernels.formula("node_amplitude")(omega, *structure.sides(j), *fraction, from_left, from_right))
 
 
 @dataclass(frozen=True)
@@ -107,40 +113,55 @@ class Scattering:
     transmission: Any
 
 
-def coefficients(structure: Structure, omega: Any, backend: str) -> tuple[Any, Any, Any]:
+def coefficients(structure: Structure, omega: Any, backend: str, first: int = 0) -> tuple[Any, Any, Any]:
     """r and t for a wave from the right and, for arrays, about how much they magnify rounding errors."""
     transmission, sharpness = 1, 1
-    for travel, reverberation, slope, _, reflection, _ in _sweep(structure, omega, Drive(), backend):  # noqa: B007
+    for travel, reverberation, slope, _, reflection, _ in _sweep(structure, omega, Drive(), backend, first):  # noqa: B007
         transmission = transmission * travel * slope
         if backend == "numpy":
             sharpness = np.maximum(sharpness, np.abs(reverberation))
-    first, last = (structure.chain.nodes[j].at * structure.exact_slowness[j] for j in (0, -1))
+    near, last = (structure.chain.nodes[j].at * structure.exact_slowness[j] for j in (0, -1))
     number, shift = _NUMBER[backend], kernels.travel(backend)
     if backend == "numpy":
         phase = np.abs(omega)
-        sharpness = sharpness * (1 + phase * structure.crossing_time) + phase * (abs(float(first)) + abs(float(last)))
-    return reflection * shift(omega, number(-2 * last)), transmission * shift(omega, number(first - last)), sharpness
+        for site in (site for site in structure.sites if site.size > 1 and not site.anchored):
+            # Near the roots of both its polynomials, an element's load is lost in their rounding.
+            weights = 1, phase * structure.impedance.max()
+            terms = sum(w * horner(np.abs(p), phase) for w, p in zip(weights, site.floats, strict=False))
+            sharpness = np.maximum(sharpness, terms / sum(map(np.multiply, weights, map(abs, site.fraction(omega)))))
+        sharpness = sharpness * (1 + phase * structure.crossing_time) + phase * (abs(float(near)) + abs(float(last)))
+    return reflection * shift(omega, number(-2 * last)), transmission * shift(omega, number(near - last)), sharpness
 
 
 def _at_rest(structure: Structure) -> tuple[acb, acb]:
-    """r and t as ω → 0. Every stretch then shrinks to a point, and only a spring or the dashpots are felt."""
-    nodes = structure.chain.nodes
-    lumped = (
-        *(structure.exact_impedance[j] for j in (0, -1)),
-        sp.S.Zero,
-        sp.S.Zero,
-        sp.Add(*(n.damping for n in nodes)),
-    )
-    numerators, denominator = kernels.junction(structure.pinned, "ball")(acb(1), *map(ball, lumped))
+    """r and t as ω → 0. Every stretch then shrinks to a point, and only a steady pull or drag is felt."""
+    ends = (ball(structure.exact_impedance[j]) for j in (0, -1))
+    fraction = (1, 0) if structure.pinned else (ball(-sp.I * structure.drag), 1)
+    numerators, denominator = kernels.junction("ball")(acb(1), *ends, *fraction)
     return acb(numerators[4]) / denominator, acb(numerators[1]) / denominator
+
+
+def _last_barrier(structure: Structure, frequency: sp.Expr) -> int:
+    """The last node that holds the string exactly still. A mode trapped behind it would make r and t 0/0."""
+    for j, site in reversed(list(enumerate(structure.sites))):
+        with precision(128):
+            possible = site.size > 1 and acb(site.fraction(ball(frequency), ball)[1]).contains(0)
+        if possible and is_zero(horner(site.exact[1], -sp.I * frequency)):
+            return j
+    return -1
 
 
 def _precise(structure: Structure, omega: Any, digits: int) -> tuple[acb, ...]:
     """r and t in ball arithmetic, at a precision that is raised until they are good to so many digits."""
     frequency, wanted = exact_complex(omega, "omega"), bits_for(digits + 10)
+    barrier = _last_barrier(structure, frequency)
     for bits in ((wanted + 64 + 4 * structure.size) * 2**n for n in range(12)):
         with precision(bits):
-            values = coefficients(structure, ball(frequency), "ball")[:2] if frequency != 0 else _at_rest(structure)
+            if frequency == 0:
+                values = _at_rest(structure)
+            else:
+                reflection, transmission, _ = coefficients(structure, ball(frequency), "ball", max(barrier, 0))
+                values = reflection, transmission if barrier < 0 else acb(0)
             # A zero has no relative accuracy, and is known only by staying inside ever smaller balls.
             zero = [v.contains(0) and v.rad() < arb((1, -2 * wanted - 5000)) for v in values]
             if all(z or v.rel_accuracy_bits() >= wanted for v, z in zip(values, zero, strict=True)):

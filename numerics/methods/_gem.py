@@ -15,7 +15,7 @@ import numpy as np
 from derive import InputError
 from numerics.base import Structure, kernels
 from numerics.fields import Attempt, Grid, OutOfReach, Request, Ringing, Sources, bandwidth
-from numerics.frequency import at_nodes, eigenfunction
+from numerics.frequency import amplitude_at, eigenfunction
 
 from ._residues import Poles, Residues, affordable_frequency, all_roots
 from ._spectral import Key, Spectra, Window, solve_spectrally
@@ -44,7 +44,9 @@ def expand(
         waves = eigenfunction(structure, omega, channel)
         by_direction = {1: waves[0], -1: waves[1]}
         overlap = sum(by_direction[d][j].conj() * source for (j, d), source in on_stretches.items())
-        overlap += sum(at_nodes(structure, omega, waves, j).conj() * force for j, force in on_nodes.items())
+        for j, forces in on_nodes.items():
+            coordinates = amplitude_at(structure, omega, waves, j) * structure.sites[j].shape(omega)
+            overlap += (coordinates.conj() * forces).sum(axis=0)
         amplitude = kernels.formula("spectral_amplitude")(omega, structure.impedance[channel], overlap)
         for (j, d), values in total.items():
             values += amplitude * by_direction[d][j]

@@ -8,13 +8,14 @@ trapezoid rule turns that into a ring of ordinary damped sinusoids, whatever the
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from numerics.base import CertificateError, kernels
+from numerics.base import CertificateError, Structure, kernels
 from numerics.data import Data
 from numerics.fields import OutOfReach, Sources, momentum
-from numerics.poles import Condition, Enclosure, condition_of, find_roots, unit_mode
+from numerics.poles import Enclosure, condition_of, find_roots, unit_mode
 
 from ._resolvent import transformed_waves
 from ._spectral import Key
@@ -53,6 +54,10 @@ def all_roots(data: Data, frequency: float, depth: float | None) -> list[Enclosu
     return roots.zeros
 
 
+def _undamped(pole: Any) -> Any:
+    return abs(pole.imag) < 1e-20 * abs(pole)
+
+
 def _clusters(zeros: list[Enclosure], time_scale: float) -> list[tuple[complex, float, list[int]]]:
     """Rings (centre, radius, members) round poles that are far closer to each other than to the real axis."""
     values = np.array([zero.value for zero in zeros], dtype=complex)
@@ -63,6 +68,9 @@ def _clusters(zeros: list[Enclosure], time_scale: float) -> list[tuple[complex, 
     for n, pole in enumerate(values):
         largest = min(-pole.imag / 3, 1 / time_scale)
         gaps = np.abs(everyone - pole)
+        if orders[n] > 1 and _undamped(pole):
+            rings.append((pole, min(gaps[gaps > 0].min() / 3, abs(pole) / 3, 1 / time_scale), [n]))
+            continue
         for reach in largest / 8 / 6.0 ** np.arange(3):
             close = gaps <= reach
             if n in taken or orders[close].sum() < 2:
@@ -80,14 +88,14 @@ def _clusters(zeros: list[Enclosure], time_scale: float) -> list[tuple[complex, 
 class Poles:
     """Some roots of a structure with their modes, ready to be excited by any data."""
 
-    def __init__(self, condition: Condition, zeros: list[Enclosure], time_scale: float) -> None:
-        self.zeros, structure = zeros, condition.structure
+    def __init__(self, structure: Structure, zeros: list[Enclosure], time_scale: float) -> None:
+        self.zeros = zeros
         self._rings = _clusters(zeros, time_scale)
         clustered = {member for _, _, members in self._rings for member in members}
         self._simple = [n for n in range(len(zeros)) if n not in clustered]
-        modes = [unit_mode(condition, zeros[n]) for n in self._simple]
-        sizes = (structure.size + 1, structure.size + 1, structure.size)
-        self._rightward, self._leftward, self._displacement = (
+        modes = [unit_mode(structure, zeros[n]) for n in self._simple]
+        sizes = (structure.size + 1, structure.size + 1, *(site.size for site in structure.sites))
+        self._rightward, self._leftward, *self._coordinates = (
             np.array([mode[part] for mode in modes], dtype=complex).reshape(-1, size).T
             for part, size in enumerate(sizes)
         )
@@ -95,7 +103,7 @@ class Poles:
     @classmethod
     def of(cls, data: Data, zeros: list[Enclosure]) -> Poles:
         try:
-            return cls(condition_of(data.structure), zeros, data.extent or 1e-300)
+            return cls(data.structure, zeros, data.extent or 1e-300)
         except CertificateError as failure:
             raise OutOfReach(str(failure)) from None
 
@@ -110,10 +118,12 @@ class Poles:
                 wave = modes[direction][j] * kernels.travel()(omega, structure.delay[j])
                 overlap += wave * sources.on_stretch(j, -direction)
         for j, force in sources.on_nodes().items():
-            overlap += force * self._displacement[j]
+            overlap += (force * self._coordinates[j]).sum(axis=0)
         strength = kernels.formula("mode_amplitude")(omega, overlap, 1)
         at_outer_node = np.full(len(self.zeros), np.nan, dtype=complex)
-        at_outer_node[self._simple] = strength * self._displacement[0 if structure.chain.open_left else -1]
+        at_outer_node[self._simple] = strength * np.where(
+            _undamped(omega), 1, self._coordinates[0 if structure.chain.open_left else -1][0]
+        )
         strength = strength * np.where(omega.real > 0, 2, 1)
         amplitudes = {(j, direction): strength * modes[direction][j] for j, direction in keys}
 
@@ -121,7 +131,8 @@ class Poles:
         for centre, radius, _ in self._rings:
             sent, _ = transformed_waves(Sources(data, centre + radius * turn))
             weights = -1j * radius * turn / _RING_POINTS * (2 if centre.real else 1)
-            omega = np.r_[omega, centre + radius * turn]
+            # Trapped modes that share a frequency cannot grow, so all of the ring belongs to that frequency.
+            omega = np.r_[omega, centre + radius * turn * (not _undamped(centre))]
             amplitudes = {key: np.r_[amplitudes[key], weights * sent[key]] for key in keys}
         return Residues(omega, amplitudes, at_outer_node)
 
@@ -132,6 +143,6 @@ def static_displacement(data: Data) -> float:
     if structure.pinned:
         return 0.0
     impulse = sum(momentum(data, j) for j in data.shares)
-    impulse += sum(force[0].real for force in Sources(data, np.zeros(1)).on_nodes().values())
+    impulse += sum(force[0].real for force in Sources(data, np.zeros(1)).on_string().values())
     ends = structure.impedance[[0, -1]]
-    return float(kernels.formula("static_displacement")(*ends, structure.damping.sum(), impulse))
+    return float(kernels.formula("static_displacement")(*ends, float(structure.drag), impulse))

@@ -7,6 +7,7 @@ whatever wraps round by e^{−Im ω·period}, and magnifies rounding by e^{Im ω
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -29,9 +30,31 @@ def transformed_waves(sources: Sources) -> tuple[dict[Key, np.ndarray], dict[Key
             wave = kernels.formula("radiated")(omega, structure.impedance[j], sources.on_stretch(j, direction))
             direct[j, direction] = wave
             arriving[direction][node] = wave * kernels.travel()(omega, structure.delay[j])
-    rightward, leftward = respond(structure, omega, Drive(arriving[1], arriving[-1], sources.on_nodes()))
+    rightward, leftward = respond(structure, omega, Drive(arriving[1], arriving[-1], sources.on_string()))
     sent = {(j, 1): rightward[j] for j in structure.stretches if j > 0}
     return sent | {(j, -1): leftward[j] for j in structure.stretches if j < structure.size}, direct
+
+
+def _inner_spectra(data: Data, grid: Grid) -> dict[Key, np.ndarray]:
+    """The inner coordinates, from their own equations of motion once the string's displacement is known."""
+    structure, sources, omega = data.structure, Sources(data, grid), grid.omega
+    (sent, direct), forces = transformed_waves(sources), sources.on_nodes()
+    spectra: dict[Key, np.ndarray] = {}
+    for j, site in enumerate(structure.sites):
+        if site.size == 1:
+            continue
+        # What the node sends into a stretch, and what comes to it along that stretch.
+        k, away = (j + 1, 1) if j + 1 in structure.stretches else (j, -1)
+        coming = np.add(sent.get((k, -away), 0), direct.get((k, -away), 0))
+        u = sent[k, away] + coming * kernels.travel()(omega, structure.delay[k])
+        forth = site.freedom[0]
+        inner, held = (forth, np.zeros(site.size)) if site.anchored else (forth[:, 1:], forth[:, 0])
+        matrices = kernels.formula("load")(omega[:, None, None], site.inertia, site.friction, site.stiffness)
+        pushes = np.transpose(forces.get(j, 0)) - (matrices @ held) * u[:, None]
+        solved = np.linalg.solve(inner.T @ matrices @ inner, (pushes @ inner)[:, :, None])[:, :, 0]
+        values = (solved @ inner.T + u[:, None] * held) * (grid.step / np.pi)
+        spectra |= {(j, n): values[:, n] for n in range(1, site.size)}
+    return spectra
 
 
 def _double_counted(data: Data, j: int) -> float:
@@ -75,7 +98,8 @@ class _Resolvent:
             early = kernels.travel()(grid.omega, -self.window.data.structure.delay[j])
             direct[j, direction] = direct[j, direction] - step * early * 1j / grid.omega
         values = {key: np.add(sent.get(key, 0), direct.get(key, 0)) * (grid.step / np.pi) for key in sent | direct}
-        return Spectra(grid, values, self.constants)
+        inner = partial(_inner_spectra, self.window.data, grid) if self.window.data.structure.coordinates else None
+        return Spectra(grid, values, self.constants, inner)
 
     def ringing(self, grid: Grid) -> dict[Key, Ringing]:
         return {}

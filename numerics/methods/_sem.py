@@ -42,8 +42,7 @@ class Expansion:
 def front(data: Data, x: np.ndarray) -> np.ndarray:
     """The time from which the expansion holds at each x."""
     structure = data.structure
-    moved = np.flatnonzero((data.node_displacement != 0) | (data.node_velocity != 0))
-    sources = np.concatenate([structure.position[moved], *(s.edges[[0, -1]] for s in data.shares.values())])
+    sources = np.concatenate([structure.position[list(data.states)], *(s.edges[[0, -1]] for s in data.shares.values())])
     if not sources.size:
         return np.zeros(len(x))
     here = structure.travel_time(x)

@@ -49,6 +49,7 @@ class Spectra:
     grid: Grid
     values: dict[Key, np.ndarray]
     constants: dict[Key, float]
+    find_inner: Callable[[], dict[Key, np.ndarray]] | None = None
 
 
 class Method(Protocol):
@@ -132,7 +133,12 @@ class _Solver:
             amplitude = extra.amplitude if smooth else extra.amplitude * roll_off(extra.omega / top)
             extra = Ringing(extra.omega, amplitude, spectra.constants.get(key, 0))
             waves[key] = FourierWave(grid, values[:size] * weights, active, extra)
-        return Field(self.structure, waves, abs(grid.omega[-1]) if smooth else None)
+
+        def inner() -> dict[Key, Wave]:
+            spectrum = spectra.find_inner() if spectra.find_inner else {}
+            return {key: FourierWave(grid, v[:size] * weights, active, NO_RINGING) for key, v in spectrum.items()}
+
+        return Field(self.structure, waves, abs(grid.omega[-1]) if smooth else None, spectra.find_inner and inner)
 
     def _ringing(self, grid: Grid) -> dict[Key, Ringing]:
         """The ringing in what is asked for."""

@@ -1,28 +1,20 @@
 """The standard solution: incoming and outgoing waves, an ODE at each node, and delays between.
 
 This is the independent witness, so its formulas are typed in and it uses nothing from derive/.
-With waves F and H arriving at a node, those that leave are u − H to the right and u − F to the left,
-and the node obeys
+With waves F and H arriving at a node of displacement u, those that leave are u − H to the right and u − F to the left.
 
-    M ü + (b + Z_l + Z_r) u̇ + k_s u = dQ/dt,    Q = 2 Z_l F + 2 Z_r H.
-
-One integration removes the derivative, so the waves may have corners and jumps:
-
-    M u̇ + (b + Z_l + Z_r) u = p + Q,    ṗ = −k_s u.
-
-Each node is advanced as far as its neighbours' past allows, by Radau collocation on panels whose
-edges follow the corners. A general ODE solver cannot reach this accuracy through delays and corners.
+Each node is advanced as far as its neighbours' past allows, on panels whose edges follow the corners. A general ODE
+solver cannot reach this accuracy through delays and corners.
 """
 
 from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
-from functools import cache
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
 
 from numerics.data import EPS, RESOLVED_PHASE, TERMS, Data, Fitter, Panels, subdivided
 from numerics.fields import (
@@ -37,26 +29,11 @@ from numerics.fields import (
     peak_of,
 )
 
+from ._collocation import Equations
+
 _MOST_STEPS = 150_000
 _MOST_PANELS = 1_500_000
 _TOO_FINE = "the waves have more corners or oscillations than it can follow"
-
-
-_AT_START = (-1.0) ** np.arange(TERMS)
-_SLOPE_AT_START = -2 * _AT_START * np.arange(TERMS) ** 2
-
-
-@cache
-def _radau() -> tuple[np.ndarray, ...]:
-    """On [0, 1]: matrices for coefficients → values at the points, the reverse, ∫₀ and its inverse."""
-    series = np.zeros(TERMS + 1)
-    series[-2:] = -1, 1
-    points = legendre.legroots(series).real
-    points[-1] = 1
-    to_values = chebyshev.chebvander(points, TERMS - 1)
-    to_coefficients = np.linalg.inv(to_values)
-    integral = chebyshev.chebvander(points, TERMS) @ chebyshev.chebint(to_coefficients, lbnd=-1) / 2
-    return to_values, to_coefficients, integral, np.linalg.inv(integral)
 
 
 class _Record:
@@ -83,7 +60,7 @@ class _Record:
 def _initial_wave(data: Data, j: int, direction: int, horizon: float) -> Panels:
     """d'Alembert's f/2 ∓ ∫g/2c, in the time at which it would have entered the stretch."""
     structure = data.structure
-    slowness = np.sqrt(structure.density[j] / float(structure.chain.tension))
+    slowness = np.sqrt(structure.density[j] / structure.tension[j])
     origin = structure.entry(j, direction)
     incoming = structure.is_incoming(j, direction)
     ends = np.array([0, horizon] if incoming else [-(structure.delay[j] or horizon), 0.0])
@@ -108,24 +85,29 @@ class _Node:
     def __init__(self, data: Data, j: int, records: dict[tuple[int, int], _Record], tolerance: float, blur: float):
         structure = data.structure
         self.tolerance, self.blur, self.time = tolerance, blur, 0.0
-        self.anchored, self.mass, self.spring = structure.anchored[j], structure.mass[j], structure.spring[j]
         # For each side that has string: the wave that arrives, its delay, its impedance, the wave that leaves.
         self.sides = [
             (
                 records[k, d],
                 structure.delay[k],
-                np.sqrt(float(structure.chain.tension) * structure.density[k]),
+                np.sqrt(structure.tension[k] * structure.density[k]),
                 records[k, -d],
             )
             for k, d in ((j, 1), (j + 1, -1))
             if k in structure.stretches
         ]
-        self.drag = structure.damping[j] + sum(side[2] for side in self.sides)
-        self.u = data.node_displacement[j]
-        self.p = self.mass * data.node_velocity[j] + structure.damping[j] * self.u
+        imbalance, at_start = 0.0, np.zeros(1)
         for arriving, delay, impedance, leaving in self.sides:
-            start = arriving.between(0, np.inf, delay)(np.zeros(1))[0]
-            self.p += impedance * (leaving.between(0, 0)(np.zeros(1), "left")[0] - start)
+            start = arriving.between(0, np.inf, delay)(at_start)[0]
+            imbalance += impedance * (leaving.between(0, 0)(at_start, "left")[0] - start)
+        self.site, self.impedance = structure.sites[j], sum(side[2] for side in self.sides)
+        self.equations = Equations(data, j, self.impedance, imbalance) if self.site.freedom[1].size else None
+        places = data.states.get(j, np.zeros((2, self.site.size)))[0, 1:]
+        self.inner = [_Record(Panels(np.array([-1e6 * blur, 0]), place * np.eye(1, TERMS))) for place in places]
+
+    @cached_property
+    def _ringing(self) -> list[complex]:
+        return [complex(rate) for rate in self.site.rates(0, self.impedance) if rate.imag > 0]
 
     def _blur(self, times: np.ndarray) -> np.ndarray:
         return self.blur + 32 * EPS * np.abs(times)
@@ -136,19 +118,22 @@ class _Node:
         edges = self._edges(arriving, stop)
         for _ in range(70):
             waves = [Panels.sample(wave, edges).coefficients for wave in arriving]
-            if self.anchored:
-                motion = np.zeros_like(waves[0])
+            if self.equations is None:
+                motion = np.zeros((len(edges) - 1, self.site.size, TERMS))
                 break
             forcing = np.sum([2 * side[2] * wave for side, wave in zip(self.sides, waves, strict=True)], axis=0)
-            motion, state, unresolved = self._integrate(edges, forcing)
+            motion, state, misfit = self.equations.across(edges, forcing)
+            unresolved = (misfit > 4 * self.tolerance) & (np.diff(edges) > 16 * self._blur(edges[1:]))
             if not unresolved.any():
-                self.u, self.p = state
+                self.equations.state, motion = state, self.equations.forth @ motion
                 break
             edges = self._refined(edges, unresolved)
         else:
             raise OutOfReach(_TOO_FINE)
         for side, wave in zip(self.sides, waves, strict=True):
-            side[3].extend(Panels(edges, motion - wave))
+            side[3].extend(Panels(edges, motion[:, 0] - wave))
+        for n, record in enumerate(self.inner, 1):
+            record.extend(Panels(edges, motion[:, n]))
         self.time = stop
         return len(edges) - 1
 
@@ -158,9 +143,9 @@ class _Node:
         A panel that is too wide damps that ringing, so later panels cannot be relied on to ask for it.
         """
         added = [(edges[:-1] + edges[1:])[unresolved] / 2]
-        if 4 * self.mass * self.spring > self.drag**2:
-            step, start = 2 * RESOLVED_PHASE * np.sqrt(self.mass / self.spring), edges[unresolved.argmax()]
-            stop = min(edges[-1], start + 80 * self.mass / self.drag)
+        for rate in self._ringing:
+            step, start = 2 * RESOLVED_PHASE / abs(rate), edges[unresolved.argmax()]
+            stop = min(edges[-1], start + 40 / max(-rate.real, 1e-300))
             if (stop - start) / step > _MOST_PANELS / 4:
                 raise OutOfReach(_TOO_FINE)
             added.append(subdivided(np.unique(np.clip(edges, start, stop)), step)[:-1])
@@ -180,41 +165,6 @@ class _Node:
                 probes = np.concatenate([inside - blur, inside + blur, (wave.edges[1:] + wave.edges[:-1]) / 2])
                 ends = Fitter(wave, self.tolerance, self.blur, probes, inside, _MOST_PANELS, 8).fit(ends)[0].edges
         return ends
-
-    def _integrate(self, edges: np.ndarray, forcing: np.ndarray) -> tuple[np.ndarray, tuple[float, float], np.ndarray]:
-        """u on each panel, the final (u, p), and which panels are too wide."""
-        to_values, to_coefficients, integral, derivative = _radau()
-        widths, one = edges[1:] - edges[:-1], np.ones(TERMS)
-        h = widths[:, None, None]
-        matrices = self.mass / h * derivative + self.drag * np.eye(TERMS) + self.spring * h * integral
-        # The change in u over a panel is linear in the forcing and in the starting u and p.
-        causes = np.empty((len(widths), TERMS, 3))
-        causes[:, :, 0] = forcing @ to_values.T
-        causes[:, :, 1] = -self.drag - self.spring * widths[:, None] * (integral @ one)
-        causes[:, :, 2] = 1
-        changes = np.linalg.solve(matrices, causes)
-        u, p, starts = self.u, self.p, []
-        for width, last, mean in zip(
-            widths.tolist(), changes[:, -1].tolist(), (integral[-1] @ changes).tolist(), strict=True
-        ):
-            starts.append((1, u, p))
-            average = u + mean[0] + mean[1] * u + mean[2] * p
-            u, p = u + last[0] + last[1] * u + last[2] * p, p - self.spring * width * average
-        start = np.array(starts)
-        motion = (changes @ start[:, :, None])[:, :, 0] @ to_coefficients.T
-        misfit = 4 * np.abs(motion[:, -3:]).max(axis=1)
-        if self.mass:
-            # A transient too fast for the points shows as a step at the start of the panel.
-            misfit = np.maximum(misfit, np.abs(motion @ _AT_START))
-            # Or as a step in momentum, which would have carried the mass this far before it was stopped.
-            momentum = start[:, 2] + forcing @ _AT_START - self.drag * start[:, 1]
-            lost = np.abs(momentum - self.mass * (motion @ _SLOPE_AT_START) / widths)
-            resistance = np.maximum(self.drag + np.sqrt(self.mass * self.spring), 2000 * self.mass / widths)
-            misfit = np.maximum(misfit, lost / resistance)
-        slopes = np.abs(motion) @ np.arange(TERMS) / widths
-        noise = 64 * EPS * (np.abs(motion).sum(axis=1) + np.abs(start[:, 1])) + 8 * EPS * edges[1:] * slopes
-        motion[:, 0] += start[:, 1]
-        return motion, (u, p), (misfit > 4 * self.tolerance + noise) & (widths > 16 * self._blur(edges[1:]))
 
 
 def _march(request: Request, tolerance: float, stride: float) -> Field:
@@ -245,7 +195,12 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
     waves: dict[tuple[int, int], Wave] = {
         key: PanelWave(record.between(-np.inf, np.inf), 8 * blur) for key, record in records.items()
     }
-    return Field(structure, waves)
+    inner: dict[tuple[int, int], Wave] = {
+        (j, n): PanelWave(record.between(-np.inf, np.inf), 8 * blur)
+        for j, node in enumerate(nodes)
+        for n, record in enumerate(node.inner, 1)
+    }
+    return Field(structure, waves, find_inner=inner.copy)
 
 
 def _local_errors(request: Request) -> list[float]:

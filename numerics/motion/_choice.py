@@ -1,4 +1,4 @@
-"""Choosing among the methods until one meets the tolerance, for u, the velocity or the energies."""
+"""Choosing among the methods until one meets the tolerance, for each thing that may be asked."""
 
 from __future__ import annotations
 
@@ -9,9 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from derive import Problem
 from numerics.base import AccuracyError
-from numerics.data import Initial, data_of
+from numerics.data import Start, data_of
 from numerics.fields import Attempt, Energy, Field, OutOfReach, Request, doubtful_share, energy_of
 from numerics.methods import by_gem, by_resolvent, by_standard, resolvent_fields, standard_fields
 
@@ -45,7 +44,7 @@ def best_attempt(request: Request, method: str) -> tuple[str, Attempt]:
     return attempts[-1] if attempts[-1][1].meets(request) else min(attempts, key=lambda pair: pair[1].error)
 
 
-def closer_look(problem: Problem, initial: Initial, request: Request, first: Attempt) -> tuple[Request, Attempt] | None:
+def closer_look(start: Start, request: Request, first: Attempt) -> tuple[Request, Attempt] | None:
     """Solve again for a faint output, from only the data that can reach it, so that errors scale with that."""
     silent = first.yardstick(request) > first.peak
     if not request.scale or first.peak > 1e-2 * request.scale or (first.meets(request) and not silent):
@@ -54,7 +53,7 @@ def closer_look(problem: Problem, initial: Initial, request: Request, first: Att
     times = structure.travel_time(request.x)
     reach = 1.001 * request.t.max() + 1e-9 * (np.abs(times).max() + request.data.duration)
     window = structure.position_after(np.array([times.min() - reach, times.max() + reach]))
-    near = replace(request, data=data_of(problem, initial, window=(window[0], window[1])))
+    near = replace(request, data=data_of(start, window=(window[0], window[1])))
     if not 0 < near.scale < request.scale / 10:
         return None
     try:
@@ -66,7 +65,10 @@ def closer_look(problem: Problem, initial: Initial, request: Request, first: Att
 
 
 def _pairs_of_fields(request: Request, first: Attempt) -> Iterator[tuple[Field, ...]]:
-    if first.fields:
+    data = request.data
+    # A spectrum that is long enough for u may be too short for a coordinate that starts with a jolt of its own.
+    jolted = any(state[:, 1:].any() for state in data.states.values())
+    if first.fields and (not data.scale or not data.structure.coordinates or (first.field.find_inner and not jolted)):
         yield first.fields
     for fields in (standard_fields, resolvent_fields):
         try:
@@ -90,4 +92,27 @@ def best_energy(request: Request, first: Attempt) -> Energy:
             break
     if best is None:
         raise AccuracyError("the energies cannot be found: the motion is too fine, over so long a time")
+    return best
+
+
+def best_coordinates(request: Request, first: Attempt) -> tuple[np.ndarray, float]:
+    """The inner coordinates as [t, coordinate], and the largest error of any over its own largest value."""
+    data, t = request.data, request.t
+    places = list(data.structure.coordinates.values())
+    if not places or not data.scale:
+        return np.zeros((len(t), len(places))), 0
+    sizes = np.array([data.sizes(j)[n] for j, n in places])
+    start = np.array([data.states[j][0, n] if j in data.states else 0 for j, n in places])
+    best = np.full((len(t), len(places)), np.nan), np.inf
+    for pair in _pairs_of_fields(request, first):
+        coarse, fine = (
+            np.where(t[:, None] > 0, np.transpose([field.inner[place](t) for place in places]), start) for field in pair
+        )
+        shared = first.error if pair is first.fields else data.error(t.max()) + 1e-13 * data.scale
+        errors = 3 * np.abs(fine - coarse).max(axis=0) + shared / data.scale * sizes
+        # One that hardly moves is measured against the size that it would have if it did.
+        estimate = float((errors / np.maximum(np.abs(fine).max(axis=0), 1e-2 * sizes)).max())
+        best = min((fine, estimate), best, key=lambda result: result[1])
+        if best[1] <= max(request.tolerance, 1e-10):
+            break
     return best

@@ -8,7 +8,7 @@ import numpy as np
 
 from derive import InputError, Problem
 from numerics.base import MAX_OUTPUT_POINTS, Structure, kernels, real_vector, structure_of
-from numerics.data import Data, Initial, data_of
+from numerics.data import Data, Initial, data_of, start_of
 from numerics.fields import Field, FourierWave, Grid, Wave, entry_times
 from numerics.frequency import eigenfunction
 from numerics.methods import NO_RINGING, expand, require_lossless
@@ -23,10 +23,14 @@ def _spacing(values: np.ndarray, name: str) -> float:
     return float(step)
 
 
+def _masses(structure: Structure) -> np.ndarray:
+    return np.array([site.inertia[0, 0] for site in structure.sites])
+
+
 def _snapped(structure: Structure, x: np.ndarray) -> np.ndarray:
     """The grid with each node on it exactly. Every mass must have a point of its own."""
     x, step = x.copy(), _spacing(x, "x")
-    for position, mass in zip(structure.position, structure.mass, strict=True):
+    for position, mass in zip(structure.position, _masses(structure), strict=True):
         nearest = np.abs(x - position).argmin()
         if abs(x[nearest] - position) <= 1e-6 * step:
             x[nearest] = position
@@ -40,7 +44,7 @@ def weights(structure: Structure, x: np.ndarray) -> tuple[np.ndarray, np.ndarray
     sides = [structure.density[structure.position.searchsorted(x, side)] for side in ("left", "right")]
     masses = np.zeros(len(x))
     on_grid = np.isin(structure.position, x)
-    masses[x.searchsorted(structure.position[on_grid])] = structure.mass[on_grid]
+    masses[x.searchsorted(structure.position[on_grid])] = _masses(structure)[on_grid]
     return (sides[0] + sides[1]) / 2 * _spacing(x, "x"), masses
 
 
@@ -50,7 +54,7 @@ def sampled(data: Data, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for share in data.shares.values():
         g += share.velocity(x)
     on_grid = np.isin(data.structure.position, x)
-    g[x.searchsorted(data.structure.position[on_grid])] = data.node_velocity[on_grid]
+    g[x.searchsorted(data.structure.position[on_grid])] = data.at_nodes(1)[on_grid]
     return data.at_start(x), g
 
 
@@ -102,11 +106,13 @@ def discrete_gem(
     """
     structure = structure_of(problem)
     require_lossless(structure)
-    (x, t), omega = output_grid(problem, x, t), real_vector(omega, "omega")
+    if structure.coordinates:
+        raise InputError("the paper's discrete sums have no terms for inner coordinates: use solve, with method='gem'")
+    (x, t), omega = output_grid(structure, x, t), real_vector(omega, "omega")
     if np.abs(omega).min() <= 1e-6 * _spacing(omega, "omega"):
         raise InputError("the omega grid must avoid 0, where the static problem has no unique solution")
     if matrices and omega.size * max(x.size, t.size) > 2 * MAX_OUTPUT_POINTS:
         raise InputError("these matrices would not fit in memory: leave matrices=False")
     x = _snapped(structure, x)
-    f, g = np.array(sampled(data_of(problem, initial), x)) * sum(weights(structure, x))
+    f, g = np.array(sampled(data_of(start_of(problem, initial)), x)) * sum(weights(structure, x))
     return (by_matrices if matrices else _by_waves)(structure, x, omega, t, f, g).real

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from derive import InputError, Problem
-from numerics.base import AccuracyWarning
+from numerics.base import AccuracyWarning, structure_of
 from numerics.fields import Energy
 from numerics.methods import Expansion, holds
 
@@ -21,8 +21,8 @@ class Solution:
     """u[t, x], with an estimate of max|error| / max|u|.
 
     ``valid`` marks where u holds. Only the SEM has points where it does not, and u is NaN at them.
-    The velocity and the energies are solved for when first asked for, to the same tolerance. Each has its own
-    estimate, and gives an ``AccuracyWarning`` if that is above the tolerance.
+    The velocity, the inner coordinates and the energies are solved for when first asked for, to the same tolerance.
+    Each has its own estimate, and gives an ``AccuracyWarning`` if that is above the tolerance.
     """
 
     problem: Problem = field(repr=False)
@@ -38,6 +38,7 @@ class Solution:
     _poles: int | None = field(repr=False)
     _velocity: Callable[[], tuple[np.ndarray, float]] = field(repr=False)
     _energy: Callable[[], Energy | None] | None = field(repr=False)
+    _coordinates: Callable[[], tuple[np.ndarray, float]] = field(repr=False)
 
     @property
     def converged(self) -> bool:
@@ -66,6 +67,20 @@ class Solution:
     def velocity_error_estimate(self) -> float:
         """An estimate of max|error| / max|velocity|."""
         return self._solved_velocity[1]
+
+    @cached_property
+    def _solved_coordinates(self) -> tuple[np.ndarray, float]:
+        return self._coordinates()
+
+    @cached_property
+    def coordinates(self) -> dict[str, np.ndarray]:
+        """Each inner coordinate at the output times, by a name such as "oscillator 1" or "element 2 p"."""
+        self._warn_of(self.coordinates_error_estimate, "the inner coordinates")
+        return dict(zip(structure_of(self.problem).coordinates, self._solved_coordinates[0].T, strict=True))
+
+    @property
+    def coordinates_error_estimate(self) -> float:
+        return self._solved_coordinates[1]
 
     @cached_property
     def energy(self) -> Energy | None:

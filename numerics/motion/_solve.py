@@ -11,13 +11,13 @@ import numpy as np
 
 from derive import InputError, Problem
 from derive.algebra import plain_number
-from numerics.base import MAX_OUTPUT_POINTS, AccuracyError, real_vector, structure_of, whole_number
-from numerics.data import Initial, data_of
+from numerics.base import MAX_OUTPUT_POINTS, AccuracyError, Structure, real_vector, structure_of, whole_number
+from numerics.data import Initial, Start, data_of, start_of
 from numerics.fields import Attempt, Field, OutOfReach, Request, largest_difference, peak_of
 from numerics.methods import Expansion, by_sem, holds, require_lossless
-from numerics.poles import Enclosure, resonances
+from numerics.poles import Enclosure, listed
 
-from ._choice import best_attempt, best_energy, closer_look
+from ._choice import best_attempt, best_coordinates, best_energy, closer_look
 from ._solution import Solution, shortfall
 
 METHODS = ("auto", "gem", "sem", "resolvent", "standard")
@@ -25,8 +25,8 @@ _LIFTED = "The GEM has too many poles to subtract here, so its contour was lifte
 _MOST_CHOSEN_POLES = 10_000
 
 
-def output_grid(problem: Problem, x: Any, t: Any) -> tuple[np.ndarray, np.ndarray]:
-    x, t = structure_of(problem).points_on_string(x), real_vector(t, "t")
+def output_grid(structure: Structure, x: Any, t: Any) -> tuple[np.ndarray, np.ndarray]:
+    x, t = structure.points_on_string(x), real_vector(t, "t")
     if t.min() < 0:
         raise InputError(f"output t = {t.min():g} is before the start, t = 0")
     if x.size * t.size > MAX_OUTPUT_POINTS:
@@ -34,25 +34,23 @@ def output_grid(problem: Problem, x: Any, t: Any) -> tuple[np.ndarray, np.ndarra
     return x, t
 
 
-def _first_poles(problem: Problem, poles: int) -> list[Enclosure]:
+def _first_poles(structure: Structure, poles: int) -> list[Enclosure]:
     """The lowest resonances, until they and their mirror partners number ``poles``."""
-    found, chosen, counted = resonances(problem, count=poles), [], 0
+    found, chosen, counted = listed(structure, None, None, poles, 15), [], 0
     if not found.certified:
         raise AccuracyError(" ".join(found.notes))
     for resonance in found:
-        if counted < poles:
+        if counted < poles and not resonance._hidden:
             chosen.append(resonance._enclosure()[1])
             counted += resonance.multiplicity * (1 if resonance.re == "0" else 2)
     return chosen
 
 
-def _expand(
-    problem: Problem, initial: Initial, request: Request, chosen: list[Enclosure] | None
-) -> tuple[Attempt, Expansion]:
+def _expand(start: Start, request: Request, chosen: list[Enclosure] | None) -> tuple[Attempt, Expansion]:
     # The front depends on where the data ends, so tails too small to matter are cut off.
     for margin in (3e-3, 3e-6):
         _, reference = best_attempt(replace(request, tolerance=max(30 * margin * request.tolerance, 1e-12)), "auto")
-        data = data_of(problem, initial, max(min(request.tolerance, 1e-6) * margin, 1e-16))
+        data = data_of(start, max(min(request.tolerance, 1e-6) * margin, 1e-16))
         try:
             attempt, expansion = by_sem(replace(request, data=data), reference, chosen)
         except OutOfReach as failure:
@@ -64,33 +62,29 @@ def _expand(
     return attempt, expansion
 
 
-def _sharpest(
-    problem: Problem, initial: Initial, request: Request, method: str
-) -> tuple[str, Attempt, Request, Attempt]:
+def _sharpest(start: Start, request: Request, method: str) -> tuple[str, Attempt, Request, Attempt]:
     """The method used and its attempt; then the request and attempt to report, which a faint output may change."""
     used, attempt = best_attempt(request, method)
-    if method in ("auto", "standard") and (closer := closer_look(problem, initial, request, attempt)):
+    if method in ("auto", "standard") and (closer := closer_look(start, request, attempt)):
         return "standard", attempt, *closer
     return used, attempt, request, attempt
 
 
-def _velocity(problem: Problem, initial: Initial, request: Request, method: str) -> tuple[np.ndarray, float]:
+def _velocity(start: Start, request: Request, method: str) -> tuple[np.ndarray, float]:
     """The velocity and its estimate. A method that falls short gives way to auto."""
     best = np.full((len(request.t), len(request.x)), np.nan), np.inf
     for way in dict.fromkeys((method, "auto")):
         with suppress(AccuracyError):
-            *_, answered, attempt = _sharpest(problem, initial, replace(request, order=1), way)
+            *_, answered, attempt = _sharpest(start, replace(request, order=1), way)
             best = min((attempt.u, attempt.relative_error(answered)), best, key=lambda pair: pair[1])
         if best[1] <= request.tolerance:
             break
     return best
 
 
-def _modal_velocity(
-    problem: Problem, initial: Initial, request: Request, modes: Field, valid: np.ndarray
-) -> tuple[np.ndarray, float]:
+def _modal_velocity(start: Start, request: Request, modes: Field, valid: np.ndarray) -> tuple[np.ndarray, float]:
     """The SEM's own velocity, measured against auto's as its u is."""
-    reference, error = _velocity(problem, initial, replace(request, tolerance=request.tolerance / 10), "auto")
+    reference, error = _velocity(start, replace(request, tolerance=request.tolerance / 10), "auto")
     with np.errstate(over="ignore", invalid="ignore"):
         velocity = modes(request.x, request.t, 1)
     whole, size = peak_of(reference), peak_of(reference[valid])
@@ -148,21 +142,26 @@ def solve(
         raise InputError(f"the tolerance must lie between 0 and 1, not {tolerance}")
     if poles is not None and method != "sem":
         raise InputError("a number of poles can be chosen only for the sem method")
-    x, t = output_grid(problem, x, t)
+    structure = structure_of(problem)
+    x, t = output_grid(structure, x, t)
     if method == "gem":
-        require_lossless(structure_of(problem))
-    request = Request(data_of(problem, initial), x, t, float(tolerance))
+        require_lossless(structure)
+    start = start_of(problem, initial)
+    request = Request(data_of(start), x, t, float(tolerance))
     asked, expansion = method, None
     if method == "sem":
-        chosen = None if poles is None else _first_poles(problem, whole_number(poles, "poles", _MOST_CHOSEN_POLES))
-        attempt, expansion = _expand(problem, initial, request, chosen)
+        chosen = None if poles is None else _first_poles(structure, whole_number(poles, "poles", _MOST_CHOSEN_POLES))
+        attempt, expansion = _expand(start, request, chosen)
         answered, energy = request, None
-        velocity = partial(_modal_velocity, problem, initial, request, attempt.field, holds(expansion, t))
+        coordinates = partial(best_coordinates, request, Attempt(attempt.field, attempt.u[:0], np.inf))
+        velocity = partial(_modal_velocity, start, request, attempt.field, holds(expansion, t))
     else:
-        method, whole, answered, attempt = _sharpest(problem, initial, request, method)
-        energy = None if request.data.torn else partial(best_energy, request, replace(whole, u=whole.u[:0]))
+        method, whole, answered, attempt = _sharpest(start, request, method)
+        bare = replace(whole, u=whole.u[:0])
+        energy = None if request.data.torn else partial(best_energy, request, bare)
+        coordinates = partial(best_coordinates, request, bare)
         # An expansion of a rough motion has a rougher velocity still.
-        velocity = partial(_velocity, problem, initial, request, asked if whole.fields else "auto")
+        velocity = partial(_velocity, start, request, asked if whole.fields else "auto")
     solution = Solution(
         problem=problem,
         x=x,
@@ -181,6 +180,7 @@ def solve(
         _poles=poles,
         _velocity=velocity,
         _energy=energy,
+        _coordinates=coordinates,
     )
     if strict and not solution.converged:
         raise AccuracyError(shortfall(solution), solution)

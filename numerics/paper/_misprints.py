@@ -13,7 +13,7 @@ from derive.paper import ANCHORED_MASS, REGIONS, L, c, sign_coefficient, signs
 from derive.theory import Shot, x
 from numerics.base import structure_of
 from numerics.checks import Misprint, decimal
-from numerics.data import data_of
+from numerics.data import data_of, start_of
 from numerics.motion import by_matrices, sampled, weights
 from numerics.poles import resonances
 
@@ -32,7 +32,7 @@ def _discrete_error(experiment: Experiment, *, unit_mass: bool = False, velocity
     """The largest relative error of the matrix formula, after t = 0."""
     structure, grid, t = structure_of(experiment.problem), experiment.x, TIMES[1:]
     string, masses = weights(structure, grid)
-    f, g = np.array(sampled(data_of(experiment.problem, experiment.initial), grid)) * (
+    f, g = np.array(sampled(data_of(start_of(experiment.problem, experiment.initial)), grid)) * (
         string + (masses > 0 if unit_mass else masses)
     )
     u, truth = (

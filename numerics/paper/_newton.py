@@ -16,8 +16,8 @@ def newton_roots(problem: Problem, count: int, digits: int) -> list[Any]:
     if not (
         structure.size == 2
         and any(structure.anchored)
-        and structure.mass.any()
-        and not (structure.spring + structure.damping).any()
+        and any(site.size == 1 and site.inertia.any() for site in structure.sites)
+        and not any(site.stiffness.any() or site.friction.any() for site in structure.sites)
     ):
         raise InputError("the paper's Newton recipe is for one mass next to an anchor: use resonances instead")
     derivation, symbols = derive(problem), problem._symbols()

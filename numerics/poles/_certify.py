@@ -63,13 +63,12 @@ def _widened(centre: acb, radius: arb) -> acb:
 
 
 def guard_bits(condition: Condition) -> int:
-    return 64 + 4 * condition.structure.size
+    return 64 + 4 * condition.size
 
 
 def _cluster_bits(condition: Condition) -> int:
     """Zeros closer than this are reported as one multiple zero. Longer inputs can make closer pairs."""
-    structure = condition.structure
-    numbers = sp.Tuple(*structure.exact_delay, *(v for j in range(structure.size) for v in structure.exact_node(j)))
+    numbers = sp.Tuple(*condition.exact_delay, *(c for kind in condition.exact for entry in kind for c in entry))
     return 200 + 2 * max(int(r.p).bit_length() + int(r.q).bit_length() for r in numbers.atoms(sp.Rational))
 
 
@@ -116,7 +115,8 @@ def _zeros_in_disc(condition: Condition, centre: acb, radius: arb, largest: int)
 def enclose(condition: Condition, start: complex | acb, bits: int, known: Sequence[Enclosure] = ()) -> Enclosure | None:
     """Polish a guess, and prove how many zeros lie in a tiny disc round the result."""
     z, guard, stage_bits = acb(start), guard_bits(condition), bits
-    for largest in (1, _LARGEST_CLUSTER):
+    # A row of equal elements can trap a mode in each of its gaps, all at one frequency.
+    for largest in (1, _LARGEST_CLUSTER, *[condition.size] * (_LARGEST_CLUSTER < condition.size <= 40)):
         if largest > 1:
             bits += _cluster_bits(condition)
         with precision(largest * (bits + guard) + (bits if known else 0)):
@@ -155,8 +155,8 @@ class Counter:
     def __init__(self, condition: Condition) -> None:
         self.condition = condition
         self._turns: dict[tuple[complex, complex], arb] = {}
-        self._terms = 6 + condition.structure.size // 2
-        self._bits = 64 * (1 + condition.structure.size // 16)
+        self._terms = 6 + condition.size // 2
+        self._bits = 64 * (1 + condition.size // 16)
         self._discs = 0
 
     def count(self, box: Box) -> int:

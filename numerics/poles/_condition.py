@@ -6,8 +6,10 @@ Its zeros are the resonances and, to a known order, ω = 0.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import zip_longest
 from typing import Any
 
 import flint
@@ -15,46 +17,48 @@ import numpy as np
 import sympy as sp
 from flint import acb, acb_series, arb
 
-from derive.algebra import sign
-from numerics.base import Structure, ball, kernels, precision
+from derive.theory import undamped_part
+from numerics.base import Site, Structure, ball, horner, kernels, precision, true_degree
 
 Polynomial = Sequence[Any]  # coefficients, lowest power first; empty for zero
 
 
-def horner(polynomial: Polynomial, z: Any) -> Any:
-    total = polynomial[-1] if len(polynomial) else 0
-    for coefficient in polynomial[-2::-1]:
-        total = total * z + coefficient
-    return total
+def _in_omega(polynomial: Sequence[sp.Expr]) -> list[sp.Expr]:
+    return [c * (1, -sp.I, -1, sp.I)[n % 4] for n, c in enumerate(polynomial)]
 
 
-def _is_zero(value: sp.Expr) -> bool:
-    return all(sign(part) == 0 for part in value.as_real_imag()) if value.is_Add else value == 0
-
-
-def _polynomials(anchored: bool, node: tuple[sp.Expr, ...]) -> list[list[sp.Expr]]:
-    """The four entries and the denominator, less any factor ω that all share, with true leading terms."""
-    entries = [[sp.S(c) for c in entry] for entry in kernels.transfer_coefficients(anchored)(*node)]
-    if all(entry[0] == 0 for entry in entries):
-        entries = [entry[1:] for entry in entries]
-    for entry in entries:
-        while entry and _is_zero(entry[-1]):
-            entry.pop()
+def _transfer(site: Site, impedances: tuple[sp.Expr, ...]) -> list[list[sp.Expr]]:
+    """The four entries, the denominator and that over Q, less any factor ω that all share, with true leading terms."""
+    pull, scale = site.exact[:2]
+    terms = [*kernels.transfer_terms()(*impedances)]
+    entries = []
+    for (of_p, of_q), over in zip([*terms, terms[-1]], [scale] * 5 + [(sp.S.One,)], strict=True):
+        # In powers of −iω all the coefficients are real, so that their signs can be found.
+        sums = [of_p * p + sp.I * of_q * q for p, q in zip_longest(pull, (0, *over), fillvalue=0)]
+        entries.append(_in_omega(true_degree(sums[not site.load.pins :])))
     return entries
 
 
 class Condition:
-    def __init__(self, structure: Structure) -> None:
-        self.structure = structure
-        keys = [(structure.anchored[j], structure.exact_node(j)) for j in range(structure.size)]
-        distinct = {key: n for n, key in enumerate(dict.fromkeys(keys))}
-        self.kinds = [distinct[key] for key in keys]
-        self.exact = [_polynomials(*key) for key in distinct]
+    """The last entry of a product of polynomial matrices, with a delay between each and the next.
+
+    ``real`` says that all its zeros are known to be real.
+    """
+
+    def __init__(
+        self,
+        kinds: list[int],
+        exact: list[list[list[sp.Expr]]],
+        delays: Sequence[sp.Expr] = (sp.S.Zero,) * 2,
+        order_at_origin: int = 0,
+        real: bool = False,
+    ) -> None:
+        self.kinds, self.exact, self.exact_delay = kinds, exact, delays
+        self.order_at_origin, self.real, self.size = order_at_origin, real, len(kinds)
         with precision(256):
-            self.floats = [[[complex(ball(c)) for c in entry] for entry in kind] for kind in self.exact]
-        springs = sum(node.spring != 0 for node in structure.chain.nodes)
-        # Each spring's matrix keeps a factor ω. With no anchor, the first cancels a true pole at 0.
-        self.order_at_origin = springs if any(structure.anchored) else max(springs - 1, 0)
+            self.floats = [[[complex(ball(c)) for c in entry] for entry in kind[:4]] for kind in exact]
+            self.delay = np.array([float(delay) for delay in delays])
+        self.crossing_time = float(self.delay.sum())
         self._balls: dict[int, Any] = {}
 
     def balls(self) -> tuple[list[list[Polynomial]], list[acb]]:
@@ -64,7 +68,7 @@ class Condition:
             known: dict[sp.Expr, acb] = {}
             self._balls[bits] = (
                 [[[ball(c, known) for c in entry] for entry in kind] for kind in self.exact],
-                [acb(0, 1) * ball(delay, known) for delay in self.structure.exact_delay],
+                [acb(0, 1) * ball(delay, known) for delay in self.exact_delay],
             )
         return self._balls[bits]
 
@@ -95,7 +99,7 @@ class Condition:
         """D′/D in floating point, without the zeros at the origin. Rescaled at each node against overflow."""
         upper = z.imag > 0
         a, b, da, db = np.zeros_like(z), np.ones_like(z), np.zeros_like(z), np.zeros_like(z)
-        for kind, delay in zip(self.kinds, self.structure.delay, strict=False):
+        for kind, delay in zip(self.kinds, self.delay, strict=False):
             if delay:
                 small = kernels.travel()(np.where(upper, z, -z), 2 * delay)
                 grow, shrink = np.where(upper, small, 1), np.where(upper, 1, small)
@@ -121,4 +125,24 @@ class Condition:
 
 @lru_cache(maxsize=32)
 def condition_of(structure: Structure) -> Condition:
-    return Condition(structure)
+    keys = [(site, structure.exact_impedance[j : j + 2]) for j, site in enumerate(structure.sites)]
+    distinct = {key: n for n, key in enumerate(dict.fromkeys(keys))}
+    pins = sum(site.load.pins and not site.anchored for site in structure.sites)
+    # The matrix of each element that pins the string keeps a factor ω. With no anchor, the first cancels a pole at 0.
+    order = pins if any(structure.anchored) else max(pins - 1, 0)
+    return Condition(
+        [distinct[key] for key in keys], [_transfer(*key) for key in distinct], structure.exact_delay, order
+    )
+
+
+@lru_cache(maxsize=32)
+@precision()
+def hidden_conditions(structure: Structure) -> list[tuple[Condition, int]]:
+    """Polynomials for the motions inside elements that never move the string, each with its multiplicity."""
+    found, rate = [], sp.Dummy()
+    for hidden, copies in Counter(site.hidden for site in structure.sites if len(site.hidden) > 1).items():
+        for part, real in zip(undamped_part(hidden), (True, False), strict=True):
+            for factor, power in sp.Poly(part[::-1], rate).sqf_list()[1]:
+                matrix = [[], [], [], _in_omega(factor.all_coeffs()[::-1])]
+                found.append((Condition([0], [matrix], real=real), power * copies))
+    return found

@@ -11,14 +11,16 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
+from math import prod
 
+import numpy as np
 import sympy as sp
 from flint import acb, arb
 
 from derive.algebra import sign
-from numerics.base import ball, precision
+from numerics.base import ball, horner, precision
 
-from ._condition import Condition, Polynomial, horner
+from ._condition import Condition, Polynomial
 
 
 @dataclass(frozen=True)
@@ -49,20 +51,45 @@ def _plus(p: _Growth | None, q: _Growth | None, depth: arb) -> _Growth | None:
 
 
 def _roots(polynomial: Polynomial) -> list[acb]:
-    if len(polynomial) < 3:
-        return [-polynomial[0] / polynomial[1]] if len(polynomial) == 2 else []
-    constant, linear, quadratic = polynomial
-    square = linear * linear - 4 * quadratic * constant
-    # Either branch will do, so keep away from the cut.
-    root = acb(0, 1) * (-square).sqrt() if square.real < 0 else square.sqrt()
-    return [(side * root - linear) / (2 * quadratic) for side in (1, -1)]
+    """A ball round each root. Discs of n times Weierstrass's corrections hold them all, one to each lone disc."""
+    degree = len(polynomial) - 1
+    if degree == 1:
+        return [-polynomial[0] / polynomial[1]]
+    unit = max(
+        abs(c / polynomial[-1]).abs_upper().root(degree - n).mid() for n, c in enumerate(polynomial[:-1]) if c != 0
+    )
+    scaled = [complex(c / polynomial[-1] / unit ** (degree - n)) for n, c in enumerate(polynomial)]
+    guesses = np.roots(scaled[::-1])
+    # The corrections need distinct points.
+    for n in range(1, degree):
+        guesses[n] += (guesses[n] in guesses[:n]) * 1e-9 * n * (abs(guesses[n]) or 1e-100)
+    centres = [(acb(complex(guess)) * unit).mid() for guess in guesses]
+    radii = [
+        degree * abs(horner(polynomial, z) / polynomial[-1] / prod(z - w for w in centres if w is not z))
+        for z in centres
+    ]
+    lone = [
+        all(w is z or abs(z - w) > r + s for w, s in zip(centres, radii, strict=True))
+        for z, r in zip(centres, radii, strict=True)
+    ]
+    crowd = 2 * sum((r for r, alone in zip(radii, lone, strict=True) if not alone), arb(0))
+    reaches = [(r if alone else crowd).upper() for r, alone in zip(radii, lone, strict=True)]
+    return [z + acb(arb(0, reach), arb(0, reach)) for z, reach in zip(centres, reaches, strict=True)]
 
 
-def _polynomial(polynomial: Polynomial, width: arb, depth: arb) -> _Growth | None:
+@lru_cache(maxsize=8)
+def _all_roots(condition: Condition) -> list[list[list[acb]]]:
+    return [
+        [_roots(p) if any(c != 0 for c in p[:-1]) else [acb(0)] * (len(p) - 1) for p in kind[:4]]
+        for kind in condition.balls()[0]
+    ]
+
+
+def _polynomial(polynomial: Polynomial, roots: list[acb], width: arb, depth: arb) -> _Growth | None:
     if not polynomial:
         return None
     low = high = abs(polynomial[-1])
-    for root in _roots(polynomial):
+    for root in roots:
         low *= (1 + root.imag / depth).lower().min(1).max(0)
         high *= 1 + (width + abs(root)) / depth
     return _Growth(sp.S.Zero, len(polynomial) - 1, low, high)
@@ -73,7 +100,7 @@ def _terms(condition: Condition) -> list[tuple[sp.Expr, int, sp.Expr]]:
     """The function multiplied out exactly, as (delay, degree, coefficient), with the fastest-growing first."""
     z = sp.Dummy()
     waves: list[dict[sp.Expr, sp.Expr]] = [{}, {sp.S.Zero: sp.S.One}]
-    for kind, delay in zip(condition.kinds, condition.structure.exact_delay, strict=False):
+    for kind, delay in zip(condition.kinds, condition.exact_delay, strict=False):
         m = [horner(entry, z) for entry in condition.exact[kind][:4]]
         sums: list[dict[sp.Expr, sp.Expr]] = [defaultdict(int), defaultdict(int)]
         for row, column in product((0, 1), repeat=2):
@@ -95,14 +122,17 @@ def _growth_of_terms(condition: Condition, width: arb, depth: arb) -> _Growth | 
 def _growth(condition: Condition, width: float, trial: float) -> _Growth:
     depth, one = arb(trial), arb(1)
     # A dashpot of just the right size blocks that path, and those that remain may tie or cancel.
-    if condition.structure.size <= 8 and not all(kind[0] for kind in condition.exact):
+    if condition.size <= 8 and not all(kind[0] for kind in condition.exact):
         total = _growth_of_terms(condition, arb(width), depth)
         assert total is not None
         return total
-    bounds = [[_polynomial(p, arb(width), depth) for p in kind[:4]] for kind in condition.balls()[0]]
+    bounds = [
+        [_polynomial(*pair, arb(width), depth) for pair in zip(kind, roots, strict=False)]
+        for kind, roots in zip(condition.balls()[0], _all_roots(condition), strict=True)
+    ]
     a: _Growth | None = None
     b: _Growth | None = _Growth(sp.S.Zero, 0, one, one)
-    for kind, delay in zip(condition.kinds, condition.structure.exact_delay, strict=False):
+    for kind, delay in zip(condition.kinds, condition.exact_delay, strict=False):
         a, b = _times(a, _Growth(delay, 0, one, one)), _times(b, _Growth(-delay, 0, one, one))
         m = bounds[kind]
         a, b = (_plus(_times(m[n], a), _times(m[n + 1], b), depth) for n in (0, 2))
@@ -112,7 +142,7 @@ def _growth(condition: Condition, width: float, trial: float) -> _Growth:
 
 def depth_bound(condition: Condition, width: float) -> float | None:
     """A depth with no resonance below it where |Re ω| ≤ width, or None if none can be shown."""
-    crossing = condition.structure.crossing_time
+    crossing = condition.crossing_time
     first = 0.5 / crossing if crossing else width
     with precision(128):
         for doubling in range(400):

@@ -14,13 +14,13 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, acb_poly, arb
 
 from derive import InputError, Problem
 from numerics.base import precision, structure_of
 
 from ._certify import guard_bits
-from ._condition import condition_of
+from ._condition import condition_of, hidden_conditions
 
 _TERMS = 11
 # Fractions of the distance to the nearest root that is not being followed with this one.
@@ -53,14 +53,18 @@ class _Place(NamedTuple):
 
 def _neighbours(problem: Problem) -> Neighbours:
     """The offsets from a point to its three nearest roots, from the Taylor series there."""
-    condition = condition_of(structure_of(problem))
+    structure = structure_of(problem)
+    condition = condition_of(structure)
 
     @cache
     def offsets(centre: complex) -> np.ndarray:
         if centre.real < 0:
             return -offsets(-centre.conjugate()).conj()
         with precision(128 + guard_bits(condition)):
-            terms = [term.mid() for term in condition.series(acb(centre), _TERMS)]
+            series = acb_poly(condition.series(acb(centre), _TERMS))
+            for hidden, copies in hidden_conditions(structure):
+                series *= acb_poly(hidden.series(acb(centre), _TERMS)) ** copies
+            terms = [term.mid() for term in series.coeffs()[:_TERMS]]
             terms = [term * arb(abs(centre)) ** n for n, term in enumerate(terms)]
             largest = max(term.abs_upper() for term in terms)
             scaled = np.array([complex(term / largest) for term in terms])

@@ -36,7 +36,7 @@ class Roots:
 def _newton(condition: Condition, seeds: np.ndarray, box: Box, known: np.ndarray) -> np.ndarray:
     """The distinct points in the box to which the seeds converge, with the known zeros divided out."""
     z, found = seeds.astype(complex), []
-    crossing = condition.structure.crossing_time
+    crossing = condition.crossing_time
     with np.errstate(all="ignore"):
         for _ in range(60):
             slope = condition.logarithmic_slope(z)
@@ -102,7 +102,7 @@ class _Search:
         return self.counter.count(box) - sum(zero.multiplicity for zero in self.inside(box))
 
     def complete(self, box: Box) -> None:
-        crossing, nodes = self.condition.structure.crossing_time, self.condition.structure.size
+        crossing, nodes = self.condition.crossing_time, self.condition.size
         seeds = self.condition.node_roots() * (1 + 1e-9j)
         if crossing:
             row = np.linspace(0, box.right, int(2 * box.right * crossing / np.pi) + 4 + 2 * nodes)
@@ -167,7 +167,7 @@ class _Search:
 @precision()
 def find_roots(condition: Condition, width: float, depth: float | None, bits: int = 80) -> Roots:
     """The zeros in a box slightly larger than 0 ≤ Re ω ≤ width, −depth ≤ Im ω ≤ 0. None means any depth."""
-    crossing = condition.structure.crossing_time
+    crossing = condition.crossing_time
     if width * crossing / np.pi > MAX_POLES:
         raise InputError(
             f"about {width * crossing / np.pi:.3g} resonances lie below frequency {width:g}; the limit is {MAX_POLES}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,7 @@ class _Motion:
 
     def __init__(self, problem: Problem, initial: Initial, x: Any, t: Any, progress: Progress) -> None:
         defaults = default_grid(problem, initial)
-        x, t = output_grid(problem, defaults[0] if x is None else x, defaults[1] if t is None else t)
+        x, t = output_grid(structure_of(problem), defaults[0] if x is None else x, defaults[1] if t is None else t)
         x = np.linspace(x.min(), x.max(), int(np.clip(len(x), 401, _MOST_POINTS))) if np.ptp(x) else defaults[0]
         asked = np.unique(t)[np.unique(np.linspace(0, len(np.unique(t)) - 1, 5).round().astype(int))]
         self.even = np.linspace(0, t.max() or defaults[1][-1], _FRAMES + 1)
@@ -70,7 +71,7 @@ class _Motion:
     def scene(self, times: np.ndarray) -> Scene:
         scene = Scene.of(self.best)
         if self.sem:
-            scene = Scene(scene.problem, scene.x, scene.t, scene.curves | {"SEM": self.sem.u}, self.sem.valid)
+            scene = replace(scene, curves=scene.curves | {"SEM": self.sem.u}, valid=self.sem.valid)
         return scene.at(self.t.searchsorted(times))
 
     def _errors(self) -> dict[str, np.ndarray]:

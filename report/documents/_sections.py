@@ -18,7 +18,16 @@ from numerics import Check, Initial, Resonances, Samples, resonances
 from numerics.base import structure_of
 from numerics.checks import TITLE
 from numerics.data import default_frequency, default_grid, default_pole_count
-from report.figures import GREY, new_figure, plot_modes, plot_resonances, plot_spectrum, plot_structure
+from report.figures import (
+    GREY,
+    fittings,
+    new_figure,
+    plot_modes,
+    plot_resonances,
+    plot_spectrum,
+    plot_structure,
+    shades,
+)
 from report.typesetting import Block, Equations, Heading, Paragraph, Picture, Table, literal, width
 
 Blocks = Iterator[Block]
@@ -92,14 +101,15 @@ def _rounded(value: Any, digits: int = 12) -> str:
 
 
 def schematic(problem: Problem, name: str) -> Picture:
-    structure = structure_of(problem)
+    structure, drawn = structure_of(problem), fittings(problem)
     parts = (
-        ("dots are masses", structure.mass.any()),
-        ("zigzags are springs", structure.spring.any()),
-        ("cups are dashpots", structure.damping.any()),
+        ("dots are masses", any(f.mass for f in drawn)),
+        ("zigzags are springs", any(f.spring for f in drawn)),
+        ("cups are dashpots", any(f.damping for f in drawn)),
+        ("squares are the coordinates of a general element", any(f.boxed for f in drawn)),
         ("the bar is the anchor", any(structure.anchored)),
         ("the ring is the free end", len(structure.channels) == 1 and not any(structure.anchored)),
-        ("shading marks denser string", np.ptp(structure.density[structure.stretches]) > 0),
+        ("shading marks denser or tauter string", bool(shades(structure))),
     )
     caption = (
         "; ".join(["The structure. A dotted end runs to infinity", *(words for words, shown in parts if shown)]) + "."

@@ -1,7 +1,7 @@
 """Plots and animations."""
 
 from ._animation import animate, check_animation, write_animation
-from ._apparatus import plot_structure
+from ._apparatus import fittings, plot_structure, shades
 from ._frequency_plots import plot_modes, plot_resonances, plot_spectrum, plot_sweep
 from ._scenes import Scene
 from ._style import GREY, METHOD_NAMES, new_figure, own_style
@@ -15,6 +15,7 @@ __all__ = [
     "check_animation",
     "draw_errors",
     "draw_front",
+    "fittings",
     "new_figure",
     "own_style",
     "plot_energy",
@@ -25,6 +26,7 @@ __all__ = [
     "plot_spectrum",
     "plot_structure",
     "plot_sweep",
+    "shades",
     "snapshots",
     "write_animation",
 ]

@@ -2,15 +2,50 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import groupby
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from derive import Problem
-from numerics.base import structure_of
+from derive import Oscillator, Problem, Scatterer
+from derive.model import coordinate_name
+from numerics.base import Structure, structure_of
 
 from ._style import BLUE, GREY, INK, SKY, X_LABEL, axes_or_new
 
 _GAP = np.nan
+# How far below the string an element hangs, as a fraction of the height above it.
+HANG = 1.0
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """How one element is drawn. Its ``hung`` coordinates dangle from the string; the rest stands on the ground."""
+
+    x: float
+    mass: bool = False
+    spring: bool = False
+    damping: bool = False
+    hung: tuple[str, ...] = ()
+    boxed: bool = False
+    label: tuple[str, ...] = ()
+
+
+def fittings(problem: Problem) -> list[Fitting]:
+    """An element with no picture of its own is a box."""
+    found = []
+    for label, element in problem._attachments():
+        values = {name: float(problem._value(value)) for name, value in element._values()}
+        x, hung = values.pop("at"), tuple(coordinate_name(label, name) for name in element._law.names)
+        words = tuple(f"${letter} = {values[name]:.4g}$" for name, letter in element._letters.items() if values[name])
+        if isinstance(element, Scatterer | Oscillator):
+            mass, spring, damping = map(bool, values.values())
+            found.append(Fitting(x, mass, spring, damping, hung, label=words))
+        else:
+            found.append(Fitting(x, hung=hung, boxed=True, label=words or (label,)))
+    return found
 
 
 class Apparatus:
@@ -18,59 +53,72 @@ class Apparatus:
 
     def __init__(self, ax: Axes, problem: Problem) -> None:
         self.structure = structure = structure_of(problem)
-        (left, right), (self.floor, top) = ax.get_xlim(), ax.get_ylim()
-        self.height = top - self.floor
+        self.fittings = fittings(problem)
+        (left, right), (self.floor, self.top) = ax.get_xlim(), ax.get_ylim()
+        self.height = self.top - self.floor
         spacing = np.diff(structure.position).min(initial=np.inf) / (right - left)
         self.width = (right - left) * float(np.clip(spacing / 5, 0.002, 0.009))
-        densities = structure.density[structure.stretches]
-        for j in structure.stretches:
-            if np.ptp(densities) and (
-                weight := np.log(structure.density[j] / densities.min()) / np.log(densities.max() / densities.min())
-            ):
-                ax.axvspan(*np.clip(structure.bounds(j), left, right), color=SKY, alpha=0.1 + 0.25 * weight, lw=0)
+        for j, weight in shades(structure).items():
+            ax.axvspan(*np.clip(structure.bounds(j), left, right), color=SKY, alpha=0.1 + 0.25 * weight, lw=0)
         for x in structure.position[structure.anchored]:
             if left <= x <= right:
-                ax.plot(
-                    [x, x],
-                    np.array([-0.15, 0.15]) * self.height,
-                    color=INK,
-                    lw=5,
-                    solid_capstyle="butt",
-                    clip_on=False,
-                )
+                bar = np.array([-0.15, 0.15]) * self.height
+                ax.plot([x, x], bar, color=INK, lw=5, solid_capstyle="butt", clip_on=False)
         self.free = [j for j in (0, -1) if not structure.density[j] and not structure.anchored[j]]
+        size = float(np.clip(300 * spacing, 3, 7))
         (self._links,) = ax.plot([], [], color=GREY, lw=0.9)
         (self._rings,) = ax.plot([], [], "o", color=INK, mfc="white", ms=6, zorder=4)
-        (self._masses,) = ax.plot([], [], "o", color=INK, ms=float(np.clip(300 * spacing, 3, 7)), zorder=5)
-        self.move(np.zeros(structure.size))
+        (self._masses,) = ax.plot([], [], "o", color=INK, ms=size, zorder=5)
+        (self._boxes,) = ax.plot([], [], "s", color=INK, mfc="white", ms=size + 1, zorder=4)
+        self.move(np.zeros(structure.size), {})
 
-    def _spring(self, x: float, y: float) -> np.ndarray:
+    def _spring(self, x: float, top: float, bottom: float) -> np.ndarray:
         sideways = np.r_[0, 0, np.tile([1, -1], 4), 0, 0]
-        return np.array([x + self.width * sideways, y + (self.floor - y) * np.r_[0, np.linspace(0.15, 0.85, 10), 1]])
+        return np.array([x + self.width * sideways, top + (bottom - top) * np.r_[0, np.linspace(0.15, 0.85, 10), 1]])
 
-    def _dashpot(self, x: float, y: float) -> np.ndarray:
-        base, lip = self.floor + np.array([0.06, 0.22]) * self.height
-        piston = np.clip(self.floor + 0.15 * self.height + 0.12 * y, base, lip)
+    def _dashpot(self, x: float, top: float, bottom: float, rest: float) -> np.ndarray:
+        base, lip = bottom + np.array([0.12, 0.44]) * rest
+        piston = np.clip(bottom + 0.3 * rest + 0.12 * (top - bottom - rest), base, lip)
         sideways = [0, 0, _GAP, -0.7, 0.7, _GAP, -1, -1, 1, 1, _GAP, 0, 0]
-        heights = [y, piston, _GAP, piston, piston, _GAP, lip, base, base, lip, _GAP, base, self.floor]
+        heights = [top, piston, _GAP, piston, piston, _GAP, lip, base, base, lip, _GAP, base, bottom]
         return np.array([x + self.width * np.array(sideways), heights])
 
-    def move(self, displacement: np.ndarray) -> None:
-        structure, strokes = self.structure, [np.zeros((2, 0))]
-        for x, y, spring, damping in zip(
-            structure.position, displacement, structure.spring, structure.damping, strict=True
-        ):
-            offset = 1.4 * self.width * bool(spring and damping)
-            drawn = [self._spring(x - offset, y)] * bool(spring) + [self._dashpot(x + offset, y)] * bool(damping)
-            for stroke in (*drawn, np.array([[x - offset, x + offset], [y, y]])):
-                strokes += [stroke, np.full((2, 1), _GAP)]
-        self._links.set_data(*np.hstack(strokes))
-        self._masses.set_data(structure.position[structure.mass > 0], displacement[structure.mass > 0])
+    def _links_of(self, fitting: Fitting, top: float, bottom: float, rest: float) -> list[np.ndarray]:
+        offset = 1.4 * self.width * (fitting.spring and fitting.damping)
+        left, right = fitting.x - offset, fitting.x + offset
+        strokes = [np.array([[left, right], [y, y]]) for y in (top, bottom)]
+        strokes += [self._spring(left, top, bottom)] * fitting.spring
+        return strokes + [self._dashpot(right, top, bottom, rest)] * fitting.damping
+
+    def move(self, displacement: np.ndarray, coordinates: Mapping[str, float]) -> None:
+        structure, strokes = self.structure, []
+        masses, boxes = [], []
+        for fitting in self.fittings:
+            x, y = fitting.x, displacement[np.abs(structure.position - fitting.x).argmin()]
+            drops = HANG * self.top * np.linspace(0, 1, len(fitting.hung) + 1)[1:]
+            hung = [coordinates.get(name, 0) - drop for name, drop in zip(fitting.hung, drops, strict=True)]
+            if fitting.boxed:
+                strokes.append(np.array([[x] * (1 + len(hung)), [y, *hung]]))
+                boxes += [(x, height) for height in hung or [y]]
+            else:
+                strokes += self._links_of(fitting, y, *((hung[0], drops[0]) if hung else (self.floor, -self.floor)))
+                masses += [(x, hung[0] if hung else y)] * fitting.mass
+        gap = np.full((2, 1), _GAP)
+        self._links.set_data(*np.hstack([gap, *(part for stroke in strokes for part in (stroke, gap))]))
+        self._masses.set_data(*np.reshape(masses, (-1, 2)).T)
+        self._boxes.set_data(*np.reshape(boxes, (-1, 2)).T)
         self._rings.set_data(structure.position[self.free], displacement[self.free])
 
 
+def shades(structure: Structure) -> dict[int, float]:
+    """For each stretch that is denser or tauter than another, how much so, from 0 to 1."""
+    levels = np.log([structure.density[structure.stretches], structure.tension[structure.stretches]])
+    weights = (levels - levels.min(axis=1, keepdims=True)).sum(axis=0)
+    return {j: weight / weights.max() for j, weight in zip(structure.stretches, weights, strict=True) if weight}
+
+
 def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:
-    """A schematic. Denser stretches are shaded, an anchor is a bar and a free end is a ring."""
+    """A schematic. Denser or tauter stretches are shaded, an anchor is a bar and a free end is a ring."""
     ax, structure = axes_or_new(ax, 1.7), structure_of(problem)
     margin = 0.3 * np.ptp(structure.position) or 1.0
     reach = structure.position[[0, -1]] + [-margin, margin]
@@ -83,18 +131,8 @@ def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:
     ):
         if is_open:
             ax.plot([end, end + 0.15 * outward * margin], [0, 0], ":", color=BLUE, lw=1.8)
-    Apparatus(ax, problem)
-    for scatterer in problem.scatterers if len(problem.scatterers) <= 4 else ():
-        values = [
-            (s, v) for s, v in (("M", scatterer.mass), ("k_s", scatterer.spring), ("b", scatterer.damping)) if v != 0
-        ]
-        labels = [f"${s} = {float(problem._value(v)):.4g}$" for s, v in values]
-        ax.text(
-            float(problem._value(scatterer.at)),
-            0.16,
-            ",  ".join(labels) if len(problem.scatterers) < 3 else "\n".join(labels),
-            ha="center",
-            va="bottom",
-            fontsize=9,
-        )
+    drawn = Apparatus(ax, problem).fittings
+    for x, together in groupby(sorted(drawn, key=lambda f: f.x), lambda f: f.x) if len(drawn) <= 4 else ():
+        words = [",  ".join(fitting.label) if len(drawn) < 3 else "\n".join(fitting.label) for fitting in together]
+        ax.text(x, 0.16, "\n".join(words), ha="center", va="bottom", fontsize=9)
     return ax

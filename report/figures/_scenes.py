@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from derive import Problem
 from numerics import Solution
 from numerics.base import structure_of
 
-from ._apparatus import Apparatus
+from ._apparatus import HANG, Apparatus, Fitting, fittings
 from ._style import BLUE, METHOD_NAMES, SHADE, U_LABEL, VERMILION, X_LABEL
 
 
@@ -25,6 +26,7 @@ class Scene:
     t: np.ndarray
     curves: dict[str, np.ndarray]
     valid: np.ndarray | None = None
+    coordinates: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @classmethod
     def of(cls, solution: Solution) -> Scene:
@@ -36,11 +38,14 @@ class Scene:
             solution.t,
             {METHOD_NAMES[solution.method]: solution.u[:, order]},
             valid,
+            solution.coordinates,
         )
 
     def at(self, frames: Any) -> Scene:
         curves = {label: u[frames] for label, u in self.curves.items()}
-        return replace(self, t=self.t[frames], curves=curves, valid=None if self.valid is None else self.valid[frames])
+        valid = None if self.valid is None else self.valid[frames]
+        coordinates = {name: values[frames] for name, values in self.coordinates.items()}
+        return replace(self, t=self.t[frames], curves=curves, valid=valid, coordinates=coordinates)
 
     @property
     def main(self) -> np.ndarray:
@@ -49,6 +54,12 @@ class Scene:
     @property
     def height(self) -> float:
         return 1.2 * float(np.abs(np.nan_to_num(self.main)).max()) or 1.0
+
+    @property
+    def depth(self) -> float:
+        """How far down the picture reaches, so that what hangs from the string stays in it."""
+        swings = [min(float(np.abs(q).max()), 2 * self.height) for q in self.coordinates.values()]
+        return (HANG + 0.1) * self.height + max(swings) if swings else self.height
 
     def nodes(self, frame: int) -> np.ndarray:
         return np.interp(structure_of(self.problem).position, self.x, self.main[frame], left=np.nan, right=np.nan)
@@ -62,16 +73,19 @@ class Scene:
 
         structure, step = structure_of(self.problem), 1 + len(self.x) // 500
         motion = np.array([self.nodes(frame) for frame in range(len(self.t))])
-        kinds: dict[str, Any] = {
-            "mass": structure.mass,
-            "spring": structure.spring,
-            "damping": structure.damping,
-            "anchored": structure.anchored,
-        }
+        anchors = [Fitting(x) for x in structure.position[structure.anchored].tolist()]
         nodes = [
-            {"x": x, "u": pixels(motion[:, j])} | {kind: bool(values[j]) for kind, values in kinds.items()}
-            for j, x in enumerate(structure.position.tolist())
-            if self.x[0] <= x <= self.x[-1]
+            {
+                **{key: getattr(fitting, key) for key in ("x", "mass", "spring", "damping", "boxed")},
+                "anchored": n < len(anchors),
+                "u": pixels(motion[:, np.abs(structure.position - fitting.x).argmin()]),
+                "hung": [
+                    pixels(self.coordinates[name] - HANG * self.height * k / len(fitting.hung))
+                    for k, name in enumerate(fitting.hung, 1)
+                ],
+            }
+            for n, fitting in enumerate([*anchors, *fittings(self.problem)])
+            if self.x[0] <= fitting.x <= self.x[-1]
         ]
         curves = []
         for (label, u), colour in zip(self.curves.items(), (BLUE, VERMILION), strict=False):
@@ -82,6 +96,7 @@ class Scene:
             "x": self.x[::step].tolist(),
             "t": self.t.tolist(),
             "height": self.height,
+            "depth": round(1000 * self.depth / self.height),
             "curves": curves,
             "nodes": nodes,
         }
@@ -95,7 +110,7 @@ class Stage:
         pad = 0 if np.ptp(scene.x) else 1
         ax.set(
             xlim=(scene.x[0] - pad, scene.x[-1] + pad),
-            ylim=(-self.height, self.height),
+            ylim=(-scene.depth, self.height),
             xlabel=X_LABEL,
             ylabel=U_LABEL,
         )
@@ -122,7 +137,7 @@ class Stage:
         for line, u in zip(self.lines, scene.curves.values(), strict=True):
             # Far ahead of its front the SEM swings off the page, and would only scribble on it.
             line.set_data(scene.x, np.where(np.abs(u[frame]) <= 3 * height, u[frame], np.nan))
-        self.apparatus.move(scene.nodes(frame))
+        self.apparatus.move(scene.nodes(frame), {name: q[frame] for name, q in scene.coordinates.items()})
         self.clock.set_text(f"t = {scene.t[frame]:.4g} s")
         if scene.valid is not None:
             if self.shade is not None:
@@ -130,7 +145,7 @@ class Stage:
             outside = ~scene.valid[frame]
             self.shade = self.ax.fill_between(
                 scene.x,
-                -height,
+                -scene.depth,
                 height,
                 where=outside.tolist(),
                 color=SHADE,

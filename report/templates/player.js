@@ -1,4 +1,4 @@
-// Each player draws frames of integers, in which 1000 is the edge of the plot and null is a gap.
+// Each player draws frames of integers, in which 1000 is the top of the plot and null is a gap.
 for (const player of document.querySelectorAll(".player")) {
   const film = JSON.parse(player.querySelector("script").textContent);
   const [canvas, button, slider, clock] = ["canvas", "button", "input", "output"].map((s) => player.querySelector(s));
@@ -7,7 +7,7 @@ for (const player of document.querySelectorAll(".player")) {
   const [first, last] = [film.x[0], film.x.at(-1)];
   const across = (x) => 40 + ((x - first) / (last - first || 1)) * (width - 80);
   const floor = height - 50;
-  const up = (u) => floor / 2 - (u / 1000) * (floor / 2);
+  const up = (u) => (floor * (1000 - u)) / (1000 + film.depth);
   let timer = null;
 
   function stroke(points, colour, dashes = []) {
@@ -38,13 +38,16 @@ for (const player of document.querySelectorAll(".player")) {
     pen.fillStyle = "#1a1a1a";
     for (const node of film.nodes) {
       const [x, y] = [across(node.x), up(node.u[frame] ?? 0)];
-      const coil = Array.from({ length: 13 }, (_, n) => [x + (n % 12 ? (n % 2 ? 9 : -9) : 0), y + ((floor - y) * n) / 12]);
+      const hung = node.hung.map((heights) => up(heights[frame] ?? 0));
+      const end = hung.at(-1) ?? (node.boxed ? y : floor);
+      const coil = Array.from({ length: 13 }, (_, n) => [x + (n % 12 ? (n % 2 ? 7 : -7) : 0), y + ((end - y) * n) / 12]);
       if (node.spring) stroke(coil, "#666");
-      if (node.damping) stroke([[x, y], [x, floor]], "#666", [4, 6]);
+      if (node.damping || node.boxed) stroke([[x, y], [x, end]], "#666", node.boxed ? [] : [4, 6]);
       if (node.anchored) pen.fillRect(x - 4, y - 40, 8, 80);
+      if (node.boxed) for (const level of hung.length ? hung : [y]) pen.fillRect(x - 8, level - 8, 16, 16);
       if (node.mass) {
         pen.beginPath();
-        pen.arc(x, y, 10, 0, 2 * Math.PI);
+        pen.arc(x, hung[0] ?? y, 8, 0, 2 * Math.PI);
         pen.fill();
       }
     }

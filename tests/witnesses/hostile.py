@@ -1,5 +1,6 @@
 """Random requests that are meant to hurt, each with an answer found another way."""
 
+import re
 import warnings
 from dataclasses import dataclass, replace
 from typing import Any
@@ -85,17 +86,19 @@ def among_dashpots(draw, shapes):
     count, far = draw.one_of((1, 1, 2, 3)), draw.size(10, draw.range) * draw.chance(0.3)
     impedance = (draw.tension * draw.density) ** 0.5
     densities = [draw.density] + [short(draw.density * draw.size(0.1, 10) ** draw.chance(0.5)) for _ in range(count)]
-    tensions = [draw.tension] * (count + 1)
+    tensions = [draw.tension] + [short(draw.tension * draw.size(0.1, 10) ** draw.chance(0.5)) for _ in range(count)]
     dampings = [
         short(impedance * draw.size(1e-6, 1e6) ** draw.one_of((0.1, 1))) * (draw.chance(0.7) or n in (0, count - 1))
         for n in range(count)
     ]
-    gaps = [draw.size(1, 1.5) * (draw.density / d) ** 0.5 for d in densities[1:-1]]
+    gaps = [
+        draw.size(1, 1.5) * (t / d) ** 0.5 / draw.speed for t, d in zip(tensions[1:-1], densities[1:-1], strict=True)
+    ]
     at = [short(p * draw.metre) for p in np.cumsum([0, *gaps])]
     end = draw.one_of((None, None, gs.Anchor, gs.FreeEnd))
     problem = gs.Problem(
         scatterers=[gs.Scatterer(p, damping=b) for p, b in zip(at, dampings, strict=True)],
-        layers=[gs.Layer(*edges, d) for *edges, d in zip(at, [*at[1:], np.inf], densities[1:], strict=True)][
+        layers=[gs.Layer(*values) for values in zip(at, [*at[1:], np.inf], densities[1:], tensions[1:], strict=True)][
             : count - bool(end)
         ],
         right=end and end(at[-1]),
@@ -124,19 +127,34 @@ def one_resonator(draw, shapes):
     impedance, time = (draw.tension * draw.density) ** 0.5, draw.metre / draw.speed
     spread = draw.one_of((0.2, 0.5, 1))
     mass, spring, damping = (short(impedance * time**n * draw.size(1e-6, 1e6) ** spread) for n in (1, -1, 0))
-    spring, damping = spring * draw.chance(0.8), damping * draw.chance(0.5)
+    hung = draw.chance(0.5)
+    spring, damping = spring * (hung or draw.chance(0.8)), damping * draw.chance(0.5)
     pulse = draw.pulse([s for s in shapes if s in ("gaussian", "triangle")], -9 - draw.size(1, 100), 1)
-    blow = short(pulse.height / time) * (draw.chance(0.4) and "triangle" in shapes)
+    blow = short(pulse.height / time) * (draw.chance(0.4) and "triangle" in shapes and not hung)
     problem = gs.Problem(
-        scatterers=[gs.Scatterer(0, mass, spring, damping)], tension=draw.tension, density=draw.density
+        scatterers=[(gs.Oscillator if hung else gs.Scatterer)(0, mass, spring, damping)],
+        tension=draw.tension,
+        density=draw.density,
     )
     initial = gs.Initial(gs.formula(pulse.text), "rightward", impulses={0: blow})
     arrival = -pulse.centre / draw.speed
     t = np.r_[0.1 * time, arrival + draw.some(-2, 6, 3) * time, arrival + draw.size(10, draw.range) ** spread * time]
     x = np.r_[draw.some(-6, 6, 6) * draw.metre, 0]
-    truth = Ringing(draw.tension, draw.density, mass, spring, damping, blow, pulse)
+    truth = Ringing(draw.tension, draw.density, mass, spring, damping, blow, pulse, hung)
     ringing = abs(pulse.height) * (spring / mass) ** 0.5
     return Request(problem, initial, x, t, truth, abs(pulse.height), max(abs(pulse.height) / time, ringing))
+
+
+def random_element(rng, at, value):
+    """Inerters, dashpots and springs between the ground, the string and two coordinates, which may have no mass."""
+    links = ["u", "p", "q", "u - p", "p - q", "u - q", "2*p + q - u"]
+
+    def energy(power, suffix, needed=()):
+        chosen = [*needed, *(link for link in links if rng.random() < 0.25)]
+        chosen = [re.sub("([upq])", rf"\1{suffix}", link) for link in chosen]
+        return " + ".join(f"{value(power)!r}*({link})^2/2" for link in chosen) or 0
+
+    return gs.Element(at, ["p", "q"], energy(1, "_t"), energy(-1, "", ["u - p", "p - q"]), energy(0, "_t"))
 
 
 def any_chain(draw, shapes):
@@ -151,7 +169,12 @@ def any_chain(draw, shapes):
     for _ in range(draw.one_of((2, 3, 4, 5))):
         start, here = short(here * draw.metre), here + draw.size(0.3, 1.5)
         if draw.chance(0.3):
-            layers.append(gs.Layer(start, short(here * draw.metre), short(draw.density * draw.size(0.1, 10))))
+            medium = (short(plain * draw.size(0.2, 5)) for plain in (draw.density, draw.tension))
+            layers.append(gs.Layer(start, short(here * draw.metre), *medium))
+        elif draw.chance(0.3):
+            scatterers.append(gs.Oscillator(start, value(1, 1), value(-1, 1), value(0, 0.6 * (not lossless))))
+        elif draw.chance(0.4):
+            scatterers.append(random_element(draw.rng, start, lambda power: value(power, power != 0 or not lossless)))
         else:
             scatterers.append(gs.Scatterer(start, value(1, 0.8), value(-1, 0.5), value(0, 0.6 * (not lossless))))
     end = draw.one_of((None, None, gs.Anchor, gs.FreeEnd))
@@ -186,7 +209,7 @@ def hostile_request(seed):
 
 
 def _lossy(problem):
-    return any(scatterer.damping for scatterer in problem.scatterers)
+    return not all(element._law.lossless for element in problem.scatterers)
 
 
 class _Standard:

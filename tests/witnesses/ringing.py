@@ -1,4 +1,4 @@
-"""The exact motion of one mass, spring and dashpot at x = 0, struck and met by a pulse from the left."""
+"""The exact motion of one scatterer or oscillator at x = 0, met by a pulse from the left."""
 
 import mpmath
 import numpy as np
@@ -12,14 +12,19 @@ def exact(value):
 
 
 class Ringing:
-    """The pulse is a Gaussian or a triangle, and travels to the right."""
+    """The pulse is a Gaussian or a triangle, and travels to the right. Only a scatterer may be struck."""
 
-    def __init__(self, tension, density, mass, spring, damping, blow, pulse):
+    def __init__(self, tension, density, mass, spring, damping, blow, pulse, hung=False):
         self.z, self.c = mp.sqrt(exact(tension) * exact(density)), mp.sqrt(exact(tension) / exact(density))
         self.mass, self.spring, self.blow, self.pulse = exact(mass), exact(spring), exact(blow), pulse
-        drag = exact(damping) + 2 * self.z
-        root = mp.sqrt(mp.mpc(drag**2 - 4 * self.mass * self.spring))
-        self.poles = [((side * root - drag) / (2 * self.mass), side / root) for side in (1, -1)]
+        m, k, b, z, self.hung = self.mass, self.spring, exact(damping), 2 * self.z, hung
+        square, linear, constant = (m * (b + z), m * k + z * b, z * k) if hung else (m, b + z, k)
+        root = mp.sqrt(mp.mpc(linear**2 - 4 * square * constant))
+        # Poles and residues, for the string and for the mass.
+        self.poles = self.inner = [((side * root - linear) / (2 * square), side / root) for side in (1, -1)]
+        if hung:
+            self.inner = [(0, 1 / z), *((p, w * (b * p + k) / p) for p, w in self.poles)]
+            self.poles = [(0, 1 / z), *((p, w * (m * p * p + b * p + k) / p) for p, w in self.poles)]
         self.arrival, self.duration = -exact(pulse.centre) / self.c, exact(pulse.width) / self.c
 
     def _incident(self, s, order):
@@ -38,14 +43,15 @@ class Ringing:
         ramps = [(max(y - corner, 0), weight) for corner, weight in ((-1, 1), (0, -2), (1, 1))]
         return height * sum(weight * (mp.expm1(q * since) / q if q else since) for since, weight in ramps)
 
-    def _node(self, s, order):
+    def _node(self, s, order, inner=False):
+        poles = self.inner if inner else self.poles
         if s < 0:
             return 0
         terms = (
             weight * p**order * (self.mass * self.blow * mp.exp(p * s) + 2 * self.z * self._driven(p, s))
-            for p, weight in self.poles
+            for p, weight in poles
         )
-        return mp.re(sum(terms))
+        return mp.re(sum(terms) + order * 2 * self.z * sum(w for _, w in poles) * self._incident(s, 1))
 
     def _at(self, x, t, order):
         value = self._node(t - abs(x) / self.c, order)
@@ -59,6 +65,6 @@ class Ringing:
     def energies(self, times):
         shape = mp.sqrt(mp.pi / 2) if self.pulse.shape == "gaussian" else 2
         initial = self.mass * self.blow**2 / 2 + self.z * exact(self.pulse.height) ** 2 / self.duration * shape
-        states = [[self._node(mp.mpf(float(t)), order) for order in (0, 1)] for t in times]
-        held = [float(self.spring * u**2 + self.mass * v**2) / 2 for u, v in states]
+        states = [[self._node(mp.mpf(float(t)), *key) for key in ((0, True), (1, True), (0, False))] for t in times]
+        held = [float(self.spring * (q - u * self.hung) ** 2 + self.mass * v**2) / 2 for q, v, u in states]
         return {"initial": float(initial), "structure": np.array(held)}

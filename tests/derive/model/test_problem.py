@@ -64,14 +64,14 @@ def test_a_chain_orders_joins_and_clips_its_elements():
             left=Anchor(0),
         )
     )
-    nodes = [(node.at, node.mass, node.spring, node.anchored) for node in chain.nodes]
+    nodes = [(node.at, node.law.inertia[0][0], node.law.stiffness[0][0], node.anchored) for node in chain.nodes]
     assert nodes == [(0, 0, 0, True), (1, 0, 3, False), (2, 5, 0, False)]
-    assert chain.densities == (0, 4, 1, 9)
+    assert tuple(medium.density for medium in chain.media) == (0, 4, 1, 9)
 
 
 def test_positions_from_floating_point_sums_touch():
     chain = chain_of(Problem(layers=[Layer(i * 0.1, i * 0.1 + 0.1, 2 + i % 2) for i in range(20)]), numeric=True)
-    assert chain.densities == (1, *[2, 3] * 10, 1)
+    assert [medium.density for medium in chain.media] == [1, *[2, 3] * 10, 1]
 
 
 def test_a_layer_of_no_thickness_is_no_layer():

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from derive import Anchor, FreeEnd, Layer, Problem, Scatterer, derive
+from derive import Anchor, Element, FreeEnd, Layer, Oscillator, Problem, Scatterer, derive
 from derive.paper._printed import paper_identities
 from derive.proofs._problem_proofs import problem_identities
 from numerics.checks._checks import check_identity
@@ -13,6 +13,8 @@ M, b, n = sp.symbols("M b n", positive=True)
 OTHERS = {
     "step": Problem(scatterers=[Scatterer(1, M, 2)], layers=[Layer(1, sp.oo, n**2)]),
     "lossy": Problem(scatterers=[Scatterer(0, M, damping=b), Scatterer(2, spring=3)], right=FreeEnd(2)),
+    "oscillator": Problem(scatterers=[Oscillator(0, M, n)], layers=[Layer(0, sp.oo, tension=4)]),
+    "element": Problem(scatterers=[Element(0, ["p"], "(p_t - u_t)^2", "p^2 + u^2", "p_t^2")], left=Anchor(-1)),
     "three nodes": Problem(scatterers=[Scatterer(0, M)], layers=[Layer(1, 3, 4)], right=Anchor(3)),
 }
 IDENTITIES = [

@@ -82,7 +82,9 @@ def test_the_checks_in_time_can_fail():
 
 def test_the_check_of_newtons_recipe_can_fail(monkeypatch):
     honest = _paper_checks.newton_roots
-    monkeypatch.setattr(_paper_checks, "newton_roots", lambda *arguments: [root.conjugate() for root in honest(*arguments)])
+    monkeypatch.setattr(
+        _paper_checks, "newton_roots", lambda *arguments: [root.conjugate() for root in honest(*arguments)]
+    )
     assert _paper_checks._newton_recipe(20).status == "refuted"
 
 

@@ -26,4 +26,4 @@ def test_the_mass_and_its_spring_move_with_the_string():
     solution = gs.solve(CASE.problem, CASE.initial, CASE.x, [0, 0.4])
     stage = Stage(Scene.of(solution), Figure().subplots())
     stage.show(1)
-    assert stage.apparatus._masses.get_ydata()[0] == stage.apparatus._links.get_ydata()[0] == solution.u[1, 400] > 0.2
+    assert stage.apparatus._masses.get_ydata()[0] == stage.apparatus._links.get_ydata()[1] == solution.u[1, 400] > 0.2

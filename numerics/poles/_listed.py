@@ -1,0 +1,137 @@
+"""A resonance, and a list of them, as the user gets them."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from derive import InputError
+from numerics.base import (
+    AccuracyWarning,
+    CertificateError,
+    Structure,
+    Tabular,
+    bits_for,
+    decimal_text,
+    guarded,
+    mp,
+    public,
+    to_mpc,
+)
+
+from ._certify import Enclosure
+from ._modes import mode_at, mode_values
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """A resonance. ``re`` and ``im`` are correctly rounded decimals; the numbers are mpmath's.
+
+    Exactly ``multiplicity`` roots lie within ``radius`` of ``frequency``. A ``trapped`` one is real: it never decays.
+    """
+
+    re: str
+    im: str
+    multiplicity: int
+    frequency: Any = field(repr=False)
+    radius: Any = field(repr=False)
+    _structure: Structure = field(repr=False, compare=False)
+    _digits: int = field(repr=False, compare=False)
+    trapped: bool = False
+    # Whether it is a motion inside an element that leaves the string still.
+    _hidden: bool = field(default=False, repr=False)
+
+    def __complex__(self) -> complex:
+        return complex(self.frequency)
+
+    @property
+    def quality_factor(self) -> Any:
+        """Q = Re ω / (−2 Im ω)."""
+        if self.trapped:
+            return mpmath.inf
+        with guarded(self._digits):
+            frequency = mp.convert(self.frequency)
+            return public(frequency.real / (-2 * frequency.imag))
+
+    def _enclosure(self) -> tuple[Structure, Enclosure]:
+        return self._structure, Enclosure.from_mpmath(self.frequency, self.radius, self.multiplicity)
+
+    @cached_property
+    def normalisation(self) -> Any:
+        """⟨Φ,Ψ⟩ for the mode that is 1 at the outermost element on the side of incidence.
+
+        It is 0 at a multiple root, and NaN if the root is too deep for its digits to be found. A trapped mode
+        may be 0 at that element, and is scaled so that this is 1.
+        """
+        if self.trapped or self._hidden:
+            return mpmath.mpc(1)
+        if self.multiplicity > 1:
+            return mpmath.mpc(0)
+        try:
+            return to_mpc(mode_at(*self._enclosure(), bits_for(self._digits + 3)).normalisation)
+        except CertificateError:
+            return mpmath.mpc("nan")
+
+    def mode(self, x: Any) -> np.ndarray:
+        """φ(x) in that scaling, in floating point. Where it is too large for that, it is NaN, with a warning."""
+        x = self._structure.points_on_string(x)
+        if self._hidden:
+            return np.zeros(len(x), dtype=complex)
+        if self.trapped and self.multiplicity > 1:
+            raise InputError(f"{self.multiplicity} trapped modes share the frequency {self.re}, so it has no one shape")
+        values = mode_values(*self._enclosure(), x, self.trapped)
+        if (overflows := ~np.isfinite(values)).any():
+            values[overflows] = np.nan
+            warnings.warn(
+                f"the mode overflows a float at x = {x[overflows][0]:g}, and is NaN there: a resonant mode grows "
+                "exponentially with distance from the structure",
+                AccuracyWarning,
+                stacklevel=2,
+            )
+        return values
+
+
+@dataclass(frozen=True)
+class Resonances(Tabular):
+    """A sequence of resonances, by real part and then slowest decay first.
+
+    ``certified`` means that ball arithmetic has shown the list to be complete. ``notes`` says why not.
+    """
+
+    _items: tuple[Resonance, ...]
+    certified: bool
+    notes: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[Resonance]:
+        return iter(self._items)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items[index]
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        return np.array([complex(item) for item in self], dtype=complex)
+
+    def _table(self) -> tuple[list[str], list[list[str]], str]:
+        rows = [
+            [r.re, r.im, str(r.multiplicity), decimal_text(r.quality_factor, min(6, r._digits)), _short(r)]
+            for r in self
+        ]
+        verdict = "certified complete" if self.certified else "NOT certified"
+        remark = " ".join([f"{len(self)} resonance{'s' * (len(self) != 1)}, {verdict}.", *self.notes])
+        return ["Re ω", "Im ω", "multiplicity", "Q", "⟨Φ,Ψ⟩"], rows, remark
+
+
+def _short(resonance: Resonance) -> str:
+    value, digits = resonance.normalisation, min(6, resonance._digits)
+    real, imaginary = decimal_text(value.real, digits), decimal_text(value.imag, digits)
+    return f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}i"
