@@ -9,16 +9,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from numerics.base._structure import structure_of
-from numerics.poles._condition import condition_of
+# What a change of parameter would make stale, in this release or an earlier one.
+_STALE = ("structure_of", "condition_of", "hidden_conditions", "_site", "_load", "derive", "chain_of")
+
+
+def _forget() -> None:
+    for name, module in list(sys.modules.items()):
+        for cache in (vars(module).get(n) for n in _STALE) if name.startswith(("derive", "numerics")) else ():
+            getattr(cache, "cache_clear", int)()
 
 
 def timed(work: Callable[[], Any], seconds: float = 2) -> tuple[float, Any]:
     """The best time of as many runs as fit. Each starts as after a change of parameter: only kernels are kept."""
     best, end = float("inf"), time.perf_counter() + seconds
     while best == float("inf") or time.perf_counter() < end:
-        structure_of.cache_clear()
-        condition_of.cache_clear()
+        _forget()
         start = time.perf_counter()
         result = work()
         best = min(best, time.perf_counter() - start)

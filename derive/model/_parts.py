@@ -113,7 +113,7 @@ def coordinate_name(label: str, name: str) -> str:
 
 def _law_of(names: Sequence[str], energies: Mapping[str, sp.Expr], label: str) -> Law:
     inertia, friction, stiffness = (
-        form_of(energies[kind], coordinates_named(names, suffix), f"{label} {kind}")
+        form_of(energies.get(kind, sp.S.Zero), coordinates_named(names, suffix), f"{label} {kind}")
         for kind, suffix in _ENERGIES.items()
     )
     return Law(inertia, friction, stiffness, tuple(names))

@@ -128,6 +128,16 @@ class Data:
         edges = self.shares[j].edges if j in self.shares else structure.start[[j]]
         return float(np.abs(edges - structure.start[j]).max() * structure.slowness[j])
 
+    @cached_property
+    def lull(self) -> float:
+        """How long the structure waits before anything reaches it."""
+        structure = self.structure
+        if self.states or not self.shares or not self.shares.keys() <= {0, structure.size}:
+            return 0.0
+        return float(
+            min(np.abs(s.edges - structure.start[j]).min() * structure.slowness[j] for j, s in self.shares.items())
+        )
+
     @property
     def extent(self) -> float:
         """How long the data takes to arrive, cross the structure and come back."""

@@ -116,7 +116,7 @@ def doubtful_share(data: Data) -> float:
         edges, widths = share.edges, np.diff(share.edges)
         energies = np.diff(_carried(data, j, 1, edges) + _carried(data, j, -1, edges))
         graded = widths * data.structure.slowness[j] < 1e-9 * data.duration
-        blurred = np.minimum(4 * EPS * np.abs(edges[1:]) / widths, 1)
+        blurred = np.minimum(32 * EPS * np.abs(edges[1:]) / widths, 1)
         doubtful, whole = doubtful + energies @ np.maximum(blurred, graded * (graded.sum() > 4)), whole + energies.sum()
     return float(doubtful / whole)
 

@@ -259,7 +259,8 @@ def solve_spectrally(request: Request, window: Window, method: Method, rough: bo
     """Refine until the tolerance is met or nothing more can be afforded."""
     solver = _Solver(request, window, method)
     accuracy, wanted = solver.accuracy, solver.wanted
-    if not rough and wanted * window.span > 2 * _PATIENCE + 50 * request.data.structure.crossings(request.t.max()):
+    crossings = request.data.structure.crossings(max(request.t.max() - request.data.lull, 0))
+    if not rough and wanted * window.span > 2 * _PATIENCE + 50 * crossings:
         raise OutOfReach("the standard method is quicker")
     highest, best, before = 1.5 * wanted, None, np.inf
     for trial in range(16):

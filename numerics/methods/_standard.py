@@ -112,6 +112,13 @@ class _Node:
     def _blur(self, times: np.ndarray) -> np.ndarray:
         return self.blur + 32 * EPS * np.abs(times)
 
+    def wait(self, stop: float) -> None:
+        """Move on to a time before which nothing arrives."""
+        for record in (*(side[3] for side in self.sides), *self.inner):
+            level = record.between(0, 0)(np.zeros(1), "left")
+            record.extend(Panels(np.array([0, stop]), level * np.eye(1, TERMS)))
+        self.time = stop
+
     def advance(self, stop: float) -> int:
         """Move on to a later time, and return how many panels that took."""
         arriving = [record.between(self.time, stop, delay) for record, delay, _, _ in self.sides]
@@ -177,7 +184,10 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
     blur = 32 * EPS * (structure.remoteness(np.zeros(0)) + structure.crossing_time + 1e-16 * duration)
     records = {(j, d): _Record(_initial_wave(data, j, d, horizon)) for j in structure.stretches for d in (1, -1)}
     nodes = [_Node(data, j, records, tolerance, blur) for j in range(structure.size)]
-    queue, panels = [(0.0, j) for j in range(structure.size)], 0
+    if lull := 0.999999 * min(data.lull, duration):
+        for node in nodes:
+            node.wait(lull)
+    queue, panels = [(lull, j) for j in range(structure.size)], 0
     while queue:
         time, j = heapq.heappop(queue)
         limits = [
@@ -188,7 +198,9 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
         stop = min([np.inf, *limits])
         stop = min(time + stride * (stop - time), duration)
         panels += nodes[j].advance(stop)
-        if panels > _MOST_PANELS or (panels > _MOST_PANELS / 30 and panels * duration > 10 * _MOST_PANELS * stop):
+        if panels > _MOST_PANELS or (
+            panels > _MOST_PANELS / 30 and panels * (duration - lull) > 10 * _MOST_PANELS * (stop - lull)
+        ):
             raise OutOfReach(_TOO_FINE)
         if stop < duration:
             heapq.heappush(queue, (stop, j))
@@ -206,7 +218,7 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
 def _local_errors(request: Request) -> list[float]:
     """The local error for each of a series of ever finer runs."""
     data = request.data
-    steps = data.structure.crossings(request.t.max())
+    steps = data.structure.crossings(max(request.t.max() - data.lull, 0))
     if steps > _MOST_STEPS:
         raise OutOfReach(f"it would take about {steps:.2g} steps, one for each crossing of each stretch")
     errors = [max(request.tolerance * 1e-4 / 100**request.order / np.sqrt(1 + steps), 1e-14)]

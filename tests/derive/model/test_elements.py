@@ -3,6 +3,8 @@ import sympy as sp
 
 from derive import Element, InputError, Layer, Oscillator, Problem, Scatterer, derive, omega
 from derive.algebra import is_zero
+from derive.model import _parts
+from support import ROOT
 
 m, k, b = sp.symbols("m k b", positive=True)
 u, u_t, p, p_t = sp.symbols("u u_t p p_t")
@@ -86,3 +88,9 @@ def test_a_new_value_may_make_an_energy_negative():
     problem = Problem(scatterers=[Element(0, ["p"], potential="p^2 + u^2 + a*p*u")], parameters={"a": 1})
     with pytest.raises(InputError, match="not positive semi-definite"):
         problem.with_parameters(a=3)
+
+
+def test_the_named_element_in_the_docs_is_all_that_is_needed():
+    source = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0]
+    exec(source, names := dict(vars(_parts)))
+    assert is_zero(load(names["Maxwell"](0, k, b)) - in_series(k, -sp.I * omega * b))
