@@ -113,6 +113,7 @@ def load() -> sp.Expr:
     return sp.expand(scatterer_force(motion) / motion)
 
 
+@cache
 def across_node() -> sp.Matrix:
     """(φ, w) after a node, times Q."""
     return (Q * sp.Matrix([phi, w + P / Q * phi])).expand()

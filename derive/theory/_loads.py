@@ -24,7 +24,7 @@ _rate = sp.Dummy("s")
 
 
 def in_omega(polynomial: Polynomial) -> sp.Expr:
-    return sp.Add(*(sp.expand_mul(c * (-sp.I) ** n) * omega**n for n, c in enumerate(polynomial)))
+    return sp.Add(*(c * (1, -sp.I, -1, sp.I)[n % 4] * omega**n for n, c in enumerate(polynomial)))
 
 
 def entrywise(formula: sp.Expr, law: Law) -> sp.Matrix:
@@ -67,9 +67,11 @@ class Load:
 
     def normalisation(self) -> sp.Expr:
         """Its share of ⟨Φ,Ψ⟩ when its coordinates are the shape itself, so that φ = Q."""
+        each = el.normalisation_of_scatterer().xreplace({el.phi: sp.S.One})
+        if not self.law.names:
+            return each.xreplace({el.M: self.law.inertia[0][0], el.k_s: self.law.stiffness[0][0]}) * len(self.shape[0])
         vector = self.vector()
-        share = (vector.T * entrywise(el.normalisation_of_scatterer().subs(el.phi, 1), self.law) * vector)[0]
-        return sp.factor(share) if self.law.names else share
+        return sp.factor((vector.T * entrywise(each, self.law) * vector)[0])
 
 
 def _trimmed(coefficients: list[sp.Expr]) -> Polynomial:

@@ -21,18 +21,22 @@ _outer: list[tuple[int, int, int]] = []
 
 
 class precision(ContextDecorator):
-    """Work to so many bits, in a ``with`` block or a decorated function."""
+    """Work in balls to so many bits, in a ``with`` block or a decorated function."""
 
-    def __init__(self, bits: int = 64) -> None:
-        self._bits = bits
+    def __init__(self, bits: int = 64, in_mpmath_too: bool = False) -> None:
+        self._bits, self._both = bits, in_mpmath_too
 
     def __enter__(self) -> None:
         PRECISION_LOCK.acquire()
-        _outer.append((flint.ctx.prec, flint.ctx.cap, mp.prec))
-        flint.ctx.prec = mp.prec = self._bits
+        _outer.append((flint.ctx.prec, flint.ctx.cap, self._both and mp.prec))
+        flint.ctx.prec = self._bits
+        if self._both:
+            mp.prec = self._bits
 
     def __exit__(self, *failure: object) -> None:
-        flint.ctx.prec, flint.ctx.cap, mp.prec = _outer.pop()
+        flint.ctx.prec, flint.ctx.cap, before = _outer.pop()
+        if before:
+            mp.prec = before
         PRECISION_LOCK.release()
 
 
@@ -41,8 +45,8 @@ def bits_for(digits: int) -> int:
 
 
 def guarded(digits: int) -> precision:
-    """Work to so many digits, and some to spare."""
-    return precision(bits_for(digits + GUARD_DIGITS))
+    """Work in balls and in mpmath to so many digits, and some to spare."""
+    return precision(bits_for(digits + GUARD_DIGITS), in_mpmath_too=True)
 
 
 def public(value: Any) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -58,9 +59,10 @@ class Site:
 
     def rates(self, stiffness: float, drag: float) -> np.ndarray:
         """The s of each free motion e^{st}, when the string acts as this stiffness and drag."""
-        string = np.convolve(self.floats[1], [stiffness, drag]) if self.floats[1] else [0]
-        polynomials = np.polynomial.polynomial.polyadd(self.floats[0] or [0], string), [float(c) for c in self.hidden]
-        return np.concatenate([np.roots(np.array(p)[::-1]) for p in polynomials if len(p) > 1] + [np.zeros(0)])
+        pull, scale = self.floats[:2]
+        whole = [p + stiffness * q + drag * r for p, q, r in zip_longest(pull, scale, (0, *scale), fillvalue=0)]
+        polynomials = whole, [float(c) for c in self.hidden]
+        return np.concatenate([np.roots(p[::-1]) for p in polynomials if len(p) > 1] + [np.zeros(0)])
 
     @cached_property
     def weight(self) -> float:

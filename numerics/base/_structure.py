@@ -162,11 +162,12 @@ def structure_of(problem: Problem) -> Structure:
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}")
     chain = chain_of(problem, numeric=True)
+    constants = set()
     for label, quantity in problem._quantities():
         value = problem._value(quantity)
+        constants.update(unenclosed(value))
         if value.is_finite and value != 0 and not 1 / MAX_MAGNITUDE <= abs(float(value)) <= MAX_MAGNITUDE:
             raise InputError(f"{label} must be 0 or of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
-    constants = {part for _, value in problem._quantities() for part in unenclosed(problem._value(value))}
     return Structure(chain, min(map(str, constants - {sp.oo, -sp.oo}), default=""))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numerics.base import Structure, natural_frequency
 
 from ._initial import Profile
-from ._panels import EPS, Panels, subdivided
+from ._panels import EPS, TERMS, Panels, subdivided
 from ._start import Start
 from ._survey import Survey, survey
 
@@ -22,7 +22,8 @@ def _value(panels: Panels | None, x: np.ndarray, side: str = "right") -> np.ndar
     low, high = panels.edges[[0, -1]]
     inside = (x > low) & (x <= high) if side == "left" else (x >= low) & (x < high)
     values = np.zeros(np.shape(x))
-    values[inside] = panels(x[inside], side)
+    if inside.any():
+        values[inside] = panels(x[inside], side)
     return values
 
 
@@ -34,15 +35,28 @@ class Share:
     g: Panels | None
     drift: float
 
-    @property
+    @cached_property
     def edges(self) -> np.ndarray:
         return np.unique(np.concatenate([p.edges for p in (self.f, self.g) if p]))
 
     def displacement(self, x: np.ndarray, side: str = "right") -> np.ndarray:
         return _value(self.f, x, side)
 
+    def at_nodes(self, bounds: tuple[float, float]) -> dict[float, float]:
+        """The displacement at each end of the stretch that it touches, with a minus sign at the left one."""
+        if self.f is None:
+            return {}
+        left, right = self.f.coefficients[0] @ -((-1.0) ** np.arange(TERMS)), self.f.coefficients[-1].sum()
+        return {
+            end: v for end, edge, v in zip(bounds, self.f.edges[[0, -1]], (left, right), strict=True) if end == edge
+        }
+
+    @cached_property
+    def f_slope(self) -> Panels | None:
+        return self.f and self.f.derivative()
+
     def slope(self, x: np.ndarray, side: str = "right") -> np.ndarray:
-        return _value(self.f and self.f.derivative(), x, side)
+        return _value(self.f_slope, x, side)
 
     def velocity(self, x: np.ndarray, side: str = "right") -> np.ndarray:
         return _value(self.g, x, side) - (self.drift * self.slope(x, side) if self.drift else 0)
@@ -90,7 +104,8 @@ class Data:
             profile, edges = share.velocity if order else share.displacement, share.edges
             nearest = edges[np.minimum(edges.searchsorted(x - 4 * EPS * np.abs(x)), len(edges) - 1)]
             here, on_edge = profile(x), np.abs(nearest - x) <= 4 * EPS * np.abs(x)
-            here[on_edge] = (profile(nearest[on_edge]) + profile(nearest[on_edge], "left")) / 2
+            if on_edge.any():
+                here[on_edge] = (profile(nearest[on_edge]) + profile(nearest[on_edge], "left")) / 2
             values += here
         nearest = np.minimum(self.structure.position.searchsorted(x), self.structure.size - 1)
         return np.where(self.structure.position[nearest] == x, self.at_nodes(order)[nearest], values)
@@ -103,7 +118,7 @@ class Data:
         speeds += [swing[0] * structure.natural_frequencies[j] for j, swing in self.swings.items()]
         for j, share in self.shares.items():
             speeds += [share.g.peak] if share.g else []
-            speeds += [share.f.derivative().peak / structure.slowness[j]] if share.f else []
+            speeds += [share.f_slope.peak / structure.slowness[j]] if share.f_slope else []
         duration = self.duration or 1 / float(natural_frequency(structure))
         return float(max(*speeds, self.scale / duration))
 

@@ -24,6 +24,14 @@ def chebyshev_rule(terms: int) -> tuple[np.ndarray, np.ndarray]:
     return points, np.cos(angles) * np.r_[1, np.full(terms - 1, 2)] / terms
 
 
+@cache
+def _calculus() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Matrices that take a row of coefficients to those of its slope and of its integral, and to its values."""
+    unit = np.eye(TERMS)
+    values = chebyshev.chebvander(chebyshev_rule(TERMS)[0], TERMS - 1).T
+    return np.pad(chebyshev.chebder(unit, axis=1), ((0, 0), (0, 1))), chebyshev.chebint(unit, lbnd=-1, axis=1), values
+
+
 def points_in(starts: np.ndarray, stops: np.ndarray, unit: np.ndarray) -> np.ndarray:
     """Points of [−1, 1] mapped into each interval, one interval a row."""
     return (starts + stops)[:, None] / 2 + (stops - starts)[:, None] / 2 * unit
@@ -53,7 +61,12 @@ def _series(coefficients: np.ndarray, rows: np.ndarray, s: np.ndarray) -> np.nda
     result, columns = np.empty(s.size), np.ascontiguousarray(coefficients.T)
     for at in range(0, s.size, 8192):
         part = slice(at, at + 8192)
-        result[part] = chebyshev.chebval(s[part], columns[:, rows[part]], tensor=False)
+        twice, terms = 2 * s[part], columns[:, rows[part]]
+        # Clenshaw's recurrence, in place.
+        for n in range(TERMS - 2, 0, -1):
+            terms[n] += twice * terms[n + 1]
+            terms[n - 1] -= terms[n + 1]
+        result[part] = terms[0] + s[part] * terms[1]
     return result
 
 
@@ -61,7 +74,7 @@ def _local(x: np.ndarray, starts: np.ndarray, stops: np.ndarray) -> np.ndarray:
     return np.minimum(np.maximum(((x - starts) - (stops - x)) / (stops - starts), -1), 1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Panels:
     """A function on edges[0] … edges[−1], which keeps its end values beyond them."""
 
@@ -96,11 +109,10 @@ class Panels:
         return values
 
     def derivative(self) -> Panels:
-        slopes = chebyshev.chebder(self.coefficients, axis=1) * (2 / np.diff(self.edges))[:, None]
-        return Panels(self.edges, np.pad(slopes, ((0, 0), (0, 1))))
+        return Panels(self.edges, self.coefficients @ _calculus()[0] * (2 / np.diff(self.edges))[:, None])
 
     def antiderivative(self) -> Panels:
-        parts = chebyshev.chebint(self.coefficients, lbnd=-1, axis=1) * (np.diff(self.edges) / 2)[:, None]
+        parts = self.coefficients @ _calculus()[1] * (np.diff(self.edges) / 2)[:, None]
         totals = parts.sum(axis=1)
         parts[:, 0] += np.cumsum(totals) - totals
         return Panels(self.edges, parts[:, :TERMS])
@@ -112,9 +124,13 @@ class Panels:
             return None
         return Panels(self.edges[used[0] : used[-1] + 2], self.coefficients[used[0] : used[-1] + 1])
 
+    @property
+    def integral(self) -> float:
+        return float(np.diff(self.edges) / 2 @ self.coefficients @ _calculus()[1].sum(axis=1))
+
     @cached_property
     def peak(self) -> float:
-        values = self.coefficients @ chebyshev.chebvander(chebyshev_rule(TERMS)[0], TERMS - 1).T
+        values = self.coefficients @ _calculus()[2]
         return float(np.abs(values).max())
 
     def detail(self, before: float = 0, after: float = 0) -> np.ndarray:

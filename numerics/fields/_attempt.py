@@ -31,11 +31,15 @@ class Request:
         """The size to expect of what is asked for."""
         return self.data.speed if self.order else self.data.scale
 
+    @cached_property
+    def _at_start(self) -> np.ndarray:
+        return self.data.at_start(self.x, self.order)
+
     def values(self, field: Field, from_data: bool = True) -> np.ndarray:
         """The output. A method that is one-sided in time takes it ``from_data`` at t = 0."""
         values = field(self.x, self.t, self.order)
         if from_data and (self.t == 0).any():
-            values[self.t == 0] = self.data.at_start(self.x, self.order)
+            values[self.t == 0] = self._at_start
         return values
 
     def shared_error(self, field: Field, peak: float) -> float:

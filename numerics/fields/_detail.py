@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,13 +17,15 @@ def _phase_across(terms: np.ndarray) -> float:
     return float(phases.max(where=terms[1:] > 1e-14, initial=0))
 
 
-def _shapes(data: Data, order: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+@lru_cache(maxsize=2)
+def _shapes(data: Data, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each part of the data: its panels' durations, and the size that each term adds to the output."""
+    shapes = []
     for j, share in data.shares.items():
         slowness = data.structure.slowness[j]
         parts: list[tuple[Panels, float, str]] = []
-        if share.f:
-            parts.append((share.f.derivative(), 1 / slowness, "slope") if order else (share.f, 1, "displacement"))
+        if share.f and share.f_slope:
+            parts.append((share.f_slope, 1 / slowness, "slope") if order else (share.f, 1, "displacement"))
         if share.g:
             parts.append((share.g, 1 if order else data.scale / share.g.peak, "velocity"))
         for panels, size, name in parts:
@@ -35,7 +37,8 @@ def _shapes(data: Data, order: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
             # A node may cut a panel far shorter than anything in the data, which then hardly varies across it.
             for n in {n for n in (0, -1) if panels.edges[n] in data.structure.bounds(j)}:
                 durations[n] /= np.clip(_phase_across(terms[n] / (data.speed if order else data.scale)), 1e-30, 1)
-            yield durations, terms
+            shapes.append((durations, terms))
+    return shapes
 
 
 def _starting_swings(data: Data, order: int) -> tuple[np.ndarray, np.ndarray]:

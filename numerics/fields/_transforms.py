@@ -119,9 +119,15 @@ def _on_grid(grid: Grid) -> Integrator:
     # A large plan is kept only for as long as its grid is in use.
     highest, plans = np.abs(grid.omega[[0, -1]]).max(), lru_cache(maxsize=1)(_plan)
 
+    @lru_cache(maxsize=2)
+    def rule(panels: Panels, slowness: float) -> tuple[np.ndarray, np.ndarray]:
+        edges = subdivided(panels.edges, 2 * _PHASE / (highest * slowness))
+        points, weights = gauss(edges, _ORDER)
+        return points.ravel(), (weights * panels(points)).ravel()
+
     def integrate(panels: Panels, rate: float, origin: float) -> np.ndarray:
-        points, weights = gauss(subdivided(panels.edges, 2 * _PHASE / (highest * abs(rate))), _ORDER)
-        return grid.analyse((weights * panels(points)).ravel(), rate * (points.ravel() - origin), plans)
+        points, weights = rule(panels, abs(rate))
+        return grid.analyse(weights, rate * (points - origin), plans)
 
     return integrate
 
@@ -159,10 +165,8 @@ class Sources:
         if share.drift and share.f:
             # ∫ f′ by parts. Where f drops to 0 inside the stretch, that jump travels with the rest.
             g = g - share.drift * 1j * omega * rate * f
-            for end, sign, side in zip(structure.bounds(j), (-1, 1), ("right", "left"), strict=True):
-                if end in share.f.edges[[0, -1]]:
-                    value = share.displacement(np.array([end]), side)[0]
-                    g = g - share.drift * sign * value * kernels.travel()(omega, -rate * (end - origin))
+            for end, value in share.at_nodes(structure.bounds(j)).items():
+                g = g - share.drift * value * kernels.travel()(omega, -rate * (end - origin))
         return np.asarray(kernels.formula("string_source")(omega, structure.density[j], f, g))
 
     def on_nodes(self) -> dict[int, np.ndarray]:
@@ -183,4 +187,6 @@ class Sources:
 
 def momentum(data: Data, j: int) -> float:
     """∫ μ g over one stretch."""
-    return float(Sources(data, np.zeros(1)).on_stretch(j, 1)[0].real)
+    share, structure = data.shares[j], data.structure
+    g = (share.g.integral if share.g else 0) - share.drift * sum(share.at_nodes(structure.bounds(j)).values())
+    return float(kernels.formula("string_source")(0, structure.density[j], 0, g).real)

@@ -69,10 +69,11 @@ def _first_steps(data: Data) -> dict[Key, float]:
     """
     steps = {}
     for j, share in data.shares.items():
-        for direction, end, side in zip((-1, 1), data.structure.bounds(j), ("right", "left"), strict=True):
-            if share.f and end in share.f.edges[[0, -1]]:
-                push = kernels.formula("string_source")(1j, 1, share.displacement(np.array([end]), side)[0], 0)
-                steps[j, direction] = float(kernels.formula("radiated")(1j, 1, push).real)
+        bounds = data.structure.bounds(j)
+        for end, value in share.at_nodes(bounds).items():
+            direction = 1 if end == bounds[1] else -1
+            push = kernels.formula("string_source")(1j, 1, direction * value, 0)
+            steps[j, direction] = float(kernels.formula("radiated")(1j, 1, push).real)
     return steps
 
 
@@ -87,7 +88,7 @@ class _Resolvent:
         return np.inf
 
     def layout(self, accuracy: float, trial: int) -> tuple[float, float]:
-        damping = np.log(30 / accuracy) + trial
+        damping = np.log(300 / accuracy) + trial
         magnification = np.log(np.clip(accuracy / 1e-12, 8, 300))
         period = max(self.window.last * damping / magnification, 1.5 * self.window.span) * (1 + 0.13 * trial)
         return period, damping / period

@@ -260,10 +260,11 @@ def solve_spectrally(request: Request, window: Window, method: Method, rough: bo
     solver = _Solver(request, window, method)
     accuracy, wanted = solver.accuracy, solver.wanted
     crossings = request.data.structure.crossings(max(request.t.max() - request.data.lull, 0))
-    if not rough and wanted * window.span > 2 * _PATIENCE + 50 * crossings:
-        raise OutOfReach("the standard method is quicker")
+    worthwhile = np.inf if rough else (3 * _PATIENCE + 75 * crossings) / window.span
     highest, best, before = 1.5 * wanted, None, np.inf
     for trial in range(16):
+        if highest > worthwhile:
+            raise OutOfReach("the standard method is quicker")
         highest = min(highest, solver.affordable(accuracy))
         last_chance = highest >= solver.affordable(accuracy) or trial == 15
         # The roll-off starts at a quarter of the highest frequency, which must be above the data's own.
@@ -281,6 +282,8 @@ def solve_spectrally(request: Request, window: Window, method: Method, rough: bo
         before = attempt.error
         if smooth or last_chance or attempt.settles(request):
             attempt = solver.checked(attempt)
+            # Whatever roughness a tighter run then finds is slight.
+            rough = True
             best = attempt if best is None or attempt.error <= best.error or attempt.meets(request) else best
             if best.settles(request) or (needed > accuracy / 2 if smooth else last_chance):
                 break

@@ -201,7 +201,7 @@ def listed(
                 doubts.append(f"{failure}, and it is not listed")
         notes, searched = notes + listing.notes, min(searched, listing.searched)
     # Real parts that agree to the working precision count as equal.
-    with precision(listing.bits - 20):
+    with precision(listing.bits - 20, in_mpmath_too=True):
         found = sorted(items, key=lambda item: (mp.mpf(item.frequency.real), -mp.mpf(item.frequency.imag)))
     found = [item for item in found if item.frequency.real <= searched]
     if count is not None and len(found) < count:
