@@ -1,8 +1,9 @@
 """The problem model, its derivations and their proofs, in SymPy alone."""
 
 from .algebra import InputError
+from .course import Derivation, derive
 from .model import Anchor, Element, FreeEnd, Layer, Oscillator, Problem, Scatterer
-from .theory import Derivation, derive, omega, x
+from .theory import omega, x
 
 __all__ = [
     "Anchor",

@@ -98,9 +98,10 @@ def derive(
     case: CaseName,
     latex: Annotated[bool, Option("--latex", help="Print amsmath displays.")] = False,
     json: Json = False,
+    steps: Annotated[bool, Option("--steps", help="Show all the working.")] = False,
 ) -> None:
     """Derive r, t, the resonance condition and the normalisation."""
-    _run("_commands", "derive", case, latex, json)
+    _run("_derive_command", "derive", case, latex, json, steps)
 
 
 @app.command()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import keyword
 import sys
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -12,11 +11,8 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from sympy.printing.str import StrPrinter
 
-import derive as derivations
 import numerics
-import report
 from derive import InputError
 from derive.text import read_formula
 from numerics.base import MAX_VERIFY_DIGITS, decimal_text, whole_number
@@ -24,7 +20,6 @@ from numerics.checks import solution_checks
 from numerics.motion import shortfall
 from report.saving import check_destination
 
-from ._console import as_printed
 from .readers import SUFFIXES, Case, example_names, example_text, load_case, save_result
 
 
@@ -57,43 +52,6 @@ def solve_case(
         advice = "" if method in ("auto", "standard") else "; --method auto may do better"
         warn([shortfall(solution) + advice])
     return solution
-
-
-class _SymPyText(StrPrinter):
-    """Text that SymPy reads back rightly when given the parameters by name."""
-
-    def __init__(self, names: Iterable[str]) -> None:
-        super().__init__()
-        self._names = set(names)
-
-    def _print_Symbol(self, expr: sp.Symbol) -> str:
-        shown = as_printed(expr.name)
-        if shown != expr.name and (shown in self._names or keyword.iskeyword(shown)):
-            return f"Symbol({expr.name!a})"
-        return f"Symbol({expr.name!r})" if keyword.iskeyword(expr.name) else str(expr.name)
-
-    def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
-        return "sqrt(-1)" if "I" in self._names else "I"
-
-    def _print_Exp1(self, expr: sp.Expr) -> str:
-        return "exp(1)"
-
-
-def derive(name: str, as_latex: bool, as_json: bool) -> bool:
-    if as_latex and as_json:
-        raise InputError("choose --latex or --json, not both")
-    problem = open_case(name).problem
-    derivation = derivations.derive(problem)
-    text = _SymPyText(problem.parameters).doprint
-    results = {key: None if value is None else text(value) for key, value in derivation._results().items()}
-    definitions = [[symbol.name, text(value)] for symbol, value in derivation.definitions]
-    if as_latex:
-        print(report.to_latex(derivation))
-    elif as_json:
-        print(json.dumps({**results, "definitions": definitions}, indent=2))
-    else:
-        print("\n".join(f"{key} = {value}" for key, value in (*definitions, *results.items()) if value))
-    return True
 
 
 def verify(name: str | None, digits: int, claims: list[str], time_limit: float, as_json: bool) -> bool:

@@ -60,6 +60,15 @@ def random_case(seed):
     return problem, initial, points, np.array([0, 3, 7, 12, 20, 30, 45]) / speed
 
 
+NAMES = ["gamma", "N", "lambda", "μ", "k_s_1", "W" * 24, "E", "I", "beta2", "omega_0"]
+
+
+def awkward_problem(count):
+    symbols = [sp.Symbol(name, positive=True) for name in NAMES]
+    scatterers = [Scatterer(0.7 * n, symbols[n] / 4, symbols[n - 1], symbols[n - 3] / 100) for n in range(count)]
+    return Problem(scatterers=scatterers, parameters={s: 1 + n / 8 for n, s in enumerate(symbols)})
+
+
 def corruptions(value):
     """A wrong sign, a wrong factor, a wrong phase and, for a value that may be 0, a wrong constant."""
     return [wrong for wrong in (-value, 2 * value, sp.I * value, value + 1) if wrong != value]

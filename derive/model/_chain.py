@@ -16,7 +16,7 @@ import sympy as sp
 from derive.algebra import InputError
 
 from ._law import Law
-from ._parts import MAX_COORDINATES, Anchor
+from ._parts import MAX_COORDINATES, Anchor, Attachment
 from ._problem import Problem
 
 # At equal positions, events are taken in this order.
@@ -36,6 +36,7 @@ class Node:
     law: Law = field(default_factory=Law)
     anchored: bool = False
     owners: tuple[str, ...] = ()
+    parts: tuple[Attachment, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def bare(self) -> bool:
@@ -45,7 +46,13 @@ class Node:
         law, anchored = self.law.joined(other.law), self.anchored or other.anchored
         if len(law.names) > MAX_COORDINATES:
             raise InputError(f"the elements at x = {self.at} have more than {MAX_COORDINATES} coordinates between them")
-        return Node(self.at, Law() if anchored and not law.names else law, anchored, self.owners + other.owners)
+        return Node(
+            self.at,
+            Law() if anchored and not law.names else law,
+            anchored,
+            self.owners + other.owners,
+            self.parts + other.parts,
+        )
 
 
 @dataclass(frozen=True)
@@ -87,7 +94,9 @@ def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
             events.append((Node(place(end.at), anchored=isinstance(end, Anchor)), rank, None))
     for label, element in problem._attachments():
         law = element._law.mapped(value)
-        events.append((Node(place(element.at), law, owners=(label,) * len(law.names)), _ATTACHMENT, None))
+        events.append(
+            (Node(place(element.at), law, owners=(label,) * len(law.names), parts=(element,)), _ATTACHMENT, None)
+        )
     for layer in problem.layers:
         own = plain._replace(**{name: value(v) for name, v in layer._values() if name in plain._fields})
         if problem._compare(layer.start, layer.stop):

@@ -59,11 +59,6 @@ class Law:
         inertia, friction, stiffness = map(_joined, self.forms, other.forms)
         return Law(inertia, friction, stiffness, self.names + other.names)
 
-    def energies(self) -> list[sp.Expr]:
-        """The kinetic energy, the dissipation function and the potential energy."""
-        vectors = (sp.Matrix(coordinates_named(self.names, suffix)) for suffix in ("_t", "_t", ""))
-        return [(q.T * sp.Matrix(form) * q)[0] / 2 for q, form in zip(vectors, self.forms, strict=True)]
-
 
 def _degree(e: sp.Expr) -> int | None:
     """A bound on the degree in the coordinates, found without multiplying out. None if it is no polynomial."""

@@ -93,6 +93,9 @@ class Attachment(Part):
     def _energies(*values: Any) -> dict[str, sp.Expr]:
         raise NotImplementedError
 
+    def _own_energies(self) -> dict[str, sp.Expr]:
+        return self._energies(*(value for name, value in self._values() if name != "at"))
+
     @cached_property
     def _law(self) -> Law:
         kind: Any = type(self)
@@ -196,6 +199,9 @@ class Element(Attachment):
             if not isinstance(energy := getattr(self, kind), str):
                 energy = exact(energy, f"element {kind}")
                 object.__setattr__(self, kind, energy.xreplace({s: own.get(s.name, s) for s in energy.free_symbols}))
+
+    def _own_energies(self) -> dict[str, sp.Expr]:
+        return {kind: getattr(self, kind) for kind in _ENERGIES}
 
     def _own_names(self) -> dict[str, Coordinate]:
         return {s.name: s for suffix in ("", "_t") for s in coordinates_named(self.coordinates, suffix)}

@@ -12,13 +12,15 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra import InputError, admits, exact, sign, signed_symbol
-from derive.text import Coordinate, latex, told_apart
+from derive.text import Coordinate, checked_latex, did_you_mean, latex, look, normal_name, told_apart
 
 from ._parts import Anchor, Attachment, Element, FreeEnd, Layer
 from ._rounding import coincidences
 
 MAX_ELEMENTS = 5000
 _RESERVED = ("omega", "x")
+OUR_LETTERS = ("T", "mu", "c", "k", "Z", "kappa", "D", "r", "t", "f", "g", "phi", "psi")
+_MEASURES = ("length", "time", "displacement", "energy")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +29,8 @@ class Problem:
 
     Any value may be a number or a SymPy expression. Symbols stay symbolic in derivations;
     ``parameters`` maps them, or their names, to the values that numerical work uses.
+    ``symbols`` maps a name to the LaTeX that it is to print as. ``units`` names those of "length", "time",
+    "displacement" and "energy" for the axes of plots: SI if it is None, and none if it is empty.
 
     >>> from derive import Scatterer
     >>> M = sp.Symbol("M", positive=True)
@@ -42,6 +46,8 @@ class Problem:
     tension: Any = 1
     density: Any = 1
     parameters: Mapping[Any, Any] = field(default_factory=dict)
+    symbols: Mapping[Any, str] = field(default_factory=dict, repr=False)
+    units: Mapping[str, str] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         values = {str(k): exact(v, f"parameter {k}") for k, v in self.parameters.items()}
@@ -61,6 +67,7 @@ class Problem:
         self._fit_symbols_to_values()
         self._check_values()
         self._check_layout()
+        self._check_appearance()
 
     def with_parameters(self, /, **values: Any) -> Problem:
         """The same problem with new values for some parameters."""
@@ -105,7 +112,31 @@ class Problem:
 
     def _renaming(self) -> dict[str, str]:
         """New names for the parameters that would print like another, or like ω or x."""
-        return told_apart([*self.parameters, *(s.name for s in self._symbols())], _RESERVED)
+        names = {*self.parameters, *(s.name for s in self._symbols())}
+        chosen = {name: shown for name, shown in self.symbols.items() if name in names}
+        return chosen | told_apart(names - chosen.keys(), [*_RESERVED, *chosen.values()])
+
+    def _check_appearance(self) -> None:
+        known, looks = (
+            {*self.parameters, *(s.name for s in self._symbols()), *OUR_LETTERS} if self.symbols else set(),
+            {},
+        )
+        for key, source in self.symbols.items():
+            if (name := normal_name(str(key))) not in known:
+                raise InputError(f"symbols has {name!r}, which is not a parameter{did_you_mean(name, known)}")
+            if not isinstance(source, str) or not (shown := checked_latex(source.strip().strip("$"))):
+                raise InputError(f"symbol {name} may hold only letters, Greek, accents, fonts, scripts and primes")
+            looks[name] = f"{{{shown}}}"
+        seen = [look(shown) for shown in (*looks.values(), *_RESERVED)]
+        if len(set(seen)) < len(seen):
+            raise InputError("two symbols would print alike, or like omega or x")
+        object.__setattr__(self, "symbols", Parameters(looks))
+        for key, unit in (self.units or {}).items():
+            if key not in _MEASURES:
+                raise InputError(f"units has an unknown key {key!r}: it takes {', '.join(_MEASURES)}")
+            if not (isinstance(unit, str) and len(unit) <= 20 and unit.isprintable()):
+                raise InputError(f"the unit of {key} must be text of at most 20 characters")
+        object.__setattr__(self, "units", None if self.units is None else Parameters(dict(self.units)))
 
     def _legible(self) -> Problem:
         """The same problem under those names."""
@@ -113,7 +144,7 @@ class Problem:
             return self
         symbols = {s: sp.Symbol(names[s.name], **s.assumptions0) for s in self._symbols() if s.name in names}
         parameters = {names.get(name, name): value for name, value in self.parameters.items()}
-        return replace(self, **self._substituted(symbols), parameters=parameters)
+        return replace(self, **self._substituted(symbols), parameters=parameters, symbols={})
 
     def _quantities(self) -> Iterator[tuple[str, sp.Expr]]:
         yield "tension", self.tension

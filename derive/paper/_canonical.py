@@ -31,4 +31,4 @@ ANCHORED_MASS = Problem(
     parameters={c: 1, mu: 1, M: 1, L: 5},
 )
 
-PROBLEMS = {"free string": FREE_STRING, "mass-spring": MASS_SPRING, "anchored mass": ANCHORED_MASS}
+PROBLEMS = {"mass-spring": MASS_SPRING, "anchored mass": ANCHORED_MASS}

@@ -13,7 +13,7 @@ import sympy as sp
 from derive.algebra import InputError, exact, without_floats
 from derive.model import Problem, chain_of
 from derive.text import normal_name, read_formula
-from derive.theory import Derivation, derive, omega, on_string
+from derive.theory import Formulas, formulas_of, omega, on_string
 from derive.theory import elements as el
 
 AT_RESONANCES = ("resonance_condition", "normalisation")
@@ -34,7 +34,7 @@ class Claim:
     claimed: sp.Expr
     rivals: tuple[tuple[Claim, str], ...] = ()
 
-    def definitions(self, derivation: Derivation) -> list[tuple[sp.Symbol, sp.Expr]]:
+    def definitions(self, derivation: Formulas) -> list[tuple[sp.Symbol, sp.Expr]]:
         """The derivation's own, then r and t, and then all of those at −ω if they are needed."""
         results: dict[str, Any] = derivation._results()
         forward = [*derivation.definitions, *((COEFFICIENTS[n, 1], results[n]) for n in "rt" if results[n] is not None)]
@@ -89,7 +89,7 @@ def read_claim(problem: Problem, left: Any, right: Any, more_names: Mapping[str,
     R is |r|², and T, mu, c and k are the plain string's, unless they name parameters.
     """
     left, right = _sides(left) if right is None else (left, right)
-    derivation, subject = derive(problem), " ".join(str(left).split())
+    derivation, subject = formulas_of(problem), " ".join(str(left).split())
     r, t, speed = COEFFICIENTS["r", 1], COEFFICIENTS["t", 1], sp.sqrt(problem.tension / problem.density)
     own = {name: problem.parameters._symbol(name) for name in problem.parameters}  # type: ignore[attr-defined]
     own |= {normal_name(symbol.name): symbol for symbol in problem._symbols()} | dict(more_names or {})

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra import Algebra, is_zero, on_real_axis, sign
-from derive.theory import Derivation, omega
+from derive.theory import Formulas, omega
 
 from ._claim_text import Claim
 
@@ -72,7 +72,7 @@ def _equal_at_roots(difference: sp.Expr, condition: sp.Expr) -> bool:
     return condition.has(omega) and algebra.divides(ours, numerator, omega)
 
 
-def prove_claim(derivation: Derivation, claim: Claim) -> Outcome:
+def prove_claim(derivation: Formulas, claim: Claim) -> Outcome:
     definitions = claim.definitions(derivation)
     own = dict(definitions[len(derivation.definitions) :])
     # With the definitions left as symbols, a restatement of a long recursion is quick to see.

@@ -1,13 +1,17 @@
 """Formulas to and from text: the reader, and LaTeX."""
 
-from ._latex import Coordinate, Label, latex
-from ._names import greek_command, look, told_apart
+from ._latex import Coordinate, Label, Looks, latex, terms_in_order
+from ._names import checked_latex, greek_command, look, told_apart, typeset
 from ._parser import did_you_mean, read_formula
+from ._plain import as_plain_text
 from ._tokens import normal_name, rational
 
 __all__ = [
     "Coordinate",
     "Label",
+    "Looks",
+    "as_plain_text",
+    "checked_latex",
     "did_you_mean",
     "greek_command",
     "latex",
@@ -15,5 +19,7 @@ __all__ = [
     "normal_name",
     "rational",
     "read_formula",
+    "terms_in_order",
     "told_apart",
+    "typeset",
 ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import lru_cache
 
 import sympy as sp
@@ -11,10 +10,9 @@ from derive.model import Chain, Problem, chain_of
 from derive.text import look
 
 from ._consequences import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, hidden_factor, trivial_factor
-from ._derivation import Derivation
 from ._elements import omega
+from ._formulas import Formulas
 from ._shooting import Shot
-from ._working import steps
 
 
 class _Definitions:
@@ -67,17 +65,7 @@ def _grouped(expression: sp.Expr) -> sp.Expr:
 
 
 @lru_cache(maxsize=64)
-def derive(problem: Problem) -> Derivation:
-    """Derive the scattering theory of a problem.
-
-    >>> from derive import Scatterer
-    >>> M, k_s = sp.symbols("M k_s", positive=True)
-    >>> derivation = derive(Problem(scatterers=[Scatterer(0, mass=M, spring=k_s)]))
-    >>> derivation.resonance_condition
-    M*omega**2 - k_s + 2*I*omega
-    >>> derivation.normalisation
-    M*omega**2 + k_s
-    """
+def formulas_of(problem: Problem) -> Formulas:
     chain = chain_of(problem)
     loads, names, trivial = _Loads(chain), _Definitions(problem), trivial_factor(chain)
 
@@ -100,13 +88,11 @@ def derive(problem: Problem) -> Derivation:
         for j, (term, scale) in enumerate(zip(terms, shot.scales, strict=True), 1):
             inner = inner + names("N", j, term) if scale == 1 else names("N", j, scale**2 * inner + term)
     normalisation = last_node / tidy(shot.scales[-1]) ** 2 + inner / tidy(last_displacement) ** 2
-    result = Derivation(
+    return Formulas(
         problem=problem,
         reflection=tidy(shot.reflected / trivial) / condition,
         transmission=tidy(shot.transmitted / trivial) / condition if shot.chain.open_left else None,
         resonance_condition=condition * hidden_factor(chain),
         normalisation=normalisation,
         definitions=names.items(),
-        steps=(),
     )
-    return replace(result, steps=tuple(steps(result, chain)))

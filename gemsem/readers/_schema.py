@@ -94,6 +94,8 @@ class CaseFile(_Section):
     format: StrictInt = CASE_FORMAT
     title: StrictStr = Field(default="", max_length=300)
     parameters: dict[str, Any] = {}
+    symbols: dict[str, StrictStr] = {}
+    units: dict[str, StrictStr] | StrictStr | None = None
     string: StringSection = StringSection()
     left: EndSection = EndSection()
     right: EndSection = EndSection()
@@ -140,7 +142,7 @@ def validated(model: type[Any], data: Any, where: tuple[str, ...] = ()) -> Any:
 
 
 def _lowered(value: Any, keep_case: bool = False, listed: bool = False) -> Any:
-    """Keys in lower case, except the names of parameters and of an element's coordinates."""
+    """Keys in lower case, except the names of parameters, of symbols and of an element's coordinates."""
     if isinstance(value, list):
         return [_lowered(item, listed=True) for item in value]
     if not isinstance(value, dict):
@@ -150,7 +152,9 @@ def _lowered(value: Any, keep_case: bool = False, listed: bool = False) -> Any:
         key = key.strip() if keep_case else key.strip().lower()
         if key in result:
             raise InputError(f"the key {key!r} is given twice, in different letter case")
-        result[key] = _lowered(item, key == "parameters" or (listed and key == "initial"), key == "element")
+        result[key] = _lowered(
+            item, key in ("parameters", "symbols") or (listed and key == "initial"), key == "element"
+        )
     return result
 
 
@@ -162,7 +166,7 @@ def _hint(text: str, message: str) -> str:
     if re.search(r"=\s*-?\d+,\d", line):
         return ": decimals take a point, not a comma"
     if "\\" in line:
-        return ": write a path with / instead of \\"
+        return ": write a path with / instead of \\, and put LaTeX in 'single quotes'"
     if re.search(r"""=\s*[^\s"'\[{]""", line) and "overwrite" not in message:
         return ": a word or a formula needs quotes round it, and a decimal a digit on each side of its point"
     return ""

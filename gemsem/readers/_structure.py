@@ -33,6 +33,22 @@ def _end(section: EndSection, side: str, names: Names) -> Anchor | FreeEnd | Non
     return kind(read_value(section.at, f"{side} at", names))
 
 
+def _is_substituted(name: str, names: Names) -> bool:
+    """Whether a parameter is given by a formula or counts elements, and so is never printed."""
+    meaning = names.get(normal_name(name))
+    return meaning is not None and str(meaning) != normal_name(name)
+
+
+def _units(given: dict[str, str] | str | None) -> dict[str, str] | None:
+    if not isinstance(given, str):
+        return given
+    if given.strip().lower() not in ("none", "si", ""):
+        raise InputError(
+            f'units must be "none", "SI" or a table such as {{ length = "cm", time = "ms" }}, not {given!r}'
+        )
+    return None if given.strip().lower() == "si" else {}
+
+
 def _limits(repeat: RepeatSection, where: str, names: Names) -> list[sp.Expr]:
     return [
         read_value(raw, f"{where} repeat {key}", names) for key, raw in (("from", repeat.start), ("to", repeat.stop))
@@ -91,6 +107,8 @@ class Parts:
             tension=read_value(file.string.tension, "string tension", names),
             density=read_value(file.string.density, "string density", names),
             parameters=values,
+            symbols={name: shown for name, shown in file.symbols.items() if not _is_substituted(name, names)},
+            units=_units(file.units),
         )
         self.impulses = dict(self._impulses())
 

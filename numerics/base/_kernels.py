@@ -48,37 +48,24 @@ def lambdified(
 
 
 def _backend(name: str) -> tuple[Any, Any]:
+    settings: dict[str, Any] = {"fully_qualified_modules": False, "inline": True}
     if name == "exact":
         return [{"I": sp.I, "sqrt": sp.sqrt, "S": sp.S}], StrPrinter({"sympy_integers": True})
     if name == "numpy":
         # Naming the module instead would import every part of NumPy, which is slow.
-        return [{}], NumPyPrinter({"fully_qualified_modules": False, "inline": True})
+        return [{}], NumPyPrinter(settings)
     if name == "ball":
         return [{"I": acb(0, 1), "exp": acb.exp, "S": acb}], StrPrinter({"sympy_integers": True})
     if name == "mpmath":
-        return [_mpmath_names()], MpmathPrinter({"fully_qualified_modules": False, "inline": True})
+        return [_mpmath_names()], MpmathPrinter(settings | {"user_functions": {"LambertW": "lambertw"}})
     return name, None
 
 
 @cache
 def _mpmath_names() -> dict[str, Any]:
-    return {name: getattr(mp, name) for name in dir(mp) if name[0] != "_"} | {"quad": quadrature}
-
-
-def quadrature(integrand: Kernel, limits: tuple[Any, Any]) -> Any:
-    """mpmath's quadrature. An infinite range is taken in pieces, which keeps every digit of a smooth tail."""
-    start, stop = limits
-    if not mp.isinf(stop):
-        return mp.quad(integrand, limits)
-    total, width, previous = 0, 4.0, mp.inf
-    for n in range(100):
-        total += (piece := mp.quad(integrand, (start, start + width)))
-        if abs(piece) <= mp.eps * abs(total):
-            return total
-        if n > 2 and abs(piece) > previous:
-            break
-        start, width, previous = start + width, 1.25 * width, abs(piece)
-    return mp.nan
+    return {name: getattr(mp, name) for name in dir(mp) if name[0] != "_"} | {
+        "lambertw": lambda z, branch=0: mp.lambertw(z, int(mp.re(branch)))
+    }
 
 
 def exact_complex(value: Any, name: str) -> sp.Expr:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -30,8 +31,8 @@ class Structure:
     that ball arithmetic cannot evaluate, if there is one.
     """
 
-    def __init__(self, chain: Chain, on_trust: str = "") -> None:
-        self.chain, self.on_trust = chain, on_trust
+    def __init__(self, chain: Chain, on_trust: str = "", units: Mapping[str, str] | None = None) -> None:
+        self.chain, self.on_trust, self.units = chain, on_trust, units
         nodes = chain.nodes
         self.size = len(nodes)
         media = {medium: _kernels.medium()(*medium) for medium in set(chain.media)}
@@ -168,7 +169,7 @@ def structure_of(problem: Problem) -> Structure:
         constants.update(unenclosed(value))
         if value.is_finite and value != 0 and not 1 / MAX_MAGNITUDE <= abs(float(value)) <= MAX_MAGNITUDE:
             raise InputError(f"{label} must be 0 or of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
-    return Structure(chain, min(map(str, constants - {sp.oo, -sp.oo}), default=""))
+    return Structure(chain, min(map(str, constants - {sp.oo, -sp.oo}), default=""), problem.units)
 
 
 def natural_frequency(structure: Structure) -> sp.Rational:

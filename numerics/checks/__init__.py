@@ -1,8 +1,9 @@
 """Verdicts on identities and claims, by proof or by a second route."""
 
-from ._checks import Check, Misprint, Verification, check_identity, decimal, measure
+from ._checks import Check, Misprint, Verification, decimal, measure
 from ._claims import check_claim
 from ._cross_checks import CrossChecks
+from ._line_checks import line_checks
 from ._verify import TITLE, compare_solutions, solution_checks, verify
 
 __all__ = [
@@ -12,9 +13,9 @@ __all__ = [
     "Misprint",
     "Verification",
     "check_claim",
-    "check_identity",
     "compare_solutions",
     "decimal",
+    "line_checks",
     "measure",
     "solution_checks",
     "verify",

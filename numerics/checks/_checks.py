@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import sympy as sp
-
-from derive.proofs import Equation, Identity
-from numerics.base import Tabular, guarded, mp, precise_kernel
+from numerics.base import Tabular, guarded, mp
 
 Status = Literal["proved", "verified", "refuted", "undecided"]
 Pairs = Callable[[int], Iterable[tuple[Any, Any]]]
@@ -28,7 +24,8 @@ class Check(Tabular):
     status: Status
     residual: str | None
     detail: str = ""
-    _working: tuple[Equation, ...] = field(default=(), repr=False, compare=False)
+    # The labels of the lines that it covers.
+    _lines: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def passed(self) -> bool:
@@ -69,7 +66,7 @@ class Verification(Tabular):
 
     def _table(self) -> tuple[list[str], list[list[str]], str]:
         remarks = [", ".join(f"{n} {status}" for status, n in Counter(c.status for c in self).items()) + "."]
-        remarks += [f"{c.name}: {c.detail}" for c in self if c.detail and not c._working]
+        remarks += [f"{c.name}: {c.detail}" for c in self if c.detail and not c._lines]
         remarks += [f"Misprint in the paper, {m.name}: {m.evidence}" for m in self.misprints]
         rows = [[c.name, c.status, c.residual or ""] for c in self]
         return ["check", "status", "residual"], rows, "\n".join(remarks)
@@ -101,20 +98,3 @@ def measure(pairs: Pairs, digits: int, floor: float = 0) -> tuple[bool, str]:
                 break
             previous = residual
     return agrees, decimal(residual)
-
-
-def _sample(symbol: sp.Symbol) -> sp.Rational:
-    return sp.Rational(random.Random(symbol.name).randrange(600, 1900), 997)
-
-
-def check_identity(identity: Identity, digits: int) -> Check:
-    """Prove an identity, and evaluate both of its sides with mpmath at a point in general position."""
-    equations = identity.equations()
-    sides = [[sp.S(e.left), sp.S(e.right)] for e in equations]
-    symbols = sorted(sp.Tuple(*(side for pair in sides for side in pair)).free_symbols, key=str)
-    agrees, residual = measure(lambda n: precise_kernel(symbols, sides, n)(*map(_sample, symbols)), digits, 1)
-    working = tuple(e for e in equations if not e.example)
-    status: Status = "refuted"
-    if agrees:
-        status = "proved" if all(e.holds_exactly() for e in working) else "verified"
-    return Check(identity.name, status, residual, identity.statement, working)

@@ -153,6 +153,39 @@ class CrossChecks:
             circle = [gap * mp.mpf(10) ** -8 * mp.expjpi(mp.mpf(2 * n) / points) for n in range(points)]
             yield kernel(pole)[0], -pole / (sum(z * green(pole + z) for z in circle) / points)
 
+    def _printed(self, expressions: list[sp.Expr], working: int, *more: sp.Symbol) -> kernels.Kernel:
+        """A kernel for the right sides of some lines, from the definitions that are printed with them."""
+        notes, problem = self.derivation._notes, self.derivation.problem
+        letters, (plain, definitions) = notes.letters, notes.evaluable(*expressions)
+        values = {letters.adopted.get(s, s): problem.parameters[s] for s in problem._symbols()}
+        values |= {letters.T: problem._value(problem.tension), letters.mu: problem._value(problem.density)}
+        values = {s: value for s, value in values.items() if s not in dict(definitions)}
+        kernel = precise_kernel([omega, *more, *values], plain, working, definitions)
+        return lambda *arguments: kernel(*arguments, *values.values())
+
+    def _against_lines(self, working: int) -> Values:
+        notes, (frequency,) = self.derivation._notes, self._frequencies(0.83 - 0.29j)
+        printed = [notes[label].right for label in ("reflection", "transmission") if label in notes]
+        yield from zip(
+            self._printed(printed, working)(frequency), self._kernel(self._formulas(), working)(frequency), strict=True
+        )
+        for pole, _ in self._simple_poles(working)[:1]:
+            ours = self._kernel([self.derivation.normalisation], working)(pole)[0]
+            yield self._printed([notes["normalisation"].right], working)(pole)[0] / ours, 1
+
+    def _closed_forms(self, working: int) -> Values:
+        """Each of the lowest certified resonances, with the nearest value of a closed form."""
+        notes, n = self.derivation._notes, self.derivation._notes.letters.symbol("n", "n", integer=True)
+        kernel = self._printed([notes[label].right for label in notes.closed_forms], working, n)
+        roots = [root for m in range(-_LOWEST - 1, _LOWEST + 2) for root in kernel(0, m)]
+        for pole in (mp.convert(r.frequency) for r in self._lowest(working + 20) if not r._hidden):
+            yield pole, min(roots, key=lambda root: abs(root - pole))
+
+    def _has_closed_forms(self) -> bool:
+        """Not if a value of 0 leaves the formulas dividing by it."""
+        problem = self.derivation.problem
+        return bool(self.derivation._notes.closed_forms) and all(problem.parameters[s] != 0 for s in problem._symbols())
+
     def floating_point(self) -> Check:
         frequencies = self._frequencies(0.37, 1.91, 0.83 + 0.29j)
         fast = scattering(self.derivation.problem, [complex(f) for f in frequencies])
@@ -174,6 +207,9 @@ class CrossChecks:
             yield self._check("reciprocity", self._reciprocity)
         if not (lowest := self._lowest(self.digits)).certified:
             yield Check(f"resonances certified: {self.title}", "undecided", None, " ".join(lowest.notes))
+        yield self._check("the lines against the compact formulas", self._against_lines, 1)
+        if self._has_closed_forms() and len(lowest):
+            yield self._check("closed forms against the certified resonances", self._closed_forms)
         if self._simple_poles(self.digits):
             yield self._check("certified resonances solve the condition", self._roots)
             yield self._check("normalisation against quadrature", self._quadrature)

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from derive import Problem, derive
-from derive.proofs import element_identities, problem_identities
 from numerics.base import MAX_VERIFY_DIGITS, AccuracyError, structure_of, whole_number
 from numerics.data import Initial
 from numerics.motion import Solution, solve
 
-from ._checks import Check, Verification, check_identity
+from ._checks import Check, Verification
 from ._cross_checks import CrossChecks
+from ._line_checks import line_checks
 
 TITLE = "this problem"
 
@@ -22,8 +22,7 @@ def verify(problem: Problem, *, digits: int = 30) -> Verification:
     """Prove the identities behind a problem's formulas, and check them numerically if it has values."""
     digits = whole_number(digits, "digits", MAX_VERIFY_DIGITS)
     derivation = derive(problem)
-    identities = [*element_identities(), *problem_identities(derivation, TITLE)]
-    checks = [check_identity(identity, digits) for identity in identities]
+    checks = line_checks(derivation._notes, digits)
     if not problem._unvalued():
         cross_checks = CrossChecks(derivation, TITLE, digits)
         checks += [*cross_checks.precise(), cross_checks.floating_point()]

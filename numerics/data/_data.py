@@ -131,8 +131,9 @@ class Data:
         """What the misfits and the cut tails can have added to u, or to the velocity, by a time."""
         f_error, g_error = self.misfits
         if order:
-            # Differentiating a panel magnifies its error by about the square of its degree.
-            return g_error + 100 * (f_error / self.scale + 4 * EPS) * self.speed if self.scale else 0
+            # Differentiating a panel magnifies its error, and the rounding of x, by about the square of its degree.
+            far = max((np.abs(s.edges).max() / np.diff(s.edges).mean() for s in self.shares.values()), default=0)
+            return g_error + 100 * (f_error / self.scale + (4 + far) * EPS) * self.speed if self.scale else 0
         return f_error + g_error * min(time, 2 * self.duration) + 4 * EPS * self.scale
 
     def reach(self, j: int) -> float:

@@ -98,7 +98,8 @@ class Equations:
             # Or as a step in momentum, which would have carried the element this far before it was stopped.
             momentum = p + (forcing @ _AT_START)[:, None] * self._string - (q + jump) @ self._drag
             lost = np.abs(momentum - motion @ _SLOPE_AT_START @ self._inertia / widths[:, None])[:, self._heavy]
-            ringing = self._drag.diagonal()[self._heavy] + np.sqrt(weights * self._stiffness.diagonal()[self._heavy])
+            stiffness = np.abs(self._stiffness.diagonal()[self._heavy])
+            ringing = self._drag.diagonal()[self._heavy] + np.sqrt(weights * stiffness)
             carried = lost / np.maximum(ringing, 2000 * weights / widths[:, None])
             misfit = np.maximum(misfit, np.maximum(stepped, carried).max(axis=1))
         sizes = np.abs(motion).max(axis=1)

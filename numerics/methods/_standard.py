@@ -102,6 +102,8 @@ class _Node:
             imbalance += impedance * (leaving.between(0, 0)(at_start, "left")[0] - start)
         self.site, self.impedance = structure.sites[j], sum(side[2] for side in self.sides)
         self.equations = Equations(data, j, self.impedance, imbalance) if self.site.freedom[1].size else None
+        # What a panel costs here, against one at a plain scatterer.
+        self.cost = self.equations.size**2 if self.equations else 1
         places = data.states.get(j, np.zeros((2, self.site.size)))[0, 1:]
         self.inner = [_Record(Panels(np.array([-1e6 * blur, 0]), place * np.eye(1, TERMS))) for place in places]
 
@@ -120,7 +122,7 @@ class _Node:
         self.time = stop
 
     def advance(self, stop: float) -> int:
-        """Move on to a later time, and return how many panels that took."""
+        """Move on to a later time, and return how many panels' work that took."""
         arriving = [record.between(self.time, stop, delay) for record, delay, _, _ in self.sides]
         edges = self._edges(arriving, stop)
         for _ in range(70):
@@ -142,7 +144,7 @@ class _Node:
         for n, record in enumerate(self.inner, 1):
             record.extend(Panels(edges, motion[:, n]))
         self.time = stop
-        return len(edges) - 1
+        return (len(edges) - 1) * self.cost
 
     def _refined(self, edges: np.ndarray, unresolved: np.ndarray) -> np.ndarray:
         """Halve the unresolved panels, and resolve the node's own ringing for as long as it can last.
@@ -153,11 +155,11 @@ class _Node:
         for rate in self._ringing:
             step, start = 2 * RESOLVED_PHASE / abs(rate), edges[unresolved.argmax()]
             stop = min(edges[-1], start + 40 / max(-rate.real, 1e-300))
-            if (stop - start) / step > _MOST_PANELS / 4:
+            if (stop - start) / step * self.cost > _MOST_PANELS / 4:
                 raise OutOfReach(_TOO_FINE)
             added.append(subdivided(np.unique(np.clip(edges, start, stop)), step)[:-1])
         edges = np.unique(np.concatenate([edges, *added]))
-        if len(edges) > _MOST_PANELS / 4:
+        if len(edges) * self.cost > _MOST_PANELS / 4:
             raise OutOfReach(_TOO_FINE)
         return edges[np.r_[np.diff(edges) > self._blur(edges[1:]), True] | (edges == edges[0])]
 

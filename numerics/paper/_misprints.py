@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive import omega
 from derive.model import chain_of
-from derive.paper import ANCHORED_MASS, REGIONS, L, c, sign_coefficient, signs
+from derive.paper import ANCHORED_MASS, L, paper_notes
 from derive.theory import Shot, x
 from numerics.base import structure_of
 from numerics.checks import Misprint, decimal
@@ -93,7 +93,10 @@ def _end_condition() -> Misprint:
 
 
 def _dalembert_signs() -> Misprint:
-    coefficient, total = sign_coefficient() * c, signs(REGIONS["|x - x'| < c t"])
+    notes = paper_notes()
+    signs = notes["signs"].left
+    (term,) = (term for term in notes["free-distributions"].right.args if term.has(signs))
+    coefficient, total = term.as_coeff_Mul()[0], notes["signs-within"].right
     printed = sp.Rational(1, 4), 2
     return _misprint(
         "two signs on the way to d'Alembert's formula",

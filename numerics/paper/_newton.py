@@ -4,10 +4,19 @@ from __future__ import annotations
 
 from typing import Any
 
+import sympy as sp
+
 from derive import InputError, Problem, derive, omega
-from derive.theory import lowest_resonance_estimate
-from numerics.base import AccuracyError, guarded, mp, precise_kernel, public, structure_of, to_mpmath
+from derive.paper import paper_notes
+from numerics.base import AccuracyError, Structure, guarded, mp, precise_kernel, public, structure_of, to_mpmath
 from numerics.poles import resonances
+
+
+def _lowest_estimate(structure: Structure) -> sp.Expr:
+    node = next(node for node in structure.chain.nodes if not node.anchored)
+    values = {"M": node.law.inertia[0][0], "L": structure.exact_length[1], "mu": structure.chain.media[1].density}
+    wavenumber = paper_notes()["anchored:lowest-pole"].right
+    return wavenumber.xreplace({s: values[s.name] for s in wavenumber.free_symbols}) / structure.exact_slowness[1]
 
 
 def newton_roots(problem: Problem, count: int, digits: int) -> list[Any]:
@@ -25,7 +34,7 @@ def newton_roots(problem: Problem, count: int, digits: int) -> list[Any]:
     kernel = precise_kernel([omega, *symbols], [condition, condition.diff(omega)], digits)
     values, roots = [problem.parameters[s] for s in symbols], []
     with guarded(digits):
-        lowest = precise_kernel(symbols, lowest_resonance_estimate(derivation), digits)(*values)
+        lowest = to_mpmath(_lowest_estimate(structure))
         for root in [lowest, *(j * mp.pi / to_mpmath(structure.exact_delay[1]) for j in range(1, count))]:
             for _ in range(200):
                 value, slope = kernel(root, *values)

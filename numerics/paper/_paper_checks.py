@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from derive import derive
-from derive.paper import ANCHORED_MASS, PROBLEMS, paper_identities
+from derive.paper import ANCHORED_MASS, PROBLEMS, paper_notes
 from numerics.base import MAX_VERIFY_DIGITS, whole_number
-from numerics.checks import Check, CrossChecks, Verification, check_identity, measure
+from numerics.checks import Check, CrossChecks, Verification, line_checks, measure
 from numerics.poles import resonances
 
 from ._misprints import misprints
@@ -27,7 +27,7 @@ def _newton_recipe(digits: int) -> Check:
 def verify_paper(*, digits: int = 30) -> Verification:
     """Prove what the paper states or relies on, compare its printed formulas with ours, and show its misprints."""
     digits = whole_number(digits, "digits", MAX_VERIFY_DIGITS)
-    checks = [check_identity(identity, digits) for identity in paper_identities()]
-    for title, problem in list(PROBLEMS.items())[1:]:
+    checks = line_checks(paper_notes(), digits)
+    for title, problem in PROBLEMS.items():
         checks += CrossChecks(derive(problem), title, digits).precise()
     return Verification((*checks, _newton_recipe(digits)), misprints())

@@ -107,6 +107,7 @@ class Resonances(Tabular):
     _items: tuple[Resonance, ...]
     certified: bool
     notes: tuple[str, ...]
+    _units: Any = field(default=None, repr=False, compare=False)
 
     def __len__(self) -> int:
         return len(self._items)

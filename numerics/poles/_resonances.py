@@ -209,4 +209,4 @@ def listed(
     if structure.on_trust:
         doubts.append(f"ball arithmetic cannot evaluate {structure.on_trust}, so its value is SymPy's")
     notes = [f"Not certified: {doubt}." for doubt in doubts] + notes
-    return Resonances(tuple(found[:count]), not doubts, tuple(dict.fromkeys(notes)))
+    return Resonances(tuple(found[:count]), not doubts, tuple(dict.fromkeys(notes)), structure.units)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -35,6 +35,7 @@ class Sweep(Tabular):
     collisions: tuple[tuple[float, complex], ...]
     certified: bool
     notes: tuple[str, ...] = ()
+    _units: Any = field(default=None, repr=False)
 
     def _rows(self) -> list[tuple[float, int, complex]]:
         return [
@@ -126,4 +127,4 @@ def sweep(
         if joined.broken
     )
     collisions = _collisions(family, asked.tolist(), roots, links)
-    return Sweep(name, asked, _branches(roots, links), collisions, all(certified), notes)
+    return Sweep(name, asked, _branches(roots, links), collisions, all(certified), notes, problem.units)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from derive import Problem
+from derive import Problem, derive
 from numerics import AccuracyError, Check, Initial, Solution, Verification, relative_error, solve, verify
 from numerics.base import structure_of
 from numerics.checks import compare_solutions
@@ -121,7 +121,9 @@ class _Motion:
                 "The difference from the standard solution at each time, in the 2-norm over $x$, relative to that "
                 "solution."
             )
-            yield sections.picture("errors", lambda ax: draw_errors(ax, self.t, self._errors()), caption)
+            yield sections.picture(
+                "errors", lambda ax: draw_errors(ax, self.t, self._errors(), self.best.problem.units), caption
+            )
 
 
 @own_style()
@@ -139,22 +141,21 @@ def case_report(
     numeric = not problem._unvalued()
     motion = _Motion(problem, initial, x, t, progress) if initial else None
     progress("Deriving and checking")
-    problem = problem._legible()
+    notes = derive(problem)._notes
     checks = [*verify(problem, digits=sections.DIGITS), *(motion.checks() if motion else ())]
     blocks: list[Block] = [Heading("The problem"), *sections.description(problem)]
     blocks += [sections.schematic(problem, "structure")] if numeric else []
     blocks += [*sections.conventions(), Paragraph(f"The methods follow {sections.CITATION}.")]
-    blocks += [Heading("Derivation"), *sections.derivation(problem, 2)]
+    blocks += sections.working(notes.sections)
     if numeric:
         progress("Finding the resonances")
         blocks += [Heading("In the frequency domain"), *sections.frequency_results(problem, "")]
     blocks += motion.blocks() if motion else []
-    blocks += [Heading("Checks"), sections.summary(checks), sections.check_table(checks)]
-    blocks += [Heading("The proofs"), *sections.proofs([c for c in checks if c._working], set())]
+    blocks += [Heading("Checks"), sections.summary(checks), sections.check_table(checks, notes.numbers())]
     scenes = {"motion": motion.scene(motion.even[::4])} if motion else {}
-    files, notes = write_document(Document(literal(title), blocks), scenes, folder, pdf, progress, inputs)
+    files, advice = write_document(Document(literal(title), blocks), scenes, folder, pdf, progress, inputs)
     remarks = [*motion.best.notes, *(f"In the report, {note}." for note in motion.notes)] if motion else []
-    return Report(files, Verification(tuple(checks)), (*remarks, *notes))
+    return Report(files, Verification(tuple(checks)), (*remarks, *advice))
 
 
 def write_report(

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from derive import x
-from derive.paper import ANCHORED_MASS, FREE_STRING, MASS_SPRING
-from numerics import Check, Verification, relative_error, verify_paper
+from derive.notes import Section
+from derive.paper import ANCHORED_MASS, MASS_SPRING, counterparts, paper_notes
+from numerics import Verification, relative_error, verify_paper
 from numerics.paper import IMPULSE, INCIDENT, PACKET, TIMES, TRAPPED, Experiment
 from report.figures import Scene, draw_errors, new_figure, own_style, snapshots
 from report.saving import Destination
-from report.typesetting import Document, Heading, Paragraph, Picture, literal
+from report.typesetting import Document, Heading, Paragraph, Picture, Table, blocks_of, literal, reference
 
 from . import _sections as sections
 from ._sections import Blocks
@@ -53,13 +55,17 @@ def error_curves(experiment: Experiment, t: np.ndarray, poles: Iterable[int]) ->
 class _Paper:
     def __init__(self, verification: Verification, scenes: dict[str, Scene]) -> None:
         self.verification, self.scenes = verification, scenes
-        self.said: set[str] = set()
+        self.notes = paper_notes()
 
-    def _proofs(self, title: str) -> list[Check]:
-        return [c for c in self.verification if c._working and c.detail and c.name.endswith(f": {title}")]
+    def _section(self, title: str) -> Section:
+        return next(section for section in self.notes.sections if section.title == title)
 
-    def _named(self, name: str) -> list[Check]:
-        return [check for check in self.verification if check.name.startswith(name)]
+    def _working(self, title: str) -> Blocks:
+        """A section without its heading, and its subsections."""
+        first = self._section(title)
+        later = self.notes.sections[self.notes.sections.index(first) + 1 :]
+        yield from blocks_of(first)
+        yield from sections.working(takewhile(lambda section: section.level > 1, later))
 
     def _figure(self, name: str, caption: str) -> Picture:
         scene = self.scenes[name]
@@ -71,37 +77,24 @@ class _Paper:
             f"These notes work through the three problems of {sections.CITATION} (arXiv:2311.09170): a free string, a "
             "string with a mass on a spring, and a mass next to an anchor. Two methods take each from the frequency "
             "domain to the time domain. The generalised eigenfunction expansion method (GEM) sums the real-frequency "
-            "solutions. The singularity expansion method (SEM) sums the complex resonances. Every formula below was "
-            "derived by computer algebra, and the same expressions drew the figures."
+            "solutions. The singularity expansion method (SEM) sums the complex resonances. We derive the theory once, "
+            "for any masses and springs, and then apply it. A table at the end leads from the paper's equations to "
+            "ours."
         )
         yield from sections.conventions()
-        yield Paragraph(
-            "The state $U = (u, \\mathrm{i} v)$, with $v = \\partial_t u$, evolves by "
-            "$\\mathrm{i} \\, \\partial_t U = P U$, where $P U = (\\mathrm{i} v, G u)$ and $G u$ is minus the "
-            "acceleration. The inner product $\\langle U_1, U_2 \\rangle$ integrates "
-            "$T \\partial_x u_1 \\partial_x u_2^{*} + \\mu v_1 v_2^{*}$ along the string, and adds "
-            "$k_s u_1 u_2^{*} + M v_1 v_2^{*}$ at a scatterer. So $\\langle U, U \\rangle$ is twice the energy. "
-            "In the results, $T$ is written as $\\mu c^2$."
+        yield from sections.working(
+            self.notes.sections[: self.notes.sections.index(self._section("A mass on a spring"))]
         )
-
-    def _free_string(self) -> Blocks:
-        yield Heading("The free string")
-        yield from sections.derivation(FREE_STRING, 2, skip="Resonances")
-        yield Heading("Why the expansion works", 2)
-        yield from sections.proofs([*self._proofs("free string"), *self._named("d'Alembert")], self.said)
 
     def _mass_spring(self) -> Blocks:
         yield Heading("A mass on a spring")
         yield sections.schematic(MASS_SPRING, "schematic")
-        yield from sections.derivation(MASS_SPRING, 2)
-        yield Heading("Why the expansions work", 2)
-        yield from sections.proofs([*self._proofs("mass-spring"), *self._named("appendix")], self.said)
+        yield from self._working("A mass on a spring")
         yield Heading("Results", 2)
-        yield Paragraph("Take $\\mu = 1$, $T = 1$, $M = 5$ and $k_s = 80$.")
         yield from sections.frequency_results(MASS_SPRING, "mass-spring-")
         yield Paragraph(
-            "The discrete GEM replaces both integrals by sums: here over 801 points from $x = -10$ to $10$, and 800 "
-            "frequencies from $\\omega = -20$ to $20$. The mass adds $M$ to the weight $\\mu \\Delta x$ of its point."
+            f"The discrete GEM {reference('discrete-gem')} here has 801 points from $x = -10$ to $10$, and 800 "
+            "frequencies from $\\omega = -20$ to $20$."
         )
         yield self._figure(
             "packet-gem",
@@ -123,13 +116,10 @@ class _Paper:
     def _anchored_mass(self) -> Blocks:
         yield Heading("A mass next to an anchor")
         yield sections.schematic(ANCHORED_MASS, "anchored-schematic")
-        yield from sections.derivation(ANCHORED_MASS, 2, skip="The two expansions")
-        yield Paragraph("Both expansions keep their form, with the one channel $\\breve{u}_{-}$.")
-        yield Heading("Why the expansions work", 2)
-        yield from sections.proofs(self._proofs("anchored mass"), self.said)
+        yield from self._working("A mass next to an anchor")
         yield Heading("Results", 2)
         yield Paragraph(
-            "Take $\\mu = 1$, $T = 1$, $M = 1$ and $L = 5$. Newton's method finds the poles from the estimate above "
+            "Newton's method finds the poles from the estimate above "
             "and from $j \\pi c / L$; the table is from a search that needs no guesses, and the two agree."
         )
         yield from sections.frequency_results(ANCHORED_MASS, "anchored-")
@@ -155,12 +145,7 @@ class _Paper:
         )
 
     def _errors(self) -> Blocks:
-        yield Heading("Errors")
-        yield Paragraph(
-            "The standard solution writes $u$ as incoming and outgoing waves, and integrates an ordinary differential "
-            "equation for the mass. It shares no formula with the expansions. At each time the error is the 2-norm "
-            "over $x$ of the difference from it, divided by its own norm."
-        )
+        yield from sections.working([self._section("Errors")])
         t, figure = np.linspace(0, 40, 161), new_figure(5)
         curves = error_curves(PACKET, t, [2]), error_curves(INCIDENT, t, [18, 8, 2])
         for ax, errors, name, lowest in zip(figure.subplots(2), curves, ("(a)", "(b)"), (1e-15, 1e-7), strict=True):
@@ -184,7 +169,7 @@ class _Paper:
         yield Heading("Misprints")
         yield Paragraph(
             "The paper's results stand: every printed coefficient, pole and normalisation agrees with ours, as the "
-            "last section shows. These few slips in the arXiv text matter only to a reader who types it in as "
+            "checks below show. These few slips in the arXiv text matter only to a reader who types it in as "
             "printed."
         )
         for slip in self.verification.misprints:
@@ -195,26 +180,33 @@ class _Paper:
             )
 
     def _checks(self) -> Blocks:
-        yield Heading("Any number of elements")
-        yield Paragraph(
-            "These identities concern one element at a time, with $w = T \\phi'$. By induction they hold for any chain."
-        )
-        yield from sections.proofs(
-            [c for c in self.verification if c._working and c.detail and c.detail not in self.said], self.said
-        )
-        yield Heading("All the checks")
+        yield Heading("Checks")
         yield sections.summary(list(self.verification))
-        yield sections.check_table(self.verification)
+        yield sections.check_table(self.verification, self.notes.numbers())
+
+    def _counterparts(self) -> Blocks:
+        yield Heading("The paper's equations")
+        yield Paragraph(
+            "The numbers are those of the arXiv text. The paper repeats its theory for each problem, and we give it "
+            "once, so several of its equations may lead to one of ours."
+        )
+        numbers, rows = self.notes.numbers(), []
+        for first, last, subject, labels in counterparts():
+            ours = {numbers[label]: reference(label) for label in labels}
+            rows.append(
+                [f"{first}–{last}" if last > first else str(first), subject, ", ".join(ours[n] for n in sorted(ours))]
+            )
+        yield Table(["paper", "subject", "here"], rows, [0.1, 0.62, 0.27])
 
     def document(self) -> Document:
         parts = (
             self._opening,
-            self._free_string,
             self._mass_spring,
             self._anchored_mass,
             self._errors,
             self._misprints,
             self._checks,
+            self._counterparts,
         )
         return Document(
             "Wave scattering on a string, in the time domain", [block for part in parts for block in part()]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
@@ -12,7 +12,9 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from derive import Problem, derive
+from derive import Problem
+from derive.notes import Section
+from derive.proofs import Line
 from derive.text import Label, latex
 from numerics import Check, Initial, Resonances, Samples, resonances
 from numerics.base import structure_of
@@ -28,10 +30,22 @@ from report.figures import (
     plot_structure,
     shades,
 )
-from report.typesetting import Block, Equations, Heading, Paragraph, Picture, Table, literal, width
+from report.typesetting import (
+    Block,
+    Equations,
+    Heading,
+    Paragraph,
+    Picture,
+    Table,
+    blocks_of,
+    literal,
+    reference,
+    width,
+)
 
 Blocks = Iterator[Block]
 DIGITS = 30
+_MOST_ROWS, _MOST_RESONANCES = 10, 14
 CITATION = "Wilks, Meylan, Montiel and Wakes, Wave Motion 132, 103421"
 
 
@@ -43,30 +57,31 @@ def picture(name: str, draw: Callable[[Any], object], caption: str, height: floa
 
 def conventions() -> Blocks:
     yield Paragraph(
-        "A string of tension $T$ and density $\\mu$ obeys $\\mu \\, \\partial_t^2 u = T \\, \\partial_x^2 u$, with "
-        "wave speed $c = \\sqrt{T / \\mu}$ and impedance $Z = \\mu c$. A scatterer with mass $M$, spring $k_s$ "
-        "and dashpot $b$ obeys $M \\ddot{u} + b \\dot{u} + k_s u = T [\\partial_x u]$, where the bracket is the "
-        "jump from left to right. The time factor is $e^{-\\mathrm{i} \\omega t}$ and $k = \\omega / c$, so "
-        "resonances have $\\mathrm{Im} \\, \\omega < 0$. Units are SI."
+        "Beside each step are the equations that it follows from. A computer has checked it from those alone, by exact "
+        "algebra, unless it names a theorem or says “from”, which marks a law or an ansatz put to use. The time "
+        "factor is $e^{-\\mathrm{i} \\omega t}$, so resonances have $\\mathrm{Im} \\, \\omega \\le 0$."
     )
-    yield Paragraph(
-        "At one frequency a scatterer makes $T \\partial_x u$ jump by $\\kappa u$, where "
-        "$\\kappa = k_s - \\mathrm{i} \\omega b - M \\omega^2$. In a long formula, $\\mathcal{X}_j$ names a "
-        "part that is given just below it."
-    )
-    yield Paragraph(
-        "Proved means that exact algebra gave zero. Certified means that interval arithmetic showed it. "
-        "Verified means that two numerical routes agreed, and estimated means no more than that word."
-    )
+
+
+def _stated(left: sp.Expr, right: sp.Expr) -> Equations:
+    return Equations([Line("", "given", left, right)], numbered=False)
 
 
 def description(problem: Problem) -> Blocks:
-    rows = problem._description()
-    if any(width(part) > 30 for _, parts in rows for part in parts):
+    """A long row's elements are left to the table in its derivation."""
+    rows = problem._legible()._description()
+    if len(rows) > _MOST_ROWS:
+        kinds = Counter(what.split()[0] for what, _ in rows)
+        rows = [row for row in rows if row[0].split()[0] in ("string", "left", "right")]
+        counts = ", ".join(
+            f"{n} {kind}{'s' * (n > 1)}" for kind, n in kinds.items() if kind not in ("string", "left", "right")
+        )
+        yield Paragraph(f"The string has {counts}. Their values are in the table of the section on scattering.")
+    if any(width(part) > 34 for _, parts in rows for part in parts):
         rows = []
-        yield Equations([(Label(rf"\text{{{label}}}"), value) for label, value in problem._quantities()])
-    if problem.parameters:
-        rows.append(("values", [f"{latex(sp.Symbol(k))} = {_rounded(v)}" for k, v in problem.parameters.items()]))
+        yield from (_stated(Label(rf"\text{{{label}}}"), value) for label, value in problem._legible()._quantities())
+    if values := problem._legible().parameters:
+        rows.append(("values", [f"{latex(sp.Symbol(k))} = {_rounded(v)}" for k, v in values.items()]))
     if rows:
         cells = [[what, ", ".join(f"${part}$" for part in parts)] for what, parts in rows]
         yield Table(["part", "description"], cells, [0.18, 0.8])
@@ -74,20 +89,19 @@ def description(problem: Problem) -> Blocks:
 
 def initial_data(initial: Initial, problem: Problem) -> Blocks:
     """The data's formulas, where they fit on a line, and words for the rest."""
-    words, pairs, names = [], [], problem._renaming()
+    words, shown, names = [], [], problem._renaming()
     for letter, name in (("f", "displacement"), ("g", "velocity")):
         value = getattr(initial, name)
         if isinstance(value, sp.Expr) and width(latex(value)) < 35:
             apart = {s: sp.Symbol(names[s.name]) for s in value.free_symbols if s.name in names}
-            pairs.append((Label(letter), value.xreplace(apart)))
+            shown.append(_stated(Label(letter), value.xreplace(apart)))
         elif isinstance(value, str):
             words.append(f"It travels {value}.")
         else:
             words.append(f"Its {name} is {'sampled' if isinstance(value, Samples) else 'not shown here'}.")
-    words += ["A mass is given a velocity of its own."] * bool(initial.impulses)
+    words += ["An element starts with a motion of its own."] * bool(initial.impulses or initial.coordinates)
     yield Paragraph(" ".join(["The string starts with displacement $f$ and velocity $g$.", *words]))
-    if pairs:
-        yield Equations(pairs)
+    yield from shown
 
 
 def _typeset(decimal: str) -> str:
@@ -117,14 +131,10 @@ def schematic(problem: Problem, name: str) -> Picture:
     return picture(name, lambda ax: plot_structure(problem, ax), caption, 1.6)
 
 
-def derivation(problem: Problem, level: int, skip: str = "") -> Blocks:
-    for topic, steps in groupby(derive(problem).steps, key=lambda step: step.topic):
-        if topic != skip:
-            yield Heading(topic, level)
-            for step in steps:
-                yield Paragraph(step.text)
-                if step.equations:
-                    yield Equations(step.equations)
+def working(sections: Iterable[Section]) -> Blocks:
+    for section in sections:
+        yield Heading(section.title, section.level)
+        yield from blocks_of(section)
 
 
 def lowest_resonances(problem: Problem) -> Resonances:
@@ -140,9 +150,15 @@ def spectrum_frequencies(problem: Problem, found: Resonances) -> np.ndarray:
 
 
 def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
-    x = default_grid(problem, None)[0]
-    sharpest = sorted(found[2:10], key=lambda resonance: resonance.quality_factor)[-1:]
-    plot_modes([*found[:2], *sharpest], x, ax)
+    x, structure = default_grid(problem, None)[0], structure_of(problem)
+    if not structure.crossing_time and (decay := -found.frequencies.imag.min()):
+        # Far enough for the growth to show, within a few wavelengths.
+        reach = min(1.5 / decay, 30 / np.abs(found.frequencies).max()) / structure.slowness.max()
+        low, high = np.clip(structure.position[0] + np.array([-reach, reach]), *structure.ends)
+        x = np.linspace(low, high, 801)
+    waves = [resonance for resonance in found if resonance.re != "0"] or list(found[:2])
+    sharpest = sorted(waves[2:10], key=lambda resonance: resonance.quality_factor)[-1:]
+    plot_modes([*waves[:2], *sharpest], x, ax)
     for position in structure_of(problem).position:
         ax.axvline(position, color=GREY, lw=0.5)
 
@@ -168,13 +184,13 @@ def frequency_results(problem: Problem, prefix: str) -> Blocks:
         f"These are the lowest resonances, without their mirror partners. {verdict} {literal(' '.join(found.notes))}"
     )
     rows = []
-    for r in found:
+    for r in found[:_MOST_RESONANCES]:
         norm = r.normalisation
         shown = "out of range"
         if not mpmath.isnan(norm):
             real, imaginary = _rounded(norm.real, 5), _rounded(abs(norm.imag), 5)
             shown = f"${real} {'-' if norm.imag < 0 else '+'} {imaginary} \\, \\mathrm{{i}}$"
-        quality = _rounded(r.quality_factor, 3)
+        quality = r"\infty" if r.trapped else _rounded(r.quality_factor, 3)
         rows.append([f"${_typeset(r.re)}$", f"${_typeset(r.im)}$", str(r.multiplicity), f"${quality}$", shown])
     header = [
         "$\\mathrm{Re} \\, \\omega$",
@@ -184,9 +200,8 @@ def frequency_results(problem: Problem, prefix: str) -> Blocks:
         "$\\langle \\Phi, \\Psi \\rangle$",
     ]
     yield Table(header, rows, [0.235, 0.26, 0.075, 0.14, 0.29])
-    yield picture(
-        f"{prefix}poles", lambda ax: plot_resonances(found, ax), "Those resonances in the complex plane.", 2.2
-    )
+    caption = "The resonances in the complex plane. The nearer one lies to the real axis, the longer it rings."
+    yield picture(f"{prefix}poles", lambda ax: plot_resonances(found, ax), caption, 2.6)
     caption = (
         "Some low modes, with a line at each element. Each grows with distance from the structure, because what is "
         "far away left earlier, when the motion was larger."
@@ -207,31 +222,27 @@ def _residual(check: Check) -> str:
 def summary(checks: list[Check]) -> Paragraph:
     counts = " and ".join(f"{n} {status}" for status, n in Counter(check.status for check in checks).items())
     return Paragraph(
-        f"Of {len(checks)} checks, {counts.replace(' ', ' are ', 1)}. Each residual is the relative difference "
-        f"between the two sides when mpmath is asked for {DIGITS} digits."
+        f"Of {len(checks)} checks, {counts.replace(' ', ' are ', 1)}. Proved means that exact algebra gave zero, and "
+        f"verified that two numerical routes agreed. Each residual is what mpmath leaves when asked for {DIGITS} "
+        "digits."
     )
 
 
-def check_table(checks: Iterable[Check]) -> Table:
+def _equations_of(check: Check, numbers: Mapping[str, int]) -> str:
+    """Runs of consecutive numbers are given by their ends."""
+    labels = {numbers[label]: label for label in check._lines if label in numbers}
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(sorted(labels)), lambda pair: pair[1] - pair[0])]
+    return ", ".join("–".join(reference(labels[n]) for n in dict.fromkeys((run[0], run[-1]))) for run in runs)
+
+
+def check_table(checks: Iterable[Check], numbers: Mapping[str, int]) -> Table:
     rows = [
-        [_name(c) + ("" if c._working or not c.detail else f". {literal(c.detail)}"), c.status, _residual(c)]
+        [
+            _name(c) + ("" if (c._lines and c.passed) or not c.detail else f". {literal(c.detail)}"),
+            _equations_of(c, numbers),
+            c.status,
+            _residual(c),
+        ]
         for c in checks
     ]
-    return Table(["check", "status", "residual"], rows, [0.68, 0.13, 0.18])
-
-
-def proofs(checks: Iterable[Check], said: set[str]) -> Blocks:
-    """Each identity with its working. An explanation that is already in ``said`` is not repeated."""
-    for check in checks:
-        name = check.name.partition(":")[0]
-        name = name if name.startswith("d'") else name[0].upper() + name[1:]
-        yield Paragraph("As before." if check.detail in said else check.detail, lead=f"{name} ({check.status}).")
-        said.add(check.detail)
-        pairs = []
-        for equation in check._working:
-            left, right, label = latex(equation.left), latex(equation.right), equation.label
-            # A left side is written out when it is short and says something.
-            if left != right and not equation.left.has(sp.Integral) and width(f"{label} = {left} = {right}") < 30:
-                label = f"{label} = {left}"
-            pairs.append((Label(label), equation.right))
-        yield Equations(list(dict.fromkeys(pairs)))
+    return Table(["check", "equations", "status", "residual"], rows, [0.47, 0.26, 0.11, 0.15])

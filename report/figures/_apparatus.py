@@ -13,7 +13,7 @@ from derive import Oscillator, Problem, Scatterer
 from derive.model import coordinate_name
 from numerics.base import Structure, structure_of
 
-from ._style import BLUE, GREY, INK, SKY, X_LABEL, axes_or_new
+from ._style import BLUE, GREY, INK, SKY, Labels, axes_or_new
 
 _GAP = np.nan
 # How far below the string an element hangs, as a fraction of the height above it.
@@ -123,7 +123,7 @@ def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:
     margin = 0.3 * np.ptp(structure.position) or 1.0
     reach = structure.position[[0, -1]] + [-margin, margin]
     string = np.clip(reach, *structure.ends)
-    ax.set(xlim=string + np.array([-0.15, 0.15]) * margin, ylim=(-1, 0.6), yticks=[], xlabel=X_LABEL)
+    ax.set(xlim=string + np.array([-0.15, 0.15]) * margin, ylim=(-1, 0.6), yticks=[], xlabel=Labels(problem.units).x)
     ax.spines[["left", "right", "top"]].set_visible(False)
     ax.plot(string, [0, 0], color=BLUE, lw=1.8)
     for end, outward, is_open in zip(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from itertools import cycle
 from typing import Any
 
@@ -9,9 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from derive import Problem
-from numerics import Resonances, Sweep, scattering
+from numerics import AccuracyWarning, Resonances, Sweep, scattering
 
-from ._style import BLUE, COLOURS, DASHES, GREY, INK, PER_SECOND, VERMILION, X_LABEL, axes_or_new, legend_above
+from ._style import BLUE, COLOURS, DASHES, GREY, INK, SHADE, SKY, VERMILION, Labels, axes_or_new, legend_above
 
 
 def plot_spectrum(problem: Problem, omega: Any, ax: Axes | None = None) -> Axes:
@@ -25,59 +26,67 @@ def plot_spectrum(problem: Problem, omega: Any, ax: Axes | None = None) -> Axes:
         turns = np.where(np.abs(result.reflection) > 1e-12, np.angle(result.reflection) / (2 * np.pi) % 1, np.nan)
         turns[np.abs(np.diff(turns, prepend=turns[0])) > 0.5] = np.nan
         ax.plot(frequencies, turns, "--", color=VERMILION, lw=1.2, label=r"$\arg r\,/\,2\pi$")
-    ax.set(xlabel=rf"$\omega$ {PER_SECOND}", ylabel="(dimensionless)", ylim=(-0.04, max(1.04, ax.get_ylim()[1])))
+    ax.set(xlabel=Labels(problem.units).frequency(), ylim=(-0.04, max(1.04, ax.get_ylim()[1])))
     ax.margins(x=0)
     legend_above(ax)
     return ax
 
 
-def _complex_plane(ax: Axes, poles: np.ndarray) -> None:
-    ax.set(xlabel=rf"$\mathrm{{Re}}\,\omega$ {PER_SECOND}", ylabel=rf"$\mathrm{{Im}}\,\omega$ {PER_SECOND}")
-    ax.axvline(0, color=GREY, lw=0.6)
-    decay = -poles.imag[np.isfinite(poles)]
-    if decay.size and decay.max() > 300 * decay.min() > 0:
-        ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(decay.min())))
-        ax.set_ylim(-3 * decay.max(), 0)
+def _complex_plane(ax: Axes, poles: np.ndarray, labels: Labels) -> None:
+    """The real axis is at the top, with the half plane that no resonance can enter shaded above it."""
+    ax.set(xlabel=labels.frequency("Re"), ylabel=labels.frequency("Im"))
+    decay = -poles.imag[np.isfinite(poles) & (poles.imag < 0)]
+    deepest, slowest = (decay.max(), decay.min()) if decay.size else (1, 1)
+    if deepest > 300 * slowest or (decay.size and deepest > 15 * np.median(decay)):
+        least = 10 ** np.floor(np.log10(max(slowest, 1e-30 * deepest)))
+        ax.set_yscale("symlog", linthresh=least, linscale=max(1, np.log10(deepest / least) / 8))
+        ax.set_ylim(-5 * deepest, 0.5 * least)
         ax.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
     else:
-        ax.axhline(0, color=GREY, lw=0.6)
+        ax.set_ylim(-1.25 * deepest, 0.1 * deepest)
+    ax.axhspan(0, ax.get_ylim()[1], color=SHADE, lw=0, zorder=0)
+    ax.axhline(0, color=INK, lw=0.8)
+    ax.axvline(0, color=GREY, lw=0.6)
 
 
 def plot_resonances(resonances: Resonances, ax: Axes | None = None) -> Axes:
-    """The poles and their mirror partners in the complex plane."""
+    """The poles, each with a stem up to its frequency. A few also show Q and their mirror partners."""
     ax, poles = axes_or_new(ax), resonances.frequencies
-    ax.plot(
-        poles.real,
-        poles.imag,
-        "x",
-        color=BLUE,
-        label="resonances" + " (not certified)" * (not resonances.certified),
-    )
-    mirrored = poles[poles.real > 0]
-    ax.plot(-mirrored.real, mirrored.imag, "+", color=GREY, label="mirror partners")
+    trapped = np.array([resonance.trapped for resonance in resonances], dtype=bool)
+    ax.vlines(poles.real, poles.imag, 0, color=SKY, lw=0.7)
+    label = "resonances" + " (not certified)" * (not resonances.certified)
+    ax.plot(poles.real[~trapped], poles.imag[~trapped], "o", color=BLUE, ms=5 if len(poles) < 60 else 2, label=label)
+    if trapped.any():
+        ax.plot(poles.real[trapped], poles.imag[trapped], "*", color=VERMILION, ms=11, label="trapped", zorder=5)
+    if len(poles) < 4 and (mirrored := poles[poles.real > 0]).size:
+        ax.plot(
+            -mirrored.real, mirrored.imag, "o", color=GREY, mfc="white", ms=5, label=r"mirror partners, $-\omega^*$"
+        )
+    free, spacing = -np.inf, np.ptp(np.r_[0, poles.real]) / 13
     for resonance, pole in zip(resonances, poles, strict=True):
-        if resonance.multiplicity > 1:
-            ax.annotate(
-                f"×{resonance.multiplicity}",
-                (pole.real, pole.imag),
-                xytext=(6, 4),
-                textcoords="offset points",
-            )
-    _complex_plane(ax, poles)
+        words = f"×{resonance.multiplicity}" * (resonance.multiplicity > 1)
+        if not words and pole.real > max(free, 0) and not resonance.trapped and len(poles) <= 14:
+            words, free = f"Q = {float(f'{float(resonance.quality_factor):.2g}'):g}", pole.real + spacing
+        ax.annotate(words, (pole.real, pole.imag), xytext=(0, -13), textcoords="offset points", ha="center", fontsize=8)
+    ax.margins(x=0.07)
+    _complex_plane(ax, poles, Labels(resonances._units))
     legend_above(ax)
     return ax
 
 
 def plot_modes(resonances: Any, x: Any, ax: Axes | None = None) -> Axes:
     """The real part of each resonance's mode, turned and scaled so that its largest value is 1."""
-    ax = axes_or_new(ax)
+    ax, labels = axes_or_new(ax), Labels(next((resonance._structure.units for resonance in resonances), None))
     for resonance, colour, dashes in zip(resonances, cycle(COLOURS), cycle(DASHES)):
-        mode, pole = resonance.mode(x), complex(resonance)
-        if np.isfinite(mode).all():
-            label = rf"$\omega = {pole.real:.3g}$ $-$ {-pole.imag:.2g}i"
+        if resonance.trapped and resonance.multiplicity > 1:
+            continue
+        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+            mode, pole = resonance.mode(x), complex(resonance)
+        if np.isfinite(mode).all() and mode.any():
+            label = rf"$\omega = {pole.real:.3g}$" + (", trapped" if resonance.trapped else f" $-$ {-pole.imag:.2g}i")
             ax.plot(x, (mode / mode[np.abs(mode).argmax()]).real, dashes, color=colour, lw=1.3, label=label)
     ax.set(
-        xlabel=X_LABEL,
+        xlabel=labels.x,
         ylabel=r"$\mathrm{Re}\,\phi$ (scaled)",
         xlim=(np.min(x), np.max(x)),
         ylim=(-1.15, 1.15),
@@ -99,5 +108,5 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
     if meetings := np.array([z for _, z in sweep.collisions]).tolist():
         ax.plot(np.real(meetings), np.imag(meetings), "o", color=INK, mfc="none", ms=10, label="collision")
         legend_above(ax)
-    _complex_plane(ax, paths)
+    _complex_plane(ax, paths, Labels(sweep._units))
     return ax

@@ -14,7 +14,7 @@ from numerics import Solution
 from numerics.base import structure_of
 
 from ._apparatus import HANG, Apparatus, Fitting, fittings
-from ._style import BLUE, METHOD_NAMES, SHADE, U_LABEL, VERMILION, X_LABEL
+from ._style import BLUE, METHOD_NAMES, SHADE, VERMILION, Labels
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,7 @@ class Scene:
             "x": self.x[::step].tolist(),
             "t": self.t.tolist(),
             "height": self.height,
+            "units": Labels(self.problem.units).units,
             "depth": round(1000 * self.depth / self.height),
             "curves": curves,
             "nodes": nodes,
@@ -107,12 +108,13 @@ class Stage:
 
     def __init__(self, scene: Scene, ax: Axes) -> None:
         self.scene, self.ax, self.height = scene, ax, scene.height
+        self.labels = Labels(scene.problem.units)
         pad = 0 if np.ptp(scene.x) else 1
         ax.set(
             xlim=(scene.x[0] - pad, scene.x[-1] + pad),
             ylim=(-scene.depth, self.height),
-            xlabel=X_LABEL,
-            ylabel=U_LABEL,
+            xlabel=self.labels.x,
+            ylabel=self.labels.u,
         )
         self.lines = [
             ax.plot([], [], dashes, color=colour, lw=1.3, label=label, marker="." if pad else "")[0]
@@ -138,7 +140,7 @@ class Stage:
             # Far ahead of its front the SEM swings off the page, and would only scribble on it.
             line.set_data(scene.x, np.where(np.abs(u[frame]) <= 3 * height, u[frame], np.nan))
         self.apparatus.move(scene.nodes(frame), {name: q[frame] for name, q in scene.coordinates.items()})
-        self.clock.set_text(f"t = {scene.t[frame]:.4g} s")
+        self.clock.set_text(self.labels.clock(scene.t[frame]))
         if scene.valid is not None:
             if self.shade is not None:
                 self.shade.remove()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from matplotlib import rc_context, rcParamsDefault
@@ -14,8 +14,7 @@ BLUE, VERMILION, SKY = "#0072B2", "#D55E00", "#56B4E9"
 COLOURS = (BLUE, VERMILION, "#009E73", "#E69F00", "#CC79A7", SKY)
 INK, GREY, SHADE = "#1a1a1a", "#666666", "#e6e6e6"
 DASHES = ("-", "--", ":", "-.")
-X_LABEL, T_LABEL, U_LABEL = "$x$ (m)", "$t$ (s)", "$u$ (m)"
-PER_SECOND = r"(rad s$^{-1}$)"
+_SI = {"length": "m", "time": "s", "energy": "J"}
 _SETTINGS_LOCK = threading.RLock()
 METHOD_NAMES = {"gem": "GEM", "sem": "SEM", "resolvent": "resolvent", "standard": "standard"}
 
@@ -44,3 +43,27 @@ def axes_or_new(ax: Axes | None, height: float = 2.8) -> Axes:
 
 def legend_above(ax: Axes) -> None:
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, fontsize=9, borderaxespad=0.1)
+
+
+class Labels:
+    """The labels of axes, in a problem's units. A user's unit is only ever text."""
+
+    def __init__(self, units: Mapping[str, str] | None) -> None:
+        self.units = {key: unit.strip() for key, unit in (_SI if units is None else units).items()}
+        self.units.setdefault("displacement", self.units.get("length", ""))
+        self.x, self.t, self.u = (
+            self._with("$x$", "length"),
+            self._with("$t$", "time"),
+            self._with("$u$", "displacement"),
+        )
+        self.energy = self._with("energy", "energy")
+
+    def _with(self, label: str, measure: str, pattern: str = "{}") -> str:
+        unit = self.units.get(measure, "").replace("$", r"\$")
+        return f"{label} ({pattern.format(unit)})" if unit else label
+
+    def frequency(self, part: str = "") -> str:
+        return self._with(rf"$\mathrm{{{part}}}\,\omega$" if part else r"$\omega$", "time", "rad/{}")
+
+    def clock(self, time: float) -> str:
+        return f"t = {time:.4g} {self.units.get('time', '')}".strip().replace("$", r"\$")

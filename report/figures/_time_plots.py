@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from derive import InputError
 from numerics import Solution
 from numerics.base import structure_of
+from numerics.fields import PARTS
 
 from ._scenes import Scene, Stage
 from ._style import (
@@ -20,10 +21,8 @@ from ._style import (
     DASHES,
     GREY,
     INK,
-    T_LABEL,
-    U_LABEL,
     VERMILION,
-    X_LABEL,
+    Labels,
     axes_or_new,
     legend_above,
     new_figure,
@@ -58,12 +57,12 @@ def plot_space_time(solution: Solution, ax: Axes | None = None) -> Axes:
     if len(solution.x) < 2 or len(solution.t) < 2:
         raise InputError("a space-time picture needs at least two points and two times")
     ax, scene = axes_or_new(ax, 3.8), Scene.of(solution).at(solution.t.argsort())
-    limit = scene.height / 1.2
+    limit, labels = scene.height / 1.2, Labels(solution.problem.units)
     image = ax.pcolormesh(scene.x, scene.t, scene.main, cmap="PuOr_r", vmin=-limit, vmax=limit, rasterized=True)
-    ax.figure.colorbar(image, ax=ax, label=U_LABEL)
+    ax.figure.colorbar(image, ax=ax, label=labels.u)
     for position in structure_of(solution.problem).position:
         ax.axvline(position, color=GREY, lw=0.4)
-    ax.set(xlabel=X_LABEL, ylabel=T_LABEL, xlim=scene.x[[0, -1]], ylim=scene.t[[0, -1]])
+    ax.set(xlabel=labels.x, ylabel=labels.t, xlim=scene.x[[0, -1]], ylim=scene.t[[0, -1]])
     if solution.expansion:
         draw_front(ax, solution)
         front = solution.expansion.front[solution.x.argsort()]
@@ -91,23 +90,25 @@ def plot_energy(solution: Solution, ax: Axes | None = None) -> Axes:
     if solution.energy is None:
         raise InputError("this solution has no energies: the SEM gives none, nor does a displacement with a jump")
     ax, order = axes_or_new(ax), solution.t.argsort()
-    names = ("incoming", "structure", "radiated_left", "radiated_right", "dissipated")
-    for name, colour, dashes in zip(names, COLOURS, cycle(DASHES), strict=False):
+    for name, colour, dashes in zip(PARTS, COLOURS, cycle(DASHES), strict=False):
         if (values := getattr(solution.energy, name)).any():
             ax.plot(solution.t[order], values[order], dashes, color=colour, label=name.replace("_", " "))
-    ax.set(xlabel=T_LABEL, ylabel="energy (J)")
+    labels = Labels(solution.problem.units)
+    ax.set(xlabel=labels.t, ylabel=labels.energy)
     ax.margins(x=0)
     if ax.lines:
         legend_above(ax)
     return ax
 
 
-def draw_errors(ax: Axes, t: np.ndarray, errors: Mapping[str, np.ndarray]) -> None:
+def draw_errors(
+    ax: Axes, t: np.ndarray, errors: Mapping[str, np.ndarray], units: Mapping[str, str] | None = None
+) -> None:
     """The first curve is the spectral method's, and the rest are the SEM's."""
     styles = [(BLUE, "-"), *((VERMILION, dashes) for dashes in DASHES)]
     for (label, error), (colour, dashes) in zip(errors.items(), styles, strict=False):
         shown = np.where(np.isfinite(error), np.clip(error, 1e-17, 1e30), np.nan)
         ax.plot(t, shown, dashes, color=colour, lw=1.3, label=label)
-    ax.set(xlabel=T_LABEL, ylabel="relative error", xlim=t[[0, -1]], ylim=(1e-16, 1e4), yscale="log")
+    ax.set(xlabel=Labels(units).t, ylabel="relative error", xlim=t[[0, -1]], ylim=(1e-16, 1e4), yscale="log")
     ax.grid(color="#eeeeee")
     legend_above(ax)

@@ -53,11 +53,11 @@ for (const player of document.querySelectorAll(".player")) {
     }
     for (const [align, x] of [["left", first], ["right", last]]) {
       pen.textAlign = align;
-      pen.fillText(`x = ${+x.toPrecision(4)} m`, across(x), height - 14);
+      pen.fillText(`x = ${+x.toPrecision(4)} ${film.units.length ?? ""}`, across(x), height - 14);
     }
     pen.textAlign = "left";
-    pen.fillText(`|u| up to ${+film.height.toPrecision(2)} m`, 40, 28);
-    clock.value = `t = ${+film.t[frame].toPrecision(4)} s`;
+    pen.fillText(`|u| up to ${+film.height.toPrecision(2)} ${film.units.displacement}`, 40, 28);
+    clock.value = `t = ${+film.t[frame].toPrecision(4)} ${film.units.time ?? ""}`.trim();
   }
 
   function step() {

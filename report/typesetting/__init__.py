@@ -1,12 +1,26 @@
 """A document as blocks, set in LaTeX or HTML."""
 
-from ._breaking import width
-from ._document import Block, Document, Equations, Heading, Paragraph, Picture, Table, literal
+from ._breaking import Breaker, width
+from ._document import (
+    PAGE_EMS,
+    Block,
+    Document,
+    Equations,
+    Heading,
+    Paragraph,
+    Picture,
+    Table,
+    blocks_of,
+    literal,
+    reference,
+)
 from ._html import render_html
 from ._tex import TexError, compile_pdf, render_latex, to_latex
 
 __all__ = [
+    "PAGE_EMS",
     "Block",
+    "Breaker",
     "Document",
     "Equations",
     "Heading",
@@ -14,8 +28,10 @@ __all__ = [
     "Picture",
     "Table",
     "TexError",
+    "blocks_of",
     "compile_pdf",
     "literal",
+    "reference",
     "render_html",
     "render_latex",
     "to_latex",

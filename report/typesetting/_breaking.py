@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import count
 
 import sympy as sp
 
-from derive.text import Label, latex
+from derive.proofs import Line
+from derive.text import Label, Looks, latex, terms_in_order
 
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
 _SILENT = {r"\mathrm", r"\mathcal", r"\text", r"\operatorname", r"\bar", r"\breve", r"\dot", r"\ddot"}
+_SILENT |= {r"\mathbf", r"\mathsf", r"\boldsymbol", r"\tilde", r"\hat", r"\check"}
+_MATRIX = re.compile(r"\\begin\{pmatrix\}(.*?)\\end\{pmatrix\}")
 _FUNCTIONS = {r"\sin", r"\cos", r"\tan", r"\cot", r"\log", r"\det", r"\sinh", r"\cosh", r"\tanh"}
 _WIDTHS = {
     "+": 1.25,
@@ -31,6 +34,15 @@ _WIDTHS = {
     r"\,": 0.17,
     r"\int": 1.2,
     r"\sum": 1.6,
+    r"\quad": 1.0,
+    r"\qquad": 2.0,
+    r"\approx": 1.35,
+    r"\cdot": 0.75,
+    r"\times": 1.25,
+    "|": 0.3,
+    "[": 0.3,
+    "]": 0.3,
+    ",": 0.45,
     "(": 0.45,
     ")": 0.45,
 }
@@ -46,58 +58,94 @@ def _token_width(token: str) -> float:
 
 def width(source: str) -> float:
     """A slight overestimate, in ems, of displayed LaTeX."""
-    tokens = iter(_TOKEN.findall(source))
+    matrices = [[row.split("&") for row in body.split(r"\\")] for body in _MATRIX.findall(source)]
+    beside = sum(0.9 + sum(1 + max(map(width, column)) for column in zip(*rows, strict=True)) for rows in matrices)
+    tokens = iter(_TOKEN.findall(_MATRIX.sub("", source)))
 
     def item(token: str) -> float:
         if token == "{":
             return sum(item(inner) for inner in iter(lambda: next(tokens, "}"), "}"))
         if token in ("^", "_"):
             return 0.78 * item(next(tokens)) + 0.05
-        if token == r"\frac":
+        if token in (r"\frac", r"\tfrac"):
             return max(item(next(tokens)), item(next(tokens))) + 0.3
         return _token_width(token)
 
-    return sum(item(token) for token in tokens)
+    return beside + sum(item(token) for token in tokens)
 
 
 @dataclass(frozen=True)
-class Display:
-    """left = the lines, read one after another. If ``left`` is long, they start underneath it."""
+class Row:
+    """One printed line, in two parts that meet at the alignment. ``line`` is the one whose reason goes beside it."""
 
     left: str
-    lines: list[str]
-    stacked: bool
+    right: str
+    line: Line | None = None
 
 
 class Breaker:
-    """Numbers its auxiliary names in one sequence. Equations broken together share them."""
+    """Numbers its auxiliary names in one sequence. ``ems`` is the room beside an equation's number."""
 
     def __init__(self, ems: float) -> None:
         self.ems = ems
         self._numbers = count(1)
 
-    def displays(self, equations: Iterable[tuple[sp.Expr, sp.Expr]]) -> Iterator[Display]:
+    def rows(self, lines: Sequence[Line]) -> list[Row]:
+        if len(lines) > 1 and not any(line._continues for line in lines):
+            together = r", \qquad ".join(line.latex for line in lines)
+            if width(together) <= self.ems - 7 * any(line._rests_on for line in lines):
+                return [Row("", together, lines[-1])]
         names: dict[sp.Expr, Label] = {}
-        queue = [(latex(left), sp.S(right)) for left, right in equations]
-        for left, right in queue:
-            stacked = width(left) > 0.4 * self.ems and width(left) + width(latex(right)) > self.ems - 2
-            room = self.ems - 3.5 - (1 if stacked else width(left))
-            known = len(names)
-            terms = [self._narrowed(term, room, names) for term in right.as_ordered_terms()]
-            queue += [(latex(name), part) for part, name in list(names.items())[known:]]
-            yield Display(left, _packed(terms, room), stacked)
+        looks, rows = lines[0]._looks, []
+        lefts = ["" if line._continues and n else latex(line.left, looks) for n, line in enumerate(lines)]
+        rights = [latex(line.right, looks) + rf", \quad {line._condition}" * bool(line._condition) for line in lines]
+        indent = max(map(width, lefts))
+        if stacked := indent > 0.2 * self.ems and indent + max(map(width, rights)) > self.ems - 2:
+            indent = 1
+        for line, left, right in zip(lines, lefts, rights, strict=True):
+            if stacked and left and len(lines) > 1 and width(f"{left} = {right}") < self.ems:
+                rows.append(Row("", f"{left} {line._relation} {right}", line))
+                continue
+            if stacked and left:
+                rows += [Row("", part) for part in self._broken(line.left, self.ems - 1, names, looks)]
+            parts = [right]
+            if width(right) > (room := self.ems - indent - 2.5):
+                parts = self._broken(line.right, room - width(line._condition), names, looks)
+                parts[-1] += rf", \quad {line._condition}" * bool(line._condition)
+            rows += self._continued("" if stacked else left, r"\quad " * stacked + line._relation, parts)
+            rows[-1] = replace(rows[-1], line=line)
+        shown = 0
+        while shown < len(names):
+            part, name = list(names.items())[shown]
+            rows += self._continued(latex(name), "=", self._broken(part, self.ems - max(indent, 2) - 2.5, names, looks))
+            shown += 1
+        return rows
 
-    def _narrowed(self, term: sp.Expr, room: float, names: dict[sp.Expr, Label]) -> sp.Expr:
+    def _continued(self, left: str, relation: str, parts: list[str]) -> list[Row]:
+        return [Row(left, f"{relation} {parts[0]}"), *(Row("", rf"\qquad {{}} {part}") for part in parts[1:])]
+
+    def _broken(self, e: sp.Expr, room: float, names: dict[sp.Expr, Label], looks: Looks) -> list[str]:
+        if isinstance(e, sp.MatrixExpr):
+            factors = e.args if isinstance(e, sp.MatMul) else (e,)
+            narrow = (f.applyfunc(lambda entry: self._narrowed(entry, room / 2 - 2, names, looks)) for f in factors)
+            return _packed([latex(factor, looks) for factor in narrow], room, r"\times")
+        terms = [latex(self._narrowed(term, room - 1.5, names, looks), looks) for term in terms_in_order(e, looks)]
+        return _packed(terms, room, "+")
+
+    def _narrowed(self, term: sp.Expr, room: float, names: dict[sp.Expr, Label], looks: Looks) -> sp.Expr:
         def named(part: sp.Expr) -> Label:
             if part not in names:
                 names[part] = Label(rf"\mathcal{{X}}_{{{next(self._numbers)}}}")
             return names[part]
 
-        while width(latex(term)) > room and not term.is_Integer and not term.is_Symbol:
+        def size(part: sp.Expr) -> float:
+            return width(latex(part, looks))
+
+        while size(term) > room and not term.is_Integer and not term.is_Symbol:
             parts = [p for p in sp.preorder_traversal(term) if p.is_Add or (p is not term and p.is_Rational)]
             parts += [a for f in term.atoms(sp.Function) for a in f.args if not a.is_Atom]
-            widest = max(parts, key=lambda part: width(latex(part)), default=sp.S.One)
-            if width(latex(widest)) > 5:
+            widest = max(parts, key=size, default=sp.S.One)
+            if size(widest) > 5:
                 term = term.xreplace({widest: named(widest)})
             elif term.is_Rational:
                 term = named(sp.Integer(term.p)) / named(sp.Integer(term.q))
@@ -109,38 +157,34 @@ class Breaker:
         return term
 
 
-def _packed(terms: list[sp.Expr], room: float) -> list[str]:
+def _packed(terms: list[str], room: float, joint: str) -> list[str]:
     lines: list[str] = []
     for term in terms:
-        text = latex(term)
-        if not lines:
-            lines.append(text)
+        joined = term if term.startswith("-") or not lines else f"{joint} {term}"
+        if lines and width(f"{lines[-1]} {joined}") <= room:
+            lines[-1] += f" {joined if joint == '+' else term}"
         else:
-            text = text if text.startswith("-") else f"+ {text}"
-            if width(f"{lines[-1]} {text}") <= room:
-                lines[-1] += f" {text}"
-            else:
-                lines.append(text)
-        if term.is_Integer and width(lines[-1]) > room:
+            lines.append(joined)
+        if term.lstrip("- ").isdigit() and width(lines[-1]) > room:
             lines[-1:] = textwrap.wrap(lines[-1], int(room / 0.5) - 4)
     return lines
 
 
-def _rows(display: Display) -> str:
-    start = f"&{display.left} \\\\*\n  &\\quad = " if display.stacked else f"{display.left} &= "
-    return start + " \\\\\n  &\\quad {} ".join(display.lines)
-
-
-def amsmath(displays: list[Display], ems: float) -> str:
-    """Displays share an alignment for as long as its widest left and right sides fit one line together."""
-    groups: list[list[Display]] = []
-    for display in displays:
-        group = [*groups[-1], display] if groups else []
-        lefts = [width(d.left) for d in group]
-        rights = [width(line) for d in group for line in d.lines]
-        if 0 < len(group) <= 30 and not any(d.stacked for d in group) and max(lefts) + max(rights) + 3.5 <= ems:
-            groups[-1] = group
-        else:
-            groups.append([display])
-    bodies = (" \\\\\n  ".join(map(_rows, group)) for group in groups)
-    return "\n".join(f"\\begin{{align*}}\n  {body}\n\\end{{align*}}" for body in bodies)
+def reasons(
+    rows: list[Row], lines: Sequence[Line], numbers: Mapping[str, tuple[int, str]]
+) -> list[tuple[str, list[str]]]:
+    """For each row, some words and the labels of the displays that it rests on."""
+    own, found = {line.label for line in lines}, []
+    for row in rows:
+        covered = lines if len(rows) == 1 else [row.line] if row.line else []
+        uses = {
+            numbers[label]: label
+            for line in covered
+            for label in line._rests_on
+            if label in numbers and label not in own
+        }
+        theorem = next((line.theorem for line in covered if line.theorem), "")
+        word = "by" if any(line.kind in ("proved", "cited") for line in covered) else "from"
+        labels = [uses[key] for key in sorted(uses)]
+        found.append((f"by {theorem}" + " and" * bool(labels) if theorem else word * bool(labels), labels))
+    return found

@@ -5,16 +5,29 @@ In any text, $…$ marks mathematics. Text from a user goes through ``literal`` 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from derive.notes import Display, Remark, Section, Values
+from derive.proofs import Line
+
+from ._breaking import width
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+PAGE_EMS = 45
 _DOLLAR = "\ue000"
+REFERENCE = "\ue001"
+
+
+def reference(label: str) -> str:
+    """Text that stands for the number of a line."""
+    return f"${REFERENCE}{label}$"
 
 
 def literal(text: str) -> str:
@@ -40,7 +53,10 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Equations:
-    pairs: Sequence[tuple[sp.Expr, sp.Expr]]
+    """Lines that share one number, or have none."""
+
+    lines: Sequence[Line]
+    numbered: bool = True
 
 
 @dataclass(frozen=True)
@@ -69,3 +85,47 @@ Block = Heading | Paragraph | Equations | Table | Picture
 class Document:
     title: str
     blocks: Sequence[Block]
+
+
+def numbering(blocks: Sequence[Block]) -> dict[str, tuple[int, str]]:
+    """For each line's label, the number of its display and a name for that."""
+    displays = (block.lines for block in blocks if isinstance(block, Equations) and block.numbered)
+    return {
+        line.label: (n, "gemsem:" + re.sub(r"[^A-Za-z0-9:-]", "-", lines[-1].label))
+        for n, lines in enumerate(displays, 1)
+        for line in lines
+    }
+
+
+def blocks_of(section: Section, ems: float = PAGE_EMS) -> Iterator[Block]:
+    for item in section.items:
+        if isinstance(item, Remark):
+            yield Paragraph(re.sub(r"\[\[(.+?)\]\]", lambda match: reference(match[1]), item.text))
+        elif isinstance(item, Display):
+            yield Equations(item.lines)
+        else:
+            yield from _values(item, ems)
+
+
+def _values(table: Values, ems: float) -> Iterator[Block]:
+    """A cell can break only between its terms. If the table is too wide even so, each row is a display."""
+    columns = list(zip(*table.cells, strict=True))
+    least = [2 + max(width(term) for cell in column for term in _outer_terms(cell)) for column in columns]
+    if sum(least) > ems:
+        for row in table.values:
+            pairs = ((name, value) for name, value in zip(table.names, row, strict=True) if value is not None)
+            yield Equations([Line("", "given", a, sp.S(b), _looks=table.looks) for a, b in pairs], numbered=False)
+        return
+    more = [2 + max(map(width, column)) - narrow for column, narrow in zip(columns, least, strict=True)]
+    share = min(1, (ems - sum(least)) / (sum(more) or 1))
+    header, *rows = ([f"${cell}$" if cell else "" for cell in row] for row in table.cells)
+    yield Table(header, rows, [0.99 * (a + share * b) / ems for a, b in zip(least, more, strict=True)])
+
+
+def _outer_terms(source: str) -> list[str]:
+    depth, terms = 0, [""]
+    for token in re.findall(r"\\left|\\right|.", source):
+        depth += (token in ("{", r"\left")) - (token in ("}", r"\right"))
+        terms += [""] * (token in "+-" and not depth)
+        terms[-1] += token
+    return terms

@@ -11,10 +11,21 @@ from pathlib import Path
 
 from latex2mathml.converter import convert as to_mathml
 
-from ._breaking import Breaker, Display
-from ._document import Block, Document, Equations, Heading, Paragraph, Picture, Table, spans
+from ._breaking import Breaker, reasons
+from ._document import (
+    PAGE_EMS,
+    REFERENCE,
+    Block,
+    Document,
+    Equations,
+    Heading,
+    Paragraph,
+    Picture,
+    Table,
+    numbering,
+    spans,
+)
 from ._templates import filled
-from ._tex import PAGE_EMS
 
 
 def _mathml(source: str) -> str:
@@ -23,22 +34,34 @@ def _mathml(source: str) -> str:
     return to_mathml(re.sub(r"\\mathrm(?=\{\w\})", r"\\text", source))
 
 
-def _text(text: str) -> str:
-    return "".join(_mathml(part) if mathematics else escape(part) for mathematics, part in spans(text))
-
-
 def _plain(text: str) -> str:
     return escape("".join(part for _, part in spans(text)))
 
 
-def _display(display: Display) -> str:
-    left, first, *rest = map(
-        _mathml,
-        (display.left, "{} = " + display.lines[0], *("\\quad {} " + line for line in display.lines[1:])),
-    )
-    rows = [("", left), ("", first)] if display.stacked else [(left, first)]
-    cells = "".join(f"<span>{a}</span><span>{b}</span>" for a, b in (*rows, *(("", line) for line in rest)))
-    return f'<div class="display">{cells}</div>'
+class _Page:
+    def __init__(self, document: Document) -> None:
+        self.numbers, self.breaker = numbering(document.blocks), Breaker(PAGE_EMS - 6)
+
+    def _reference(self, label: str) -> str:
+        number, name = self.numbers[label]
+        return f'<a href="#{name}">({number})</a>'
+
+    def text(self, text: str) -> str:
+        return "".join(
+            escape(part) if not mathematics else self._reference(part[1:]) if part[0] == REFERENCE else _mathml(part)
+            for mathematics, part in spans(text)
+        )
+
+    def equations(self, block: Equations) -> str:
+        rows, cells = self.breaker.rows(block.lines), ""
+        for row, (words, labels) in zip(rows, reasons(rows, block.lines, self.numbers), strict=True):
+            why = f"<small>{escape(words)} {', '.join(map(self._reference, labels))}</small>" * bool(words)
+            cells += (
+                f"<span>{_mathml(row.left) if row.left else ''}</span><span>{_mathml('{} ' + row.right)} {why}</span>"
+            )
+        number, name = self.numbers[block.lines[0].label] if block.numbered else (0, "")
+        start, tag = (f' id="{name}"', f"<span>({number})</span>") if number else ("", "")
+        return f'<div class="equation"{start}><div class="display">{cells}</div>{tag}</div>'
 
 
 def _player(picture: Picture) -> str:
@@ -53,31 +76,33 @@ def _player(picture: Picture) -> str:
 
 
 def render_html(document: Document, figures: Path) -> str:
-    breaker, numbers = Breaker(PAGE_EMS), count(1)
+    page, numbers = _Page(document), count(1)
+    written = page.text
     contents: list[str] = []
 
     def render(block: Block) -> str:
         match block:
             case Heading(text, 1):
-                contents.append(f'<li><a href="#section-{len(contents) + 1}">{_text(text)}</a></li>')
-                return f'<h2 id="section-{len(contents)}">{len(contents)}. {_text(text)}</h2>'
+                contents.append(f'<li><a href="#section-{len(contents) + 1}">{written(text)}</a></li>')
+                return f'<h2 id="section-{len(contents)}">{len(contents)}. {written(text)}</h2>'
             case Heading(text):
-                return f"<h3>{_text(text)}</h3>"
+                return f"<h3>{written(text)}</h3>"
             case Paragraph(text, lead):
-                return f"<p>{f'<b>{_text(lead)}</b> ' if lead else ''}{_text(text)}</p>"
-            case Equations(pairs):
-                return "\n".join(map(_display, breaker.displays(pairs)))
+                return f"<p>{f'<b>{written(lead)}</b> ' if lead else ''}{written(text)}</p>"
+            case Equations():
+                return page.equations(block)
             case Table(header, rows):
                 tagged = (("th", header), *(("td", row) for row in rows))
-                lines = ("".join(f"<{tag}>{_text(cell)}</{tag}>" for cell in row) for tag, row in tagged)
+                lines = ("".join(f"<{tag}>{written(cell)}</{tag}>" for cell in row) for tag, row in tagged)
                 return f'<div class="scroll"><table><tr>{"</tr><tr>".join(lines)}</tr></table></div>'
             case Picture(name, _, caption):
                 image = base64.b64encode((figures / f"{name}.png").read_bytes()).decode()
                 return (
                     f'<figure><img alt="{name.replace("-", " ")}" src="data:image/png;base64,{image}">'
-                    f"<figcaption><b>Figure {next(numbers)}.</b> {_text(caption)}</figcaption>{_player(block)}</figure>"
+                    f"<figcaption><b>Figure {next(numbers)}.</b> {written(caption)}</figcaption>"
+                    f"{_player(block)}</figure>"
                 )
 
     body = "\n".join(map(render, document.blocks))
     title = document.title
-    return filled("report.html", title=_text(title), plain_title=_plain(title), contents="".join(contents), body=body)
+    return filled("report.html", title=written(title), plain_title=_plain(title), contents="".join(contents), body=body)

@@ -7,18 +7,33 @@ import shutil
 import subprocess
 import tempfile
 import unicodedata
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from derive import Derivation
 from derive.text import greek_command
 
-from ._breaking import Breaker, amsmath
-from ._document import Block, Document, Equations, Heading, Paragraph, Picture, Table, spans
+from ._breaking import Breaker, reasons, width
+from ._document import (
+    PAGE_EMS,
+    REFERENCE,
+    Block,
+    Document,
+    Equations,
+    Heading,
+    Paragraph,
+    Picture,
+    Table,
+    blocks_of,
+    numbering,
+    spans,
+)
 from ._templates import filled
 
-PAGE_EMS = 45
 # The narrowest common text block: that of the article class.
-_FRAGMENT_EMS = 32
+_FRAGMENT_EMS = 34
+_NUMBER_EMS = 3
 _SPECIAL = {c: f"\\{c}" for c in "%$#&_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "[": "{[}", "]": "{]}", '"': r"\textquotedbl{}", "`": r"\textasciigrave{}",
@@ -49,47 +64,106 @@ def escape(text: str) -> str:
     )
 
 
-def _text(text: str) -> str:
-    return "".join(f"${part}$" if mathematics else escape(part) for mathematics, part in spans(text))
+class _Setter:
+    """With ``plain``, nothing but amsmath is needed."""
 
+    def __init__(self, blocks: Sequence[Block], ems: float, plain: bool) -> None:
+        self.numbers, self.ems, self.plain = numbering(blocks), ems - _NUMBER_EMS, plain
+        self.breaker = Breaker(self.ems)
 
-def _table(table: Table) -> str:
-    columns = "".join(f"L{{{share:.3f}}}" for share in table.widths)
-    header, *rows = (" & ".join(map(_text, row)) + r" \\" for row in (table.header, *table.rows))
-    lines = [
-        rf"{{\small\setlength{{\lineskip}}{{3pt}}\renewcommand{{\arraystretch}}{{1.15}}\begin{{longtable}}{{{columns}}}",
-        r"\toprule",
-        header,
-        r"\midrule\endhead",
-        *rows,
-    ]
-    return "\n".join([*lines, r"\bottomrule", r"\end{longtable}}", ""])
+    def _reference(self, label: str) -> str:
+        return rf"\eqref{{{self.numbers[label][1]}}}"
 
+    def text(self, text: str) -> str:
+        return "".join(
+            escape(part) if not mathematics else self._reference(part[1:]) if part[0] == REFERENCE else f"${part}$"
+            for mathematics, part in spans(text)
+        )
 
-def _block(block: Block, breaker: Breaker) -> str:
-    match block:
-        case Heading(text, level):
-            return f"\n\\{'sub' * (level - 1)}section{{{_text(text)}}}"
-        case Paragraph(text, lead):
-            return "\n" + (f"\\textbf{{{_text(lead)}}} " if lead else "") + _text(text)
-        case Equations(pairs):
-            return amsmath(list(breaker.displays(pairs)), PAGE_EMS)
-        case Table():
-            return "\n" + _table(block)
-        case Picture(name, _, caption):
-            graphic = rf"\includegraphics[width=\linewidth]{{figures/{name}.pdf}}"
-            return f"\n\\begin{{picturehere}}\n{graphic}\n\\caption{{{_text(caption)}}}\n\\end{{picturehere}}"
+    def _equations(self, block: Equations) -> str:
+        rows = self.breaker.rows(block.lines)
+        why = reasons(rows, block.lines, self.numbers)
+        texts = [
+            " ".join([words.replace("ô", r"\^o"), ", ".join(map(self._reference, labels))]).strip()
+            for words, labels in why
+        ]
+        sizes = [0.44 * len(words) + 2.4 * len(labels) for words, labels in why]
+        left, right = (
+            max(width(part) for part in parts) for parts in zip(*((r.left, r.right) for r in rows), strict=True)
+        )
+        environment, indent = ("align", "") if self.plain else ("flalign", r"\quad ")
+        beside = left + right + max(sizes) + 3 <= self.ems
+        written: list[tuple[str, bool]] = []
+        for row, text, size in zip(rows, texts, sizes, strict=True):
+            reason = rf"\text{{\small {text}}}" * bool(text)
+            fits = beside or (not self.plain and left + width(row.right) + size + 3 <= self.ems)
+            written.append((f"{indent}{row.left} &{row.right}{self._margin(reason * fits)}", False))
+            if reason and not fits:
+                # A reason that is too long for its row goes underneath.
+                lap = r"\qquad" if left + size + 2 < self.ems else rf"\hspace{{-{left:.0f}em}}"
+                written.append((f"&{lap} {reason}" if self.plain else f"&{self._margin(reason)}", True))
+        last = max(n for n, (_, is_reason) in enumerate(written) if not is_reason)
+        label = rf" \label{{{self.numbers[block.lines[0].label][1]}}}" if block.numbered else ""
+        body = ""
+        for n, (text, is_reason) in enumerate(written):
+            body += (" \\\\*[-2pt]\n  " if is_reason else " \\\\\n  ") * bool(n) + text
+            body += label if n == last else r" \notag" * block.numbered
+        name = environment + "*" * (not block.numbered)
+        return f"\\begin{{{name}}}\n  {body}\n\\end{{{name}}}"
+
+    def _margin(self, reason: str) -> str:
+        """In a report, reasons line up at the right, clear of the numbers."""
+        if self.plain:
+            return f" && {reason}" * bool(reason)
+        return rf" & \llap{{{reason}}}\hspace{{2.6em}} &"
+
+    def _table(self, table: Table) -> str:
+        header, *rows = (" & ".join(map(self.text, row)) + r" \\" for row in (table.header, *table.rows))
+        if self.plain:
+            columns = "".join(rf"p{{\dimexpr{share:.3f}\linewidth-2\tabcolsep\relax}}" for share in table.widths)
+            pages = ("\n".join(rows[n : n + 15]) for n in range(0, len(rows), 15))
+            start = rf"\begin{{center}}\small\sloppy\begin{{tabular}}{{{columns}}}"
+            return "\n".join(f"{start}\n{header} \\hline\n{page}\n\\end{{tabular}}\\end{{center}}" for page in pages)
+        columns = "".join(f"L{{{share:.3f}}}" for share in table.widths)
+        start = r"{\small\setlength{\lineskip}{3pt}\renewcommand{\arraystretch}{1.15}\begin{longtable}{" + columns + "}"
+        return "\n".join(
+            [start, r"\toprule", header, r"\midrule\endhead", *rows, r"\bottomrule", r"\end{longtable}}", ""]
+        )
+
+    def block(self, block: Block, after_display: bool = False) -> str:
+        match block:
+            case Heading(text, level):
+                return f"\n\\{'sub' * (level - 1)}section{{{self.text(text)}}}"
+            case Paragraph(text, lead):
+                carries_on = after_display and text[:1].islower()
+                return "\n" * (not carries_on) + (f"\\textbf{{{self.text(lead)}}} " if lead else "") + self.text(text)
+            case Equations():
+                return self._equations(block)
+            case Table():
+                return "\n" + self._table(block)
+            case Picture(name, _, caption):
+                graphic = rf"\includegraphics[width=\linewidth]{{figures/{name}.pdf}}"
+                return f"\n\\begin{{picturehere}}\n{graphic}\n\\caption{{{self.text(caption)}}}\n\\end{{picturehere}}"
+
+    def body(self, blocks: Sequence[Block]) -> str:
+        before = (False, *(isinstance(block, Equations) for block in blocks))
+        return "\n".join(map(self.block, blocks, before))
 
 
 def render_latex(document: Document) -> str:
-    breaker = Breaker(PAGE_EMS)
-    body = "\n".join(_block(block, breaker) for block in document.blocks)
-    return filled("report.tex", title=_text(document.title), body=body)
+    setter = _Setter(document.blocks, PAGE_EMS, plain=False)
+    return filled("report.tex", title=setter.text(document.title), body=setter.body(document.blocks))
 
 
-def to_latex(derivation: Derivation) -> str:
-    """The results as amsmath displays, broken to fit the text block of an ordinary article."""
-    return amsmath(list(Breaker(_FRAGMENT_EMS).displays(derivation._equations())), _FRAGMENT_EMS)
+def to_latex(derivation: Derivation, *, steps: bool = False) -> str:
+    """Numbered amsmath displays that fit an ordinary article: the results, or with ``steps`` all the working."""
+    blocks: list[Block] = []
+    if steps:
+        for section in derivation._notes.sections:
+            blocks += [Heading(section.title, 1 + section.level), *blocks_of(section, _FRAGMENT_EMS)]
+    else:
+        blocks += [Equations([replace(line, _rests_on=())]) for line in derivation._summary()]
+    return _Setter(blocks, _FRAGMENT_EMS, plain=True).body(blocks).strip()
 
 
 class TexError(RuntimeError):

@@ -27,7 +27,7 @@ def in_scratch(tmp_path, monkeypatch):
 def test_derived_json_reads_back_into_sympy(name):
     status, out, _ = run("derive", name, "--json")
     result, problem = json.loads(out), load_case(name).problem
-    assert (status, list(result)) == (0, ["r", "t", "resonance_condition", "normalisation", "definitions"])
+    assert (status, list(result)) == (0, ["r", "t", "resonance_condition", "normalisation", "definitions", "lines"])
     names = {"omega": sp.Float(0.7), **problem.parameters}
     for key, text in [*result["definitions"], ("r", result["r"])]:
         names[key] = sp.sympify(text, locals=dict(names)).subs("lambda", 2).evalf()

@@ -4,7 +4,7 @@ from sympy import I, exp, sqrt
 
 from derive import Anchor, FreeEnd, Layer, Problem, Scatterer, derive, omega
 from derive.algebra._fractions import is_zero
-from derive.paper._canonical import ANCHORED_MASS, MASS_SPRING
+from derive.paper._canonical import ANCHORED_MASS
 
 M, a, n = sp.symbols("M a n", positive=True)
 
@@ -56,14 +56,5 @@ def test_parameters_may_share_names_with_our_own_symbols():
     )
 
 
-def test_a_derivation_keeps_its_working():
-    shown = {str(left) for step in derive(ANCHORED_MASS).steps for left, _ in step.equations}
-    assert {
-        r"r(\omega)",
-        "B",
-        r"D(\omega)",
-        r"\omega_0^{\mathrm{est}}",
-        r"\langle \Phi, \Psi \rangle",
-    } <= shown
-    assert r"M \omega^{2} + k_{s}" in derive(MASS_SPRING)._repr_latex_()
+def test_a_closed_end_transmits_nothing():
     assert derive(ANCHORED_MASS).transmission is None

@@ -5,6 +5,7 @@ import pytest
 import sympy as sp
 
 from derive import FreeEnd, Problem, Scatterer, derive, omega
+from derive.paper import paper_notes
 from derive.paper._canonical import ANCHORED_MASS, MASS_SPRING
 from gemsem import load_case
 from numerics import Initial, solve, verify, verify_paper
@@ -13,13 +14,15 @@ from numerics.checks._cross_checks import CrossChecks
 from numerics.paper import _misprints, _paper_checks
 from support import REFERENCE, gaussian, random_case
 
+LINES = "the lines against the compact formulas"
 CHAIN = load_case(REFERENCE / "damped-chain.toml")
 
 
 def test_the_paper_at_a_hundred_digits():
     result = verify_paper(digits=100)
     assert result.passed
-    assert len({check.name for check in result if check.status == "proved"}) >= 50
+    proved = {label for check in result if check.status == "proved" for label in check._lines}
+    assert proved == {label for label, line in paper_notes().lines.items() if line.kind == "proved"}
     assert all(float(check.residual) < 1e-100 for check in result)
     assert [misprint.status for misprint in result.misprints] == ["refuted"] * 6
     assert [round(float(m.residual), 1) for m in result.misprints[:2]] == [0.8, 0.8]
@@ -42,7 +45,7 @@ def test_other_problems_pass(problem):
 @pytest.mark.parametrize(
     ("field", "wrong", "failing"),
     [
-        ("reflection", lambda r: -r, {"r and t against a sweep of reflections", "NumPy against mpmath"}),
+        ("reflection", lambda r: -r, {"r and t against a sweep of reflections", "NumPy against mpmath", LINES}),
         (
             "transmission",
             lambda t: 2 * t,
@@ -51,6 +54,7 @@ def test_other_problems_pass(problem):
                 "NumPy against mpmath",
                 "flux balance at the given values",
                 "reciprocity",
+                LINES,
             },
         ),
         ("resonance_condition", lambda d: d.subs(sp.I, -sp.I), {"certified resonances solve the condition"}),
@@ -58,7 +62,7 @@ def test_other_problems_pass(problem):
         (
             "normalisation",
             lambda n: -n,
-            {"normalisation against quadrature", "normalisation against a contour integral"},
+            {"normalisation against quadrature", "normalisation against a contour integral", LINES},
         ),
     ],
 )
@@ -95,6 +99,10 @@ def test_a_misprint_is_not_claimed_without_evidence(monkeypatch):
     assert next(_misprints._matrix_formula()).status == "undecided"
 
 
+def with_a_wrong_sum_of_signs(notes):
+    return lambda: notes().lines | {"signs-within": replace(notes()["signs-within"], right=sp.Integer(2))}
+
+
 @pytest.mark.parametrize(
     ("name", "corrupt", "exhibit"),
     [
@@ -109,7 +117,7 @@ def test_a_misprint_is_not_claimed_without_evidence(monkeypatch):
             _misprints._negative_poles,
         ),
         ("ANCHORED_MASS", lambda problem: replace(problem, left=FreeEnd(problem.left.at)), _misprints._end_condition),
-        ("sign_coefficient", lambda derived: lambda: -derived(), _misprints._dalembert_signs),
+        ("paper_notes", with_a_wrong_sum_of_signs, _misprints._dalembert_signs),
         ("PACKET", lambda case: replace(case, x=case.x + 0.0125), _misprints._first_grid),
     ],
 )

@@ -7,27 +7,19 @@ import pytest
 import sympy as sp
 from playwright.sync_api import sync_playwright
 
-from derive import Problem, Scatterer, derive
-from derive.text._latex import Label, latex
-from gemsem import load_case, to_latex, write_report
+from derive import Problem, Scatterer
+from gemsem import write_report
 from gemsem.readers._examples import example_names
-from report.typesetting import _breaking
 from report.typesetting._tex import compile_pdf
-from support import REFERENCE, needs, run
+from support import REFERENCE, awkward_problem, needs, run
 
 TITLE = r'50% of $x_1$ & <b>#1</b> \input{x} ~^ [a] "café" 质量 ω </title><script>document.title=1</script>'
-NAMES = ["gamma", "N", "lambda", "μ", "k_s_1", "W" * 24, "E", "I", "beta2", "omega_0"]
-
-
-def awkward_problem(count):
-    symbols = [sp.Symbol(name, positive=True) for name in NAMES]
-    scatterers = [Scatterer(0.7 * n, symbols[n] / 4, symbols[n - 1], symbols[n - 3] / 100) for n in range(count)]
-    return Problem(scatterers=scatterers, parameters={s: 1 + n / 8 for n, s in enumerate(symbols)})
 
 
 def assert_clean(folder):
     log = compile_pdf(folder)
-    assert "Overfull" not in log and "Missing character" not in log
+    assert re.findall("Overfull.*|Missing character.*|.*undefined.*", log) == []
+    return int(re.search(r"\((\d+)\s+pages", log.replace("\n", ""))[1])
 
 
 @pytest.fixture(scope="module")
@@ -99,30 +91,6 @@ def test_awkward_names_and_titles_stay_text(count, tmp_path):
     assert f"<h1>{escape(TITLE)}</h1>" in (tmp_path / "report.html").read_text()
 
 
-@needs("pdflatex")
-def test_fragments_fit_a_plain_article(tmp_path):
-    digits = Problem(scatterers=[Scatterer(0, sp.Rational(7**200, 10**169)), Scatterer(1, 1)])
-    problems = [*map(awkward_problem, (2, 3, 10)), load_case("anchored-mass").problem, digits]
-    body = "\n".join(to_latex(derive(problem)) for problem in problems)
-    (tmp_path / "report.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
-    )
-    assert "Overfull \\hbox" not in compile_pdf(tmp_path)
-
-
-def test_breaking_a_formula_keeps_its_value(monkeypatch):
-    written = []
-    monkeypatch.setattr(_breaking, "_packed", lambda terms, room: written.append(sp.Add(*terms)))
-    derivation = derive(awkward_problem(2))
-    first, *others = _breaking.Breaker(25).displays([(Label("r"), derivation.reflection)])
-    parts, value = {Label(d.left): part for d, part in zip(others, written[1:], strict=True)}, written[0]
-    while value.atoms(Label):
-        value = value.xreplace(parts)
-    point = dict.fromkeys(value.free_symbols, sp.Rational(7, 5))
-    assert (first.left, len(others) > 2) == (latex(Label("r")), True)
-    assert complex(value.subs(point)) == pytest.approx(complex(derivation.reflection.subs(point)))
-
-
 def test_without_tex_there_is_one_line_of_advice(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     result = write_report(Problem(scatterers=[Scatterer(0, sp.Symbol("M"))]), tmp_path)
@@ -136,3 +104,13 @@ def test_tex_runs_with_shell_escape_off(tmp_path):
         r"\documentclass{article}\begin{document}\typeout{escape=\the\pdfshellescape}.\end{document}"
     )
     assert "escape=0" in compile_pdf(tmp_path)
+
+
+@needs("pdflatex")
+def test_a_long_row_is_hardly_longer_than_a_short_one(tmp_path):
+    pages = []
+    for count in (3, 30):
+        M = sp.Symbol("M", positive=True)
+        write_report(Problem(scatterers=[Scatterer(j, M * (1 + j)) for j in range(count)]), tmp_path / str(count))
+        pages.append(assert_clean(tmp_path / str(count)))
+    assert pages[1] <= pages[0] + 2

@@ -12,7 +12,7 @@ def test_plots_draw_on_the_axes_given_and_return_them():
     ax = Figure().subplots()
     assert gs.plot_spectrum(CASE.problem, [1, 4], ax) is ax
     assert [line.get_ydata()[1] for line in ax.lines] == pytest.approx([0, 1])
-    assert "rad s" in ax.get_xlabel()
+    assert "rad/s" in ax.get_xlabel()
 
 
 def test_the_sem_is_drawn_only_where_it_holds():

@@ -1,0 +1,159 @@
+"""The order in which the sections come."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import sympy as sp
+
+from derive.general import (
+    Fields,
+    States,
+    dalembert,
+    energy,
+    equations_of_motion,
+    expansion,
+    far_field,
+    greens_identity,
+    mode_letters,
+    modes,
+    norm_as_residue,
+    one_frequency,
+    orthogonality,
+    overlap_with,
+    self_adjointness,
+    singularity_expansion,
+)
+from derive.model import Problem, chain_of
+from derive.notes import Letters, Notes, at
+from derive.particular import (
+    Setting,
+    Transfer,
+    cancellation,
+    direct,
+    direct_normalisation,
+    is_direct,
+    name_loads,
+    resonances,
+    special_frequencies,
+    unitarity,
+)
+from derive.theory import elements as el
+from derive.theory import load_of, omega
+
+
+class Course:
+    """The general theory, and the parts of it that belong to one problem."""
+
+    def __init__(self, problems: list[Problem]) -> None:
+        """All the problems take the letters of the first."""
+        self.notes = Notes(letters := Letters(problems[0], [chain_of(problem) for problem in problems]))
+        self.fields = Fields(letters)
+        self.states = States(self.fields)
+
+    def waves(self) -> None:
+        equations_of_motion(self.notes, self.fields)
+        one_frequency(self.notes, self.fields)
+        far_field(self.notes, self.fields)
+
+    def scattering(self, problem: Problem) -> None:
+        self.setting = setting = Setting(self.notes, problem)
+        self._ends()
+        setting.name_media()
+        name_loads(setting, self.fields)
+        self.transfer = None if is_direct(setting) else Transfer(setting)
+        self.transfer.coefficients() if self.transfer else direct(setting)
+        unitarity(setting)
+        self.notes.result("the values")
+        self.values = setting.state_values()
+        special_frequencies(setting, self.values)
+
+    def _ends(self) -> None:
+        notes, chain, u = self.notes, self.setting.chain, self.fields.u
+        for word, is_open, node in (
+            ("left", chain.open_left, chain.nodes[0]),
+            ("right", chain.open_right, chain.nodes[-1]),
+        ):
+            if not is_open and node.anchored:
+                notes.say(f"The string is anchored at its {word} end:")
+                notes.given(f"{word}-end", at(u, x=node.at), 0)
+            elif not is_open:
+                notes.say(
+                    f"The {word} end is free. It is a node with no string beyond it, and so no pull from that side."
+                )
+
+    def products(self) -> None:
+        notes, states = self.notes, self.states
+        energy(notes, states)
+        if notes.letters.lossless:
+            self_adjointness(notes, states)
+        else:
+            notes.say("With dissipation the motion is not self-adjoint in this product, so the GEM does not apply.")
+        greens_identity(notes, states)
+        if notes.letters.lossless:
+            orthogonality(notes, states)
+
+    def gem(self, may_trap: bool) -> None:
+        expansion(self.notes, self.states, may_trap)
+
+    def dalembert(self) -> None:
+        dalembert(self.notes, self.fields)
+
+    def modes(self) -> None:
+        modes(self.notes, self.states)
+        norm_as_residue(self.notes, self.states)
+
+    def resonances(self) -> None:
+        if not resonances(self.setting, self.values):
+            return
+        if self.transfer:
+            self.transfer.normalisation(mode_letters(self.notes.letters)[2])
+        else:
+            direct_normalisation(self.setting)
+
+    def cancellation(self) -> None:
+        cancellation(self.setting, self.states)
+
+    def sem(self, drifts: bool) -> None:
+        singularity_expansion(self.notes, self.states, drifts)
+
+    def drift(self) -> None:
+        notes, setting = self.notes, self.setting
+        notes.say(
+            "Nothing pulls this string back. As $\\omega \\to 0$ it moves as a whole, against the impedances of its "
+            "open ends and any dashpots, until the momentum that it was given is spent:"
+        )
+        ends = [setting.wave(j).Z if setting.media[j].density != 0 else 0 for j in (0, -1)]
+        push = overlap_with(notes, sp.S.One, sp.S.One)[0]
+        drag = sp.Add(*(load_of(node).drag for node in setting.nodes))
+        values = {el.Z_left: ends[0], el.Z_right: ends[1], el.b: drag, el.force: sp.Subs(push, omega, 0)}
+        if sp.count_ops(drag) > 12:
+            values[el.b] = notes.define(
+                "drag", notes.letters.symbol("b_all", r"b_{\mathrm{all}}"), drag, hidden=True
+            ).left
+        static = notes.letters.symbol("u_static", r"u_{\infty}")
+        notes.cite(
+            "drift", static, el.static_displacement().xreplace(values), "the residue theorem", "forced-helmholtz"
+        )
+
+
+@lru_cache(maxsize=16)
+def notes_of(problem: Problem) -> Notes:
+    course, chain = Course([problem]), chain_of(problem)
+    notes, may_trap = course.notes, any(node.owners for node in chain.nodes)
+    course.waves()
+    notes.section("Scattering")
+    course.scattering(problem)
+    course.products()
+    if chain.lossless:
+        course.cancellation()
+        course.gem(may_trap)
+        notes.section("d'Alembert's formula")
+        course.dalembert()
+    course.modes()
+    notes.section("The resonances")
+    course.resonances()
+    course.sem(drifts := not any(load_of(node).pins for node in chain.nodes))
+    if drifts:
+        course.drift()
+    return notes

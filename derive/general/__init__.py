@@ -1,0 +1,30 @@
+"""The lines of the theory that holds for every problem."""
+
+from ._energy import States, energy, self_adjointness
+from ._expansion import dalembert, expansion, overlap_with
+from ._motion import WAVE_LETTERS, Fields, equations_of_motion, far_field, lagrange_letters, one_frequency
+from ._orthogonality import DELTA, GAP, greens_identity, orthogonality
+from ._singularities import mode_letters, modes, norm_as_residue, singularity_expansion
+
+__all__ = [
+    "DELTA",
+    "GAP",
+    "WAVE_LETTERS",
+    "Fields",
+    "States",
+    "dalembert",
+    "energy",
+    "equations_of_motion",
+    "expansion",
+    "far_field",
+    "greens_identity",
+    "lagrange_letters",
+    "mode_letters",
+    "modes",
+    "norm_as_residue",
+    "one_frequency",
+    "orthogonality",
+    "overlap_with",
+    "self_adjointness",
+    "singularity_expansion",
+]

@@ -1,0 +1,21 @@
+"""The lines that belong to one problem: its loads, r and t, and its resonances."""
+
+from ._loads import name_loads
+from ._matching import direct, is_direct
+from ._meaning import cancellation, special_frequencies, unitarity
+from ._poles import direct_normalisation, resonances
+from ._setting import Setting
+from ._transfer import Transfer
+
+__all__ = [
+    "Setting",
+    "Transfer",
+    "cancellation",
+    "direct",
+    "direct_normalisation",
+    "is_direct",
+    "name_loads",
+    "resonances",
+    "special_frequencies",
+    "unitarity",
+]

@@ -1,0 +1,206 @@
+"""The load of each element of a problem, from its energies."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from sympy import I, exp
+
+from derive.algebra import Jump, OnNodes
+from derive.general import Fields, lagrange_letters
+from derive.model import Node, Oscillator, coordinates_named
+from derive.notes import d, time
+from derive.text import latex, typeset
+from derive.theory import elements as el
+from derive.theory import entrywise, load_of, omega
+
+from ._setting import Fraction, Setting
+
+# With more inner coordinates than this, their amplitudes are too long to be worth showing.
+_SOLVED = 2
+
+
+def tidy(polynomial: sp.Expr) -> sp.Expr:
+    """Factored, if that is shorter."""
+    return min(sp.factor_terms(polynomial), polynomial, key=sp.count_ops)
+
+
+class _Element:
+    """The working for one node with coordinates of its own. ``mark`` tells its letters from another's."""
+
+    def __init__(self, setting: Setting, fields: Fields, node: Node, mark: str, hidden: bool) -> None:
+        self.notes, self.letters, self.fields = setting.notes, setting.letters, fields
+        self.node, self.mark, self.options = node, mark, {"place": OnNodes, "hidden": hidden}
+        self.hidden, self.tag = hidden, f"element-{mark or 1}"
+        names = node.law.names
+        shown = [typeset(name) for name in names]
+        if mark or len(set(names)) < len(names):
+            indices = [
+                f"{mark}{',' * bool(mark)}{n}" if len(set(names)) < len(names) else mark
+                for n in range(1, len(names) + 1)
+            ]
+            shown = [
+                f"{{{look}}}_{{{index}}}" if "_" in look else f"{look}_{{{index}}}"
+                for look, index in zip(shown, indices, strict=True)
+            ]
+        own = [(f"inner_{mark}_{n}", look) for n, look in enumerate(shown, 1)]
+        self.places = [lagrange_letters(self.letters)[-1], *(self.letters.function(*pair, time) for pair in own)]
+        breves = (
+            (
+                f"{name}_breve",
+                rf"\breve{{{look.partition('_')[0]}}}{''.join(look.partition('_')[1:])}"
+                if look[0] != "{"
+                else rf"\breve{look}",
+            )
+            for name, look in own
+        )
+        self.amplitudes = [fields.wave, *(self.letters.function(*pair, omega) for pair in breves)]
+
+    def say(self, text: str, **mathematics: Any) -> None:
+        if not self.hidden:
+            self.notes.say(text, **mathematics)
+
+    def _energies(self) -> dict[str, sp.Expr]:
+        totals, inner = dict.fromkeys(("kinetic", "dissipation", "potential"), sp.S.Zero), iter(self.places[1:])
+        for part in self.node.parts:
+            places = [self.places[0], *(next(inner) for _ in part._law.names)]
+            values = dict(zip(coordinates_named(part._law.names), places, strict=True))
+            values |= dict(zip(coordinates_named(part._law.names, "_t"), (d(p, time) for p in places), strict=True))
+            for kind, energy in part._own_energies().items():
+                totals[kind] += energy.xreplace(values)
+        return totals
+
+    def equations(self, name: str) -> list[str]:
+        notes, letters, law, tag = self.notes, self.letters, self.node.law, self.tag
+        *general, coordinate, _ = lagrange_letters(letters)
+        self.say(f"{name} has the energies")
+        own, labels = {}, []
+        for n, (letter, (kind, energy)) in enumerate(zip(general, self._energies().items(), strict=True)):
+            own[letter] = letters.function(f"{kind}_{self.mark or 1}", letters.shown(kind), time)
+            labels.append(notes.define(f"{tag}-{kind}", own[letter], energy, beside=bool(n), hidden=self.hidden).label)
+        self.say("so Lagrange's equations are")
+        vector, factor = sp.Matrix(self.places), exp(-I * omega * time)
+        inertia, friction, stiffness = map(sp.Matrix, law.forms)
+        forces = (
+            inertia * vector.applyfunc(lambda p: d(p, time, 2))
+            + friction * vector.applyfunc(lambda p: d(p, time))
+            + stiffness * vector
+        )
+        for n, (place, force) in enumerate(zip(self.places, forces, strict=True)):
+            use = notes.use("lagrange", 1, at={**own, coordinate: place})
+            pull = Jump(self.fields.pull(self.fields.u)) * int(not n)
+            notes.prove(f"{tag}-motion-{n}", _gathered(force), pull, use, *labels, **self.options)
+        self.say("At one frequency, put")
+        ansatz = [
+            notes.given(f"{tag}-harmonic-{n}", place, amplitude * factor, beside=bool(n), hidden=self.hidden).label
+            for n, (place, amplitude) in enumerate(zip(self.places, self.amplitudes, strict=True))
+        ]
+        rows, equations = entrywise(el.load(), law) * sp.Matrix(self.amplitudes), []
+        for n, row in enumerate(rows):
+            uses = notes.use(f"{tag}-motion-{n}", 1 / factor), *ansatz, "harmonic"
+            pull = Jump(self.fields.pull(self.fields.wave)) * int(not n)
+            equations.append(notes.prove(f"{tag}-algebra-{n}", row, pull, *uses, **self.options).label)
+        return equations
+
+    def load(self, name: str) -> Fraction:
+        notes, tag, equations = self.notes, self.tag, self.equations(name)
+        load, wave = load_of(self.node), self.fields.wave
+        P, Q = (
+            self.letters.function(f"{a}_{self.mark or 1}", a + f"_{{{self.mark}}}" * bool(self.mark), omega)
+            for a in "PQ"
+        )
+        self.say("Eliminating the inner coordinates brings in two polynomials,")
+        pull, scale = load.fraction().values()
+        labels = tuple(
+            notes.define(f"{tag}-{a}", letter, tidy(value), beside=a == "P", hidden=self.hidden).label
+            for a, letter, value in (("Q", Q, scale), ("P", P, pull))
+        )
+        solvable = len(equations) <= 1 + _SOLVED and all(entrywise(el.load(), self.node.law).diagonal())
+        if solvable:
+            solved = [
+                notes.prove(
+                    f"{tag}-amplitude-{n}",
+                    self.amplitudes[n],
+                    tidy(load.vector()[n]) * wave / Q,
+                    *notes.solving(*equations[1:]),
+                    labels[0],
+                    unknowns=tuple(self.amplitudes[1:]),
+                    beside=n > 1,
+                    **self.options,
+                ).label
+                for n in range(1, len(equations))
+            ]
+            uses = [notes.use(equations[0], -Q), *solved]
+        else:
+            uses = [notes.use(label, -part) for label, part in zip(equations, load.vector(), strict=True)]
+        self.say("and leaves the law that the string feels. Its load is $<ratio>$:", ratio=P / Q)
+        notes.prove(f"{tag}-load", Q * Jump(self.fields.pull(wave)), P * wave, *uses, *labels, **self.options)
+        return Fraction(P, Q, labels)
+
+
+def _gathered(force: sp.Expr) -> sp.Expr:
+    """k q − k u as k (q − u)."""
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(force):
+        coefficient, motion = term.as_independent(time, as_Add=False)
+        side = -1 if coefficient.could_extract_minus_sign() else 1
+        groups[side * coefficient] = groups.get(side * coefficient, 0) + side * motion
+    return sp.Add(*(coefficient * motion for coefficient, motion in groups.items()))
+
+
+def _is_oscillator(node: Node) -> bool:
+    return len(node.parts) == 1 and isinstance(node.parts[0], Oscillator)
+
+
+def name_loads(setting: Setting, fields: Fields) -> None:
+    notes, letters, nodes = setting.notes, setting.letters, setting.nodes
+    notes.result("Lagrange's equations and the loads")
+    distinct: dict[Any, int] = {}
+    for j, node in enumerate(nodes, 1):
+        if not (node.anchored or node.bare):
+            distinct.setdefault(node.law, j)
+    marks = {law: str(j) * (len(distinct) > 1 or not setting.short) for law, j in distinct.items()}
+    found: dict[Any, Fraction] = {}
+    plain = [law for law in distinct if not law.names]
+    if plain and setting.short:
+        notes.say(
+            "By [[load]], a scatterer makes $<pull>$ jump by $<wave>$ times its load,"
+            + " numbered here from the far end:" * (len(distinct) > 1),
+            pull=fields.pull(fields.wave),
+            wave=fields.wave,
+        )
+    for n, law in enumerate(plain):
+        kappa = letters.function("kappa" + f"_{marks[law]}" * bool(marks[law]), None, omega)
+        line = notes.define(
+            "kappa" + f"-{marks[law]}" * bool(marks[law]),
+            kappa,
+            entrywise(el.load(), law)[0],
+            "load",
+            beside=bool(n),
+            hidden=not setting.short,
+        )
+        found[law] = Fraction(kappa, sp.S.One, (line.label,))
+    inner = {law: nodes[j - 1] for law, j in distinct.items() if law.names}
+    if not setting.short and any(map(_is_oscillator, inner.values())):
+        values = (
+            letters.symbol(f"oscillator_{a}", f"{a}_{{j}}", positive=True)
+            for a in "mkb"[: 2 if letters.lossless else 3]
+        )
+        general = Oscillator(0, *values)
+        _Element(setting, fields, Node(sp.S.Zero, general._law, parts=(general,)), "j", False).load("An oscillator")
+    shown = 0
+    for law, node in inner.items():
+        hidden = not setting.short and (_is_oscillator(node) or shown > 0)
+        shown += not hidden
+        found[law] = _Element(setting, fields, node, marks[law], hidden).load(
+            f"What is attached at $x = {_place(setting, node)}$"
+        )
+    setting.fractions = {
+        node: found.get(node.law, Fraction(sp.S.Zero, sp.S.One)) if not node.anchored else Fraction(sp.S.Zero, sp.S.One)
+        for node in nodes
+    }
+
+
+def _place(setting: Setting, node: Node) -> str:
+    return latex(node.at, setting.letters.looks)

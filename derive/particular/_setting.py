@@ -1,0 +1,146 @@
+"""One problem in the letters of its derivation: its media, its loads, and the values of its parameters."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from string import ascii_lowercase
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from derive.algebra import Number
+from derive.model import Chain, Medium, Node, Problem, chain_of
+from derive.notes import Letters, Notes
+from derive.theory import Load, load_of, omega
+
+# Longer chains are given their rule once, and a table.
+SHOWN_NODES = 3
+
+
+class Wave(NamedTuple):
+    """The letters of one medium, and the labels of their definitions."""
+
+    tension: Any
+    density: Any
+    c: Any
+    k: Any
+    Z: Any
+    labels: tuple[str, ...]
+
+
+class Fraction(NamedTuple):
+    """A node's load as P/Q, in letters. With no inner coordinates, P is κ and Q is 1."""
+
+    P: Any
+    Q: Any
+    labels: tuple[str, ...] = ()
+
+
+def lettered_chain(problem: Problem, letters: Letters) -> Chain:
+    chain = chain_of(problem)
+    if not letters.adopted:
+        return chain
+
+    def ours(e: sp.Expr) -> sp.Expr:
+        return e.xreplace(letters.adopted)
+
+    nodes = (
+        replace(n, at=ours(n.at), law=n.law.mapped(ours), parts=tuple(p._mapped(ours) for p in n.parts))
+        for n in chain.nodes
+    )
+    return Chain(tuple(nodes), tuple(Medium(*map(ours, medium)) for medium in chain.media))
+
+
+class Setting:
+    """``nodes`` and ``media`` run from the far end to the side of incidence. ``side`` is 1 if that is the left."""
+
+    def __init__(self, notes: Notes, problem: Problem) -> None:
+        self.notes, self.problem, self.letters = notes, problem, notes.letters
+        self.chain = chain = lettered_chain(problem, self.letters)
+        self.side = 1 if chain.open_left else -1
+        self.nodes, self.media = chain.nodes[:: -self.side], chain.media[:: -self.side]
+        self.short, self.far_open = len(self.nodes) <= SHOWN_NODES, self.media[0].density != 0
+        self.plain = Medium(
+            *(sp.expand_mul(e.xreplace(self.letters.adopted)) for e in (problem.tension, problem.density))
+        )
+        self.waves: dict[Medium, Wave] = {}
+        self.fractions: dict[Node, Fraction] = {}
+
+    def length(self, j: int) -> sp.Expr:
+        return self.side * (self.nodes[j - 1].at - self.nodes[j].at)
+
+    def wave(self, j: int) -> Wave:
+        return self.waves[self.media[j]]
+
+    def fraction(self, j: int) -> Fraction:
+        return self.fractions[self.nodes[j]]
+
+    def load(self, j: int) -> Load:
+        return load_of(self.nodes[j])
+
+    @property
+    def definitions(self) -> list[str]:
+        """The labels of all the media's and loads' definitions."""
+        named: list[Wave | Fraction] = [*self.waves.values(), *self.fractions.values()]
+        return list(dict.fromkeys(label for each in named for label in each.labels))
+
+    def name_media(self) -> None:
+        notes, letters, marks = self.notes, self.letters, iter(ascii_lowercase)
+        own = letters.T, letters.mu, letters.c, letters.k, letters.Z
+        self.waves[self.plain] = Wave(*own, ("speed", "wavenumber", "impedance"))
+        outer = {self.media[0], self.media[-1]}
+        said = False
+        for j, medium in enumerate(self.media):
+            if medium.density == 0 or medium in self.waves:
+                continue
+            hidden = not (self.short or medium in outer)
+            if not hidden and not said:
+                notes.say("Each other kind of string has its own speed, wavenumber and impedance:")
+            mark, said = str(j + 1) if hidden else next(marks), said or not hidden
+            tension, density = (
+                ours if value == plain else value for ours, value, plain in zip(own, medium, self.plain, strict=False)
+            )
+            c, Z = (letters.symbol(f"{name}_{mark}", positive=True) for name in "cZ")
+            k = letters.function(f"k_{mark}", None, omega)
+            lines = [
+                notes.define(f"{name}-{mark}", left, right, beside=name != "speed", hidden=hidden)
+                for name, left, right in (
+                    ("speed", c, sp.sqrt(tension / density)),
+                    ("wavenumber", k, omega / c),
+                    ("impedance", Z, density * c),
+                )
+            ]
+            self.waves[medium] = Wave(tension, density, c, k, Z, tuple(line.label for line in lines))
+
+    def state_values(self) -> dict[sp.Symbol, tuple[sp.Expr, str]]:
+        """Give each letter its number, if all have one. Returns those numbers, with their lines' labels."""
+        problem, letters, notes = self.problem, self.letters, self.notes
+        if problem._unvalued():
+            return {}
+        values = {letters.T: problem._value(problem.tension), letters.mu: problem._value(problem.density)}
+        values |= {
+            letters.adopted.get(s, s): problem.parameters[s]
+            for s in problem._symbols()
+            if letters.adopted.get(s) != letters.c
+        }
+        notes.say("The values are")
+        known = {}
+        for n, (letter, value) in enumerate(values.items()):
+            known[letter] = value, notes.given(f"value-{letter}", letter, value, beside=bool(n), hidden=n > 11).label
+        labels = [label for _, label in known.values()][:2]
+        speed = sp.sqrt(values[letters.T] / values[letters.mu])
+        for letter, value in ((letters.c, speed), (letters.Z, values[letters.mu] * speed)):
+            line = notes.prove(
+                f"value-{letter}", letter, value, "speed", "impedance", *labels, beside=letter == letters.Z
+            )
+            known[letter] = value, line.label
+        return known
+
+
+def with_numbers(e: sp.Expr, values: dict[sp.Symbol, tuple[sp.Expr, str]]) -> tuple[sp.Expr, sp.Expr, list[str]]:
+    """A formula with its numbers put in but not combined, its value to six digits, and the lines that that uses."""
+    used = {s: values[s] for s in sorted(e.free_symbols, key=str)}
+    value = sp.N(e.xreplace({s: number for s, (number, _) in used.items()}), 20)
+    real, imaginary = (sp.Rational(f"{float(part):.5e}") for part in sp.N(value, chop=True).as_real_imag())
+    shown = e.xreplace({s: Number(number, n) for n, (s, (number, _)) in enumerate(used.items())})
+    return shown, real + sp.I * imaginary, [label for _, label in used.values()]

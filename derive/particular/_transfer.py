@@ -1,0 +1,274 @@
+"""r and t for any chain, by carrying the state from its far end to the side of incidence."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from sympy import I, exp
+
+from derive.general import WAVE_LETTERS
+from derive.notes import d
+from derive.theory import elements as el
+from derive.theory import omega, x
+
+from ._matching import coefficient_letters, outer_waves, solve_coefficients
+from ._setting import Setting
+
+
+def _across(state: tuple[Any, Any], theta: Any, Z: Any) -> sp.Matrix:
+    return el.across_stretch().xreplace({el.phi: state[0], el.w: state[1], el.theta: theta, el.Z: Z})
+
+
+def _past(state: Any, P: Any, Q: Any) -> sp.Matrix:
+    return el.across_node().xreplace({el.phi: state[0], el.w: state[1], el.P: P, el.Q: Q})
+
+
+def _matrix(move: Any, *values: Any) -> sp.ImmutableMatrix:
+    return sp.ImmutableMatrix(move((el.phi, el.w), *values).jacobian([el.phi, el.w]))
+
+
+class Transfer:
+    """``arriving`` is φ just before each node, and ``states`` is (φ, w) just past it."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting, self.notes, self.letters = setting, setting.notes, setting.letters
+        self.scaled = any(fraction.Q != 1 for fraction in setting.fractions.values())
+        self.states: list[tuple[Any, Any]] = []
+        self.arriving: list[Any] = []
+        self.phases: list[Any] = []
+        self.labels: list[list[str]] = []
+
+    def letter(self, name: str, index: Any, look: str) -> Any:
+        return self.letters.function(f"{name}_{index}".replace("-", "_less_"), f"{look}_{{{index}}}", omega)
+
+    def state(self, index: Any) -> tuple[Any, Any]:
+        return self.letter("phi", index, r"\phi"), self.letter("w", index, "w")
+
+    def rule(self) -> None:
+        notes, letters = self.notes, self.letters
+        k, Z, (phi, w) = letters.k, letters.Z, self.state("j-1")
+        notes.result("transfer along a stretch")
+        notes.say(
+            "Number the nodes from the end that is far from the source, and measure $x$ towards the source. Let "
+            r"$<phi>$ and $<w>$ be the values of $\breve{u}$ and $<T> \, \partial_{x} \breve{u}$ where a stretch "
+            "begins. Along it the solution is",
+            phi=phi,
+            w=w,
+        )
+        field, (value, pull) = letters.function("carried", r"\breve{u}", x, omega), _across((phi, w), k * x, Z)
+        notes.given("carried", field, value)
+        notes.say("For this solves Helmholtz's equation, and starts from both values:")
+        notes.prove("carried-pull", letters.T * d(field, x), pull, "carried", *WAVE_LETTERS)
+        notes.prove("carried-helmholtz", d(field, x, 2), -(k**2) * field, "carried", beside=True)
+
+    def start(self) -> tuple[Any, Any]:
+        setting = self.setting
+        if setting.far_open:
+            return sp.S.One, -I * omega * setting.wave(0).Z
+        return (sp.S.Zero, omega * setting.wave(1).Z) if setting.nodes[0].anchored else (sp.S.One, sp.S.Zero)
+
+    def _step(self, j: int) -> None:
+        """Define the state past node j, counting from 0."""
+        setting, notes, state, labels = self.setting, self.notes, self.state(j + 1), []
+        before = self.states[-1] if j else self.start()
+        (P, Q, _), theta = setting.fraction(j), self.letter("theta", j + 1, r"\theta")
+        if j:
+            phase = setting.wave(j).k * setting.length(j)
+            labels.append(notes.define(f"phase-{j + 1}", theta, phase, hidden=not setting.short, beside=j > 1).label)
+            before = tuple(_across(before, theta, setting.wave(j).Z))
+        if j and self.scaled:
+            amplitude = self.letter("a", j + 1, "a")
+            labels.append(notes.define(f"arriving-{j + 1}", amplitude, before[0], hidden=True).label)
+            before = amplitude, before[1]
+        labels.append(notes.define(f"displacement-{j + 1}", state[0], _past(before, P, Q)[0], hidden=True).label)
+        before = (before[0] if self.scaled or not j else state[0]), before[1]
+        labels.append(notes.define(f"pull-{j + 1}", state[1], _past(before, P, Q)[1], hidden=True).label)
+        self.states.append(state)
+        self.arriving.append(before[0])
+        self.phases.append(theta)
+        self.labels.append(labels)
+
+    def _matrices(self) -> None:
+        setting, notes = self.setting, self.notes
+        far = (
+            "only an outgoing wave" if setting.far_open else "an anchor" if setting.nodes[0].anchored else "a free end"
+        )
+        notes.say(
+            "A node then adds its load times $<phi>$ to $w$"
+            + ". To avoid dividing by a polynomial $Q$, we multiply the whole solution by it" * self.scaled
+            + f". Beyond the first node there is {far}, so up to a factor the state past each node is",
+            phi=sp.Symbol("phi"),
+        )
+        for j, state in enumerate(self.states):
+            (P, Q, _), before = setting.fraction(j), self.states[j - 1] if j else self.start()
+            matrices = [_matrix(_past, P, Q)] * (P != 0 or Q != 1)
+            matrices += [_matrix(_across, self.phases[j], setting.wave(j).Z)] if j else []
+            column = sp.ImmutableMatrix(before)
+            product = sp.MatMul(*matrices, column) if matrices else column
+            notes.prove(f"state-{j + 1}", sp.ImmutableMatrix(state), product, *self.labels[j])
+
+    def _recursion(self) -> None:
+        setting, notes, letters = self.setting, self.notes, self.letters
+        length, c, Z = (
+            letters.symbol(f"{name}_j", f"{look}_{{j}}", positive=True)
+            for name, look in (("length", r"\ell"), ("c", "c"), ("Z", "Z"))
+        )
+        theta, amplitude, (phi, w) = self.letter("theta", "j", r"\theta"), self.letter("a", "j", "a"), self.state("j")
+        P, Q = (self.letter(a, "j", a) for a in "PQ") if self.scaled else (self.letter("kappa", "j", r"\kappa"), 1)
+        scaling = ", and to avoid dividing we multiply the whole solution by $<Q>$"
+        load = "$<ratio>$" + (scaling if self.scaled else " of [[load]]")
+        notes.say(
+            "The stretch before node $j$ has the length $<length>$, the speed $<c>$ and the impedance $<Z>$. The node "
+            f"has the load {load}. So one step takes the state to",
+            length=length, c=c, Z=Z, P=P, Q=Q, ratio=P / Q,
+        )  # fmt: skip
+        moved = _across(self.state("j-1"), theta, Z)
+        notes.define("rule-phase", theta, omega * length / c)
+        if self.scaled:
+            notes.define("rule-arriving", amplitude, moved[0], beside=True)
+        after = _past((amplitude if self.scaled else phi, moved[1]), P, Q)
+        notes.define("rule-displacement", phi, after[0] if self.scaled else moved[0], beside=not self.scaled)
+        notes.define("rule-pull", w, after[1])
+        notes.say(
+            "The first node has no stretch before it, and the far end gives it the state $(<phi>, <w>)$. The values "
+            "for each step" + ", with $P$ and $Q$ up to a common factor," * self.scaled + " are",
+            phi=self.start()[0],
+            w=self.start()[1],
+        )
+        layered = len(set(setting.media[1:-1])) > 1 or setting.media[1] != setting.plain
+        header = [sp.Symbol("j"), letters.symbol("x_j", "x_{j}"), length]
+        header += [letters.symbol(f"{name}_j", f"{letters.shown(name)}_{{j}}") for name in ("T", "mu")] * layered + [
+            P,
+            Q,
+        ][: 1 + self.scaled]
+        rows = []
+        for j, node in enumerate(setting.nodes):
+            stretch = [setting.length(j), *setting.wave(j)[: 2 * layered]] if j else [None] * (1 + 2 * layered)
+            fraction = setting.fraction(j)
+            values = {notes[label].left: notes[label].right for label in fraction.labels}
+            rows.append(
+                [
+                    j + 1,
+                    node.at,
+                    *stretch,
+                    *(part.xreplace(values) for part in (fraction.P, fraction.Q)[: 1 + self.scaled]),
+                ]
+            )
+        notes.table(header, rows)
+        self._periodic()
+
+    def _periodic(self) -> None:
+        setting, notes, count = self.setting, self.notes, len(self.states)
+        if len({(setting.nodes[j].law, setting.length(j), setting.media[j]) for j in range(1, count)}) > 1:
+            return
+        notes.result("a periodic row")
+        (P, Q, _), theta, Z = setting.fraction(1), self.phases[1], setting.wave(1).Z
+        half_trace = self.letters.function("xi", r"\xi", omega)
+        notes.say("Here every step is the same. With half the trace of its matrix,")
+        notes.define(
+            "half-trace", half_trace, sp.expand((_matrix(_past, P, Q) * _matrix(_across, theta, Z)).trace() / 2)
+        )
+        notes.say("each state follows from the two before it, as for the third:")
+        for n, name in enumerate(("displacement", "pull")):
+            first, second, third = (state[n] for state in self.states[:3])
+            right = 2 * half_trace * second - Q**2 * first
+            notes.prove(
+                f"three-term-{name}", third, right, "half-trace", *self.labels[1], *self.labels[2], beside=bool(n)
+            )
+        notes.say("That is the recurrence of Chebyshev's polynomials of the second kind, so the last state is")
+        U = self.letters.operator("chebyshevu", "U_{#}(#)")
+        for n, name in enumerate(("displacement", "pull")):
+            second, first = (
+                Q ** (count - 3 + m) * U(count - 1 - m, half_trace / Q) * self.states[2 - m][n] for m in (1, 2)
+            )
+            right = second - first
+            notes.cite(f"chebyshev-{name}", self.states[-1][n], right, "Chebyshev's recurrence", f"three-term-{name}")
+
+    def coefficients(self) -> None:
+        setting, notes, letters = self.setting, self.notes, self.letters
+        self.rule()
+        notes.result("matching conditions")
+        if setting.short and len(setting.nodes) > 1:
+            notes.say("The phase of each stretch is its wavenumber times its length:")
+        for j in range(len(setting.nodes)):
+            self._step(j)
+        self._matrices() if setting.short else self._recursion()
+        notes.result("matching conditions")
+        (_, t, D), amplitude, (phi, w) = (
+            coefficient_letters(setting),
+            letters.function("B", "B", omega),
+            self.states[-1],
+        )
+        incident, reflected = outer_waves(setting, setting.nodes[-1].at)
+        notes.say(
+            f"Return to the usual $x$, and send a unit wave in from the {'left' if setting.side > 0 else 'right'}, so "
+            "that the field there is $<field>$. At the last node it must be some multiple $<B>$ of the state:",
+            field=sp.Add(*outer_waves(setting)),
+        )
+        notes.given("system-1", incident + reflected, amplitude * phi, "continuity")
+        notes.given("system-2", I * omega * setting.wave(-1).Z * (reflected - incident), amplitude * w)
+        solve_coefficients(setting, amplitude, (phi, w), ["system-1", "system-2"], 1)
+        if setting.far_open:
+            gain = sp.Mul(*(setting.fraction(j).Q for j in range(len(setting.nodes))))
+            if len(gain.args) > 6:
+                gain = notes.define(
+                    "gain", letters.function("Q_all", r"Q_{\mathrm{all}}", omega), gain, hidden=True
+                ).left
+            phase = exp(-setting.side * I * setting.wave(0).k * setting.nodes[0].at)
+            notes.say(
+                "The same multiple"
+                + ", times the product of every $Q$," * self.scaled
+                + " is the wave that leaves the first node:"
+            )
+            notes.given("leaving", t / phase, amplitude * gain)
+            right = sp.powsimp(notes["inner-amplitude"].right * gain * phase, combine="exp")
+            notes.prove("transmission", t, right, notes.use("leaving", phase), "inner-amplitude", beside=True)
+        if len(setting.nodes) == 2:
+            notes.say("For two nodes the denominator is short enough to multiply out:")
+            labels = ["denominator", *self.labels[1][1:], *self.labels[0]]
+            waves = [sp.cos(self.phases[1]), sp.sin(self.phases[1])]
+            notes.prove(
+                "denominator-in-full",
+                D,
+                sp.collect(sp.expand(notes.written_out(D, labels)), waves, sp.factor_terms),
+                *labels,
+            )
+
+    def normalisation(self, norm: sp.Expr) -> None:
+        """⟨Φ,Ψ⟩ as a running sum, in the scale of each state."""
+        setting, notes, letters = self.setting, self.notes, self.letters
+        field, (phi, w) = notes["carried"].left, self.state("j-1")
+        density = el.normalisation_density()
+
+        def per_length(state: tuple[Any, Any], tension: Any, mass: Any) -> sp.Expr:
+            return density.xreplace({el.phi: state[0], el.w: state[1], el.T: tension, el.mu: mass})
+
+        notes.result("normalisation of a stretch")
+        notes.say("The integrand of [[normalisation-inside]] is constant along each stretch:")
+        left = letters.T * d(field, x) ** 2 + letters.mu * omega**2 * field**2
+        notes.prove("constant-density", left, per_length((phi, w), letters.T, letters.mu), "carried", *WAVE_LETTERS)
+        length, tension, mass = (
+            letters.symbol(f"{name}_j", f"{look}_{{j}}", positive=True)
+            for name, look in (("length", r"\ell"), ("T", letters.shown("T")), ("mu", letters.shown("mu")))
+        )
+        Q, amplitude = (
+            (self.letter("Q", "j", "Q"), self.letter("a", "j", "a")) if self.scaled else (1, self.state("j")[0])
+        )
+        share = self.letter("share", "j", r"\nu") if self.scaled else letters.K + omega**2 * letters.M
+        q = letters.vector(field, r"\breve{\mathbf{q}}")
+        added = ". A node adds $<share> = <general>$ for its coordinates $<q>$ when $u = <Q>$" * self.scaled
+        general = letters.dot(q, (letters.K + omega**2 * letters.M) * q)
+        notes.say(f"So the normalisation gathers node by node, from 0{added}:", share=share, Q=Q, q=q, general=general)
+        before = self.letter("norm", "j-1", "N") + length * per_length((phi, w), tension, mass)
+        notes.define(
+            "rule-norm", self.letter("norm", "j", "N"), Q**2 * before + share * amplitude**2, "normalisation-inside"
+        )
+        total = sp.S.Zero
+        for j in range(len(self.states)):
+            if j:
+                total += setting.length(j) * per_length(self.states[j - 1], *setting.wave(j)[:2])
+            total = setting.fraction(j).Q ** 2 * total + setting.load(j).normalisation() * self.arriving[j] ** 2
+            total = notes.define(f"norm-{j + 1}", self.letter("norm", j + 1, "N"), total, hidden=True).left
+        notes.say("Scale the mode to be 1 at the last node. Then, at a resonance,")
+        notes.given("normalisation", norm, total / self.states[-1][0] ** 2, "rule-norm")

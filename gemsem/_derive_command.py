@@ -1,0 +1,108 @@
+"""The derive command: results or working, as text, LaTeX or JSON."""
+
+from __future__ import annotations
+
+import json
+import keyword
+import re
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.printing.str import StrPrinter
+
+import derive as derivations
+import report
+from derive import Derivation, InputError, omega
+from derive.algebra import Number
+from derive.course import numbered
+from derive.notes import Display, Remark
+from derive.text import as_plain_text, latex
+
+from ._commands import open_case
+from ._console import as_printed
+
+
+class _SymPyText(StrPrinter):
+    """Text that SymPy reads back rightly when given the parameters by name."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        super().__init__()
+        self._names = set(names)
+
+    def _print_Symbol(self, expr: sp.Symbol) -> str:
+        shown = as_printed(expr.name)
+        if shown != expr.name and (shown in self._names or keyword.iskeyword(shown)):
+            return f"Symbol({expr.name!a})"
+        return f"Symbol({expr.name!r})" if keyword.iskeyword(expr.name) else str(expr.name)
+
+    def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
+        return "sqrt(-1)" if "I" in self._names else "I"
+
+    def _print_Exp1(self, expr: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_Function(self, expr: sp.Expr) -> str:
+        """A function of frequency alone is a plain name, so that definitions can be evaluated in turn."""
+        if isinstance(expr, Number):
+            return f"({self._print(expr.args[0])})"
+        if (
+            isinstance(expr, AppliedUndef)
+            and len(expr.args) == 1
+            and expr.args[0].is_Symbol
+            and expr.args[0].is_real is None
+        ):
+            return expr.func.__name__ + f"_at_{expr.args[0]}" * (expr.args[0] != omega)
+        return str(super()._print_Function(expr))
+
+    def _print_MatrixBase(self, expr: Any) -> str:
+        return f"Matrix({self._print(expr.tolist())})"
+
+    def _print_LambertW(self, expr: sp.Expr) -> str:
+        return str(super()._print_Function(expr))
+
+
+def _working(derivation: Derivation) -> Iterator[str]:
+    notes, numbers = derivation._notes, derivation._notes.numbers()
+    for section in notes.sections:
+        yield f"\n{section.title}\n{'-' * len(section.title)}"
+        for item in section.items:
+            if isinstance(item, Remark):
+                yield textwrap.fill(
+                    re.sub(r"\$(.+?)\$", lambda m: as_plain_text(m[1]), numbered(item.text, numbers)), 100
+                )
+            elif isinstance(item, Display):
+                for n, line in enumerate(item.lines):
+                    uses = sorted({numbers[label] for label in line._rests_on} - {numbers[line.label]})
+                    why = ", ".join([line.theorem] * bool(line.theorem) + [f"({use})" for use in uses])
+                    word, text = "by" if line.kind in ("proved", "cited") else "from", as_plain_text(line.latex)
+                    text = "  " + text[len(as_plain_text(latex(line.left, line._looks))) :] if line._continues else text
+                    yield f"{f'({numbers[line.label]})' * (not n):>7}  {text}" + f"    {word} {why}" * bool(why)
+            else:
+                yield from ("         " + "   ".join(map(as_plain_text, row)) for row in item.cells)
+
+
+def derive(name: str, as_latex: bool, as_json: bool, steps: bool) -> bool:
+    if as_latex and as_json:
+        raise InputError("choose --latex or --json, not both")
+    problem = open_case(name).problem
+    derivation = derivations.derive(problem)
+    text = _SymPyText(problem.parameters).doprint
+    results = {key: None if value is None else text(value) for key, value in derivation._results().items()}
+    definitions = [[symbol.name, text(value)] for symbol, value in derivation.definitions]
+    if as_latex:
+        print(report.to_latex(derivation, steps=steps))
+    elif as_json:
+        lines = [
+            {"label": line.label, "kind": line.kind, "uses": line.uses, "latex": line.latex}
+            | {"left": text(line.left), "right": text(line.right)}
+            for line in derivation.lines
+        ]
+        print(json.dumps({**results, "definitions": definitions, "lines": lines}, indent=2))
+    elif steps:
+        print("\n".join(_working(derivation)).strip())
+    else:
+        print("\n".join(f"{key} = {value}" for key, value in (*definitions, *results.items()) if value))
+    return True
