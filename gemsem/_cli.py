@@ -119,7 +119,20 @@ def verify(
     json: Json = False,
 ) -> None:
     """Prove the results, or judge your own formula."""
-    _run("_commands", "verify", case, digits, claim or [], time_limit, json)
+    _run("_checking_commands", "verify", case, digits, claim or [], time_limit, json)
+
+
+@app.command()
+def check(
+    file: Annotated[Path, Argument(metavar="FILE", help="A LaTeX manuscript.")],
+    case: Annotated[str, Option("--case", metavar="CASE", help="The case file or example that it is about.")],
+    lines: Annotated[str | None, Option(metavar="A:B", help="Judge only these lines.")] = None,
+    let: Annotated[list[str] | None, Option(metavar="'K = k_s'", help="What a symbol means. May be repeated.")] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each proof.")] = 10,
+    json: Json = False,
+) -> None:
+    """Referee the algebra in a LaTeX file."""
+    _run("_checking_commands", "check", file, case, lines, let or [], time_limit, json)
 
 
 @app.command()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterable
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +14,7 @@ import sympy as sp
 import numerics
 from derive import InputError
 from derive.text import read_formula
-from numerics.base import MAX_VERIFY_DIGITS, decimal_text, whole_number
-from numerics.checks import solution_checks
+from numerics.base import decimal_text
 from numerics.motion import shortfall
 from report.saving import check_destination
 
@@ -52,29 +50,6 @@ def solve_case(
         advice = "" if method in ("auto", "standard") else "; --method auto may do better"
         warn([shortfall(solution) + advice])
     return solution
-
-
-def verify(name: str | None, digits: int, claims: list[str], time_limit: float, as_json: bool) -> bool:
-    whole_number(digits, "--digits", MAX_VERIFY_DIGITS)
-    if not time_limit > 0:
-        raise InputError(f"--time-limit must be positive, not {time_limit}")
-    if name is None:
-        if claims:
-            raise InputError("a claim needs a CASE to be about, such as mass-spring")
-        verification = numerics.verify_paper(digits=digits)
-    else:
-        case = open_case(name)
-        if claims:
-            read = [case._claim(claim) for claim in claims]
-            checks = [numerics.check_claim(case.problem, claim, time_limit=time_limit) for claim in read]
-        else:
-            in_time = solution_checks(case.problem, case.initial, case.x, case.t) if case.initial else []
-            checks = [*numerics.verify(case.problem, digits=digits), *in_time]
-        verification = numerics.Verification(tuple(checks))
-    listed = [{"name": c.name, "status": c.status, "residual": c.residual, "detail": c.detail} for c in verification]
-    misprints = {} if name else {"misprints": [asdict(misprint) for misprint in verification.misprints]}
-    print(json.dumps({"checks": listed, **misprints}, indent=2) if as_json else verification)
-    return verification.passed
 
 
 def resonances(name: str, width: str | None, depth: str | None, count: int | None, digits: int, as_json: bool) -> bool:

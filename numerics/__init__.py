@@ -1,7 +1,7 @@
 """Kernels lambdified from derive/, and everything computed with them."""
 
 from .base import AccuracyError, AccuracyWarning
-from .checks import Check, Verification, check_claim, verify
+from .checks import Check, Verification, check_claim, check_manuscript, verify
 from .data import Initial, Samples
 from .frequency import scattering
 from .motion import Solution, discrete_gem, relative_error, solve
@@ -20,6 +20,7 @@ __all__ = [
     "Sweep",
     "Verification",
     "check_claim",
+    "check_manuscript",
     "discrete_gem",
     "newton_resonances",
     "relative_error",

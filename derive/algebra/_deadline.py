@@ -27,13 +27,15 @@ def _interruptible(frame: Any) -> bool:
 
 @contextmanager
 def deadline(seconds: float) -> Iterator[None]:
-    """Raise OutOfTime at the first function call after the time is up."""
-    end, previous = time.monotonic() + seconds, sys.gettrace()
+    """Raise OutOfTime at the first function call after the time is up, or after that of an outer deadline."""
+    previous = sys.gettrace()
+    end = min(time.monotonic() + seconds, getattr(previous, "end", float("inf")))
 
     def on_call(frame: Any, event: str, argument: Any) -> None:
         if time.monotonic() > end and _interruptible(frame):
             raise OutOfTime
 
+    on_call.end = end  # type: ignore[attr-defined]
     sys.settrace(on_call)
     try:
         yield

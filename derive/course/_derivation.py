@@ -150,3 +150,26 @@ def derive(problem: Problem) -> Derivation:
     """
     formulas = formulas_of(problem)
     return Derivation(**{item.name: getattr(formulas, item.name) for item in fields(formulas)})
+
+
+def printed_formulas(problem: Problem) -> tuple[Formulas, dict[sp.Symbol, str]]:
+    """The results as their lines have them, in the problem's own symbols, and how each definition's name looks."""
+    notes = notes_of(problem)
+    letters, labels = notes.letters, ("reflection", "transmission", "normalisation")
+    present = {label: notes[label].right for label in labels if label in notes}
+    results, definitions = notes.evaluable(notes["denominator"].left, *present.values())
+    # A dummy cannot be taken for a parameter of the same name.
+    names = {ours: theirs for theirs, ours in letters.adopted.items()}
+    names |= {letters.T: problem.tension, letters.mu: problem.density}
+    names |= {name: sp.Dummy(name.name) for name, _ in definitions}
+    condition, *others = (e.xreplace(names) for e in results)
+    found = dict(zip(present, others, strict=True))
+    formulas = Formulas(
+        problem=problem,
+        reflection=found["reflection"],
+        transmission=found.get("transmission"),
+        resonance_condition=condition,
+        normalisation=found.get("normalisation", sp.S.Zero),
+        definitions=tuple((names[name], value.xreplace(names)) for name, value in definitions),
+    )
+    return formulas, {names[name]: latex(name, letters.looks) for name, _ in definitions}

@@ -1,8 +1,19 @@
 """Exact proofs, of the identities behind the theory and of a user's claims."""
 
-from ._claim_text import AT_RESONANCES, Claim, read_claim
+from ._claim_text import AT_RESONANCES, Claim, read_claim, result_named
 from ._claims import Outcome, prove_claim
 from ._line import Kind, Line, Use
 from ._prover import obligations
 
-__all__ = ["AT_RESONANCES", "Claim", "Kind", "Line", "Outcome", "Use", "obligations", "prove_claim", "read_claim"]
+__all__ = [
+    "AT_RESONANCES",
+    "Claim",
+    "Kind",
+    "Line",
+    "Outcome",
+    "Use",
+    "obligations",
+    "prove_claim",
+    "read_claim",
+    "result_named",
+]

@@ -16,7 +16,8 @@ from derive.text import normal_name, read_formula
 from derive.theory import Formulas, formulas_of, omega, on_string
 from derive.theory import elements as el
 
-AT_RESONANCES = ("resonance_condition", "normalisation")
+_RESULTS = ("resonance_condition", "normalisation")
+AT_RESONANCES = (*_RESULTS, "at_resonances")
 # Dummies, since a parameter may be called r or t. The keys are the name and the sign of the frequency.
 COEFFICIENTS = {(name, side): sp.Dummy(name) for name in "rt" for side in (1, -1)}
 _EQUALS = re.compile(r"(?<![<>=!])==?")
@@ -26,16 +27,20 @@ _EQUALS = re.compile(r"(?<![<>=!])==?")
 class Claim:
     """``claimed`` is to equal ``ours``. ``subject`` is the left side as it was written.
 
-    ``rivals`` are other ways to read the same words, each with advice for someone who meant that.
+    ``formulas`` has the problem and the definitions. ``rivals`` are other ways to read the same words,
+    each with advice for someone who meant that.
     """
 
     subject: str
     ours: sp.Expr
     claimed: sp.Expr
+    formulas: Formulas
     rivals: tuple[tuple[Claim, str], ...] = ()
+    title: str = ""
 
-    def definitions(self, derivation: Formulas) -> list[tuple[sp.Symbol, sp.Expr]]:
+    def definitions(self) -> list[tuple[sp.Symbol, sp.Expr]]:
         """The derivation's own, then r and t, and then all of those at −ω if they are needed."""
+        derivation = self.formulas
         results: dict[str, Any] = derivation._results()
         forward = [*derivation.definitions, *((COEFFICIENTS[n, 1], results[n]) for n in "rt" if results[n] is not None)]
         if not sp.Tuple(self.ours, self.claimed).has(COEFFICIENTS["r", -1], COEFFICIENTS["t", -1]):
@@ -59,10 +64,10 @@ def _transmitted_power(problem: Problem) -> sp.Expr:
     return far / near * sp.Abs(COEFFICIENTS["t", 1]) ** 2
 
 
-def _result_named(subject: str) -> str | None:
+def result_named(subject: str) -> str | None:
     word = re.sub(r"\((omega|ω)\)$", "", subject).strip()
     long = re.sub(r"[\s-]+", "_", word.lower()).replace("ization", "isation")
-    return long if long in AT_RESONANCES else word if word in ("r", "t") else None
+    return long if long in _RESULTS else word if word in ("r", "t") else None
 
 
 def _side(side: Any, names: Mapping[str, sp.Expr], own: Mapping[str, sp.Expr]) -> sp.Expr:
@@ -96,13 +101,12 @@ def read_claim(problem: Problem, left: Any, right: Any, more_names: Mapping[str,
     names = {"T": problem.tension, "mu": problem.density, "μ": problem.density, "c": speed, "k": omega / speed}
     names |= {"omega": omega, "ω": omega, "r": r, "t": t, "R": sp.Abs(r) ** 2}
     names |= {name.name: name for name, _ in derivation.definitions} | own
-    result = _result_named(subject)
+    result = result_named(subject)
     if subject == "T" and "T" not in own:
         raise InputError("T is the tension: claim the transmitted power as |t|^2, or the coefficient as t")
     if not result and subject.isidentifier() and normal_name(subject) not in names:
         raise InputError(
-            f"a claim must be about one of r, t, {', '.join(AT_RESONANCES)}, or be an identity in r and t, "
-            f"not {subject!r}"
+            f"a claim must be about one of r, t, {', '.join(_RESULTS)}, or be an identity in r and t, not {subject!r}"
         )
 
     def reading(**changes: sp.Expr) -> Claim:
@@ -111,10 +115,9 @@ def read_claim(problem: Problem, left: Any, right: Any, more_names: Mapping[str,
             # r and t are infinite there, but a formula such as 1/t is not.
             results = derivation._results()
             written = {COEFFICIENTS[name, 1]: results[name] for name in "rt" if results[name] is not None}
-            return Claim(result, results[result], claimed.xreplace(written))
-        return Claim(
-            result or subject, COEFFICIENTS[result, 1] if result else _side(left, names | changes, own), claimed
-        )
+            return Claim(result, results[result], claimed.xreplace(written), derivation)
+        ours = COEFFICIENTS[result, 1] if result else _side(left, names | changes, own)
+        return Claim(result or subject, ours, claimed, derivation)
 
     claim = reading()
     if derivation.transmission is None and sp.Tuple(claim.ours, claim.claimed).has(t, COEFFICIENTS["t", -1]):

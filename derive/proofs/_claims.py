@@ -10,9 +10,12 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra import Algebra, is_zero, on_real_axis, sign
-from derive.theory import Formulas, omega
+from derive.theory import omega
 
-from ._claim_text import Claim
+from ._claim_text import AT_RESONANCES, Claim
+from ._merging import equal_by_unfolding, merged
+
+_FEW_DEFINITIONS = 8
 
 
 class Outcome(Enum):
@@ -72,21 +75,30 @@ def _equal_at_roots(difference: sp.Expr, condition: sp.Expr) -> bool:
     return condition.has(omega) and algebra.divides(ours, numerator, omega)
 
 
-def prove_claim(derivation: Formulas, claim: Claim) -> Outcome:
-    definitions = claim.definitions(derivation)
-    own = dict(definitions[len(derivation.definitions) :])
-    # With the definitions left as symbols, a restatement of a long recursion is quick to see.
-    if is_zero((claim.claimed - claim.ours).xreplace(own)):
+def _step_by_step(claim: Claim, definitions: list[tuple[sp.Symbol, sp.Expr]]) -> bool:
+    """With the definitions left as symbols, a restatement of a long recursion is quick to see."""
+    kept, same = merged(definitions)
+    claimed, ours, condition = (
+        e.xreplace(same) for e in (claim.claimed, claim.ours, claim.formulas.resonance_condition)
+    )
+    pairs = [(claimed, ours), *[(claimed - ours, -condition)] * (claim.subject == "at_resonances")]
+    return any(equal_by_unfolding(*pair, kept) for pair in pairs)
+
+
+def prove_claim(claim: Claim) -> Outcome:
+    derivation, definitions = claim.formulas, claim.definitions()
+    if len(definitions) > _FEW_DEFINITIONS and _step_by_step(claim, definitions):
         return Outcome.PROVED
     inline = replace(derivation, definitions=tuple(definitions)).inline
     claimed, ours, condition = map(inline, (claim.claimed, claim.ours, derivation.resonance_condition))
     try:
         if claim.subject == "resonance_condition":
             return _same_roots(claimed, condition)
-        if claim.subject == "normalisation":
+        if claim.subject in AT_RESONANCES:
             shown = is_zero(claimed - ours) or _equal_at_roots(claimed - ours, condition)
         else:
-            shown = is_zero(on_real_axis(claimed - ours))
+            moduli = sp.Tuple(claimed, ours).has(sp.Abs) and all(e.is_extended_nonnegative for e in (claimed, ours))
+            shown = is_zero(on_real_axis(claimed - ours)) or (moduli and is_zero(on_real_axis(claimed**2 - ours**2)))
     except ZeroDivisionError:
         shown = False
     return Outcome.PROVED if shown else Outcome.NOT_SHOWN

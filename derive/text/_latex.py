@@ -124,6 +124,14 @@ class _Printer(LatexPrinter):
             text += (r" \cdot " if numbers else r" \, " if spaced and text else " " * bool(text)) + part
         return text or "1"
 
+    def _ratio(self, above: sp.Expr, below: sp.Expr) -> str:
+        if all(
+            part.is_Symbol or part.is_Integer or (isinstance(part, Number) and part.args[0].is_Integer)
+            for part in (above, below)
+        ):
+            return f"{self._print(above)} / {self._print(below)}"
+        return rf"\frac{{{self._print(above)}}}{{{self._print(below)}}}"
+
     def _print_Mul(self, expr: sp.Expr) -> str:
         coefficient, rest = expr.as_coeff_Mul()
         above, below = [], []
@@ -150,7 +158,7 @@ class _Printer(LatexPrinter):
             and not top + bottom
             and all(f.is_Pow and f.exp == sp.S.Half and not f.has(sp.Sum) for f in above + below)
         ):
-            return rf"{sign}\sqrt{{{self._print(above[0].base)} / {self._print(below[0].base)}}}"
+            return rf"{sign}\sqrt{{{self._ratio(above[0].base, below[0].base)}}}"
         if self._in_line:
             under = self._product(below, bottom)
             several = len(below) + bool(bottom) > 1 or any(f.is_Add for f in below)
@@ -215,7 +223,8 @@ class _Printer(LatexPrinter):
 
     def _print_sin(self, expr: sp.Expr, exp: str | None = None) -> str:
         angle = self._inline(expr.args[0])
-        bare = not re.search(r"[-+/(]", angle)
+        simple = all(f.is_Atom or isinstance(f, AppliedUndef | sp.conjugate) for f in sp.Mul.make_args(expr.args[0]))
+        bare = simple and not self._in_line and not re.search(r"[-+/(]|times|frac", angle)
         return rf"\{type(expr).__name__}" + (f"^{{{exp}}}" if exp else "") + (f" {angle}" if bare else f"({angle})")
 
     _print_cos = _print_tan = _print_cot = _print_sin
@@ -267,10 +276,6 @@ class _Printer(LatexPrinter):
 
     def _print_LambertW(self, expr: sp.Expr, exp: str | None = None) -> str:
         return rf"W_{{{self._print(expr.args[1])}}}({self._inline(expr.args[0])})"
-
-    def _print_log(self, expr: sp.Expr, exp: str | None = None) -> str:
-        text = self._print(expr.args[0])
-        return rf"\log {text}" if text.startswith(r"\frac") and not exp else str(super()._print_log(expr, exp))
 
     def _print_Sum(self, expr: sp.Sum) -> str:
         index, first, last = map(self._print, expr.limits[0])

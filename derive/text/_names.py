@@ -13,6 +13,7 @@ _GREEK_NAMES = (
 GREEK = frozenset(_GREEK_NAMES.split())
 _SIGNS = "varepsilon vartheta varpi varrho varsigma varphi ell hbar infty prime star ast pm perp parallel dagger"
 _LETTERS = GREEK | frozenset(_SIGNS.split())
+LETTER_COMMANDS = GREEK | frozenset(_SIGNS.split()[:8])
 _ACCENTS = "hat bar tilde dot ddot vec breve check widehat widetilde overline"
 _STYLES = frozenset(f"{_ACCENTS} mathrm mathbf mathit mathsf mathcal boldsymbol".split())
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\S")

@@ -90,7 +90,7 @@ def _check_growth(exponent: sp.Expr) -> None:
                 raise InputError("it makes a number too large or too long to work with")
 
 
-def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+def guarded_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if base is sp.E:
         _check_growth(exponent)
     elif exponent.is_number:
@@ -103,7 +103,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return _checked(base**exponent)
 
 
-def _call(name: str, arguments: list[Any]) -> sp.Expr:
+def guarded_call(name: str, arguments: list[Any]) -> sp.Expr:
     if name in _BINARY and len(arguments) == 2:
         return _BINARY[name](*map(_number, arguments))
     if name in _BINARY and name not in _UNARY:
@@ -205,7 +205,7 @@ class _Parser:
                 value = sp.conjugate(_number(value))
             if self.take("^", "**"):
                 bracketed, base = self.next.text == "(", _number(value)
-                value = _power(base, _number(self.signed()))
+                value = guarded_power(base, _number(self.signed()))
                 if base is sp.E and not bracketed and self._factor_follows() and not self.next.spaced:
                     raise InputError("e^2x could mean e^(2x) or (e^2)*x: add brackets")
         self.depth -= 1
@@ -256,7 +256,7 @@ class _Parser:
             power = self.power_of_function(text) if self.take("^", "**") else sp.S.One
             if not self.take("("):
                 raise InputError(f"{text} needs its argument in brackets")
-            return _power(_checked(_call(text.lower(), self.bracketed())), power)
+            return guarded_power(_checked(guarded_call(text.lower(), self.bracketed())), power)
         if text.lower() in ("true", "otherwise"):
             return sp.true
         hint = did_you_mean(text, _FUNCTIONS if self.next.text == "(" else self.names)

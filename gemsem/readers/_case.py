@@ -16,7 +16,8 @@ import sympy as sp
 
 from derive import InputError, Problem, x
 from derive.algebra import exact
-from derive.proofs import Claim, read_claim
+from derive.manuscripts import any_claim
+from derive.proofs import Claim
 from derive.text import did_you_mean
 from numerics import Initial, Samples
 from numerics.base import MAX_OUTPUT_POINTS, real_vector
@@ -60,7 +61,7 @@ class Case:
         return self._default_grid[1] if self._output[1] is None else self._output[1]
 
     def _claim(self, text: str) -> Claim:
-        return read_claim(self.problem, text, None, self._names)
+        return any_claim(self.problem, text, None, self._names)
 
 
 def _profile(raw: Any, key: str, names: Mapping[str, sp.Expr]) -> Any:

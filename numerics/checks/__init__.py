@@ -4,6 +4,7 @@ from ._checks import Check, Misprint, Verification, decimal, measure
 from ._claims import check_claim
 from ._cross_checks import CrossChecks
 from ._line_checks import line_checks
+from ._manuscript import check_manuscript, review
 from ._verify import TITLE, compare_solutions, solution_checks, verify
 
 __all__ = [
@@ -13,10 +14,12 @@ __all__ = [
     "Misprint",
     "Verification",
     "check_claim",
+    "check_manuscript",
     "compare_solutions",
     "decimal",
     "line_checks",
     "measure",
+    "review",
     "solution_checks",
     "verify",
 ]

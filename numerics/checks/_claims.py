@@ -7,13 +7,14 @@ from functools import partial
 from time import monotonic
 from typing import Any
 
-from derive import Derivation, Problem, derive
+from derive import Problem
 from derive.algebra import OutOfTime, deadline
-from derive.proofs import Claim, Outcome, prove_claim, read_claim
+from derive.manuscripts import any_claim
+from derive.proofs import Claim, Outcome, prove_claim
 from numerics.base import precision
 
 from ._checks import Check
-from ._trial import Trial
+from ._trial import QUICK_DIGITS, Trial
 
 _DIGITS, _MOST_DIGITS = 200, 3000
 
@@ -24,19 +25,19 @@ def _extra_root(trial: Trial) -> str:
     return next(filter(None, map(trial.extra_root, problems)), "")
 
 
-def _judge(derivation: Derivation, claim: Claim, seconds: float) -> Check:
-    verdict, end = partial(Check, f"claim for {claim.subject}"), monotonic() + seconds
+def _judge(claim: Claim, seconds: float) -> Check:
+    verdict, end = partial(Check, f"claim for {claim.title or claim.subject}"), monotonic() + seconds
     with deadline(seconds):
-        trial = Trial(derivation, claim)
-        residual, fault = trial.refutation(_DIGITS)
+        trial = Trial(claim)
+        residual, fault = trial.refutation(QUICK_DIGITS)
         for rival, advice in claim.rivals if fault else ():
-            if not Trial(derivation, rival).refutation(_DIGITS)[1]:
+            if not Trial(rival).refutation(QUICK_DIGITS)[1]:
                 return verdict("undecided", None, f"{advice} Write it so that it has one meaning.")
         finite = not fault and trial.is_finite()
     outcome = Outcome.NOT_SHOWN
     # A long chain's proof may never end, and must leave time for the rest.
     with suppress(OutOfTime), deadline((end - monotonic()) / 2):
-        outcome = prove_claim(derivation, claim) if finite else outcome
+        outcome = prove_claim(claim) if finite else outcome
     if outcome is Outcome.PROVED:
         return verdict(
             "proved", None, "It holds for all values of the parameters that keep their signs and the elements' order."
@@ -46,7 +47,8 @@ def _judge(derivation: Derivation, claim: Claim, seconds: float) -> Check:
         if not fault and not sampled:
             fault = _extra_root(trial)
         if not fault:
-            residual, fault = trial.refutation(_MOST_DIGITS)
+            with suppress(OutOfTime), deadline((end - monotonic()) / 3):
+                residual, fault = trial.refutation(_MOST_DIGITS)
         if not fault and sampled and (points := trial.agreements(_DIGITS)):
             detail = f"It holds to {_DIGITS // 2} digits at {points} widely spread points, but was not proved."
             return verdict("verified", None, detail)
@@ -57,13 +59,23 @@ def _judge(derivation: Derivation, claim: Claim, seconds: float) -> Check:
     return verdict("undecided", None, "No counterexample was found, but neither was an exact proof.")
 
 
+def judge(claim: Claim, seconds: float) -> Check:
+    try:
+        return _judge(claim, seconds)
+    except OutOfTime:
+        detail = f"Nothing was settled within {seconds:g} s."
+    except NotImplementedError as failure:
+        detail = f"The claim could not be tested: {failure}."
+    return Check(f"claim for {claim.title or claim.subject}", "undecided", None, detail)
+
+
 @precision()
 def check_claim(problem: Problem, quantity: Any, formula: Any = None, *, time_limit: float = 20) -> Check:
     """Judge quantity = formula: proved, verified, refuted, or undecided within the time limit.
 
     ``quantity`` is "resonance_condition" (up to a factor that vanishes nowhere but at 0), "normalisation" (at the
     resonances, for the mode that is 1 at the outermost element), or any formula in r and t (at real frequencies).
-    Each side is text or SymPy. With no ``formula``, ``quantity`` is the whole equation.
+    Each side is a formula, LaTeX or SymPy. With no ``formula``, ``quantity`` is the whole equation.
 
     >>> import sympy as sp
     >>> from derive import Scatterer, omega
@@ -74,11 +86,4 @@ def check_claim(problem: Problem, quantity: Any, formula: Any = None, *, time_li
     >>> check_claim(problem, "|r|^2 + |t|^2 = 1").status
     'proved'
     """
-    claim = quantity if isinstance(quantity, Claim) else read_claim(problem, quantity, formula)
-    try:
-        return _judge(derive(problem), claim, time_limit)
-    except OutOfTime:
-        detail = f"Nothing was settled within {time_limit:g} s."
-    except NotImplementedError as failure:
-        detail = f"The claim could not be tested: {failure}."
-    return Check(f"claim for {claim.subject}", "undecided", None, detail)
+    return judge(quantity if isinstance(quantity, Claim) else any_claim(problem, quantity, formula), time_limit)

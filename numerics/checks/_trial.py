@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice
 
 import mpmath
@@ -12,14 +13,15 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb
 
-from derive import Derivation, InputError, Problem, omega
+from derive import InputError, Problem, omega
 from derive.model import chain_of
 from derive.proofs import AT_RESONANCES, Claim
 from numerics.base import ball, natural_frequency, precision, structure_of, to_mpc
-from numerics.poles import resonances
+from numerics.poles import Resonances, resonances
 
 from ._checks import decimal
 
+QUICK_DIGITS = 60
 _SWITCHES = (sp.Heaviside, sp.sign, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling)
 _CONVENTION = "as it would be with the time factor exp(+iωt); gemsem uses exp(−iωt)"
 
@@ -79,15 +81,27 @@ def _far_values(given: dict[str, sp.Expr], landmarks: list[sp.Rational]) -> Iter
         yield {name: v * sp.Rational(7, 5) ** source.randint(-20, 20) for name, v in given.items()}
 
 
+@lru_cache(maxsize=32)
+def _near_problems(problem: Problem, given: tuple[tuple[str, sp.Expr], ...]) -> list[Problem]:
+    return list(islice(_admitted(problem, _near_values(dict(given))), 3 if given else 1))
+
+
+@lru_cache(maxsize=64)
+def _lowest(problem: Problem, count: int, digits: int) -> Resonances:
+    return resonances(problem, count=count, digits=digits)
+
+
 class Trial:
-    def __init__(self, derivation: Derivation, claim: Claim) -> None:
+    def __init__(self, claim: Claim) -> None:
+        derivation = claim.formulas
         self.derivation, self.quantity, self.claim, self.ours = derivation, claim.subject, claim.claimed, claim.ours
-        self.definitions, problem = claim.definitions(derivation), derivation.problem
+        self.definitions, problem = claim.definitions(), derivation.problem
         self._sides = sp.Tuple(self.claim, *[self.ours] * (self.quantity not in AT_RESONANCES))
         defined = {omega, *(name for name, _ in self.definitions)}
-        self.symbols = sorted({*problem._symbols(), *self._sides.free_symbols} - defined, key=str)
+        used = sp.Tuple(self.claim, self.ours, *(value for _, value in self.definitions)).free_symbols
+        self.symbols = sorted({*problem._symbols(), *used} - defined, key=str)
         given = {s.name: problem.parameters.get(s.name) or sp.S(-1 if s.is_negative else 1) for s in self.symbols}
-        self.problems = list(islice(_admitted(problem, _near_values(given)), 3 if given else 1))
+        self.problems = _near_problems(problem, tuple(given.items()))
 
     def values(self, point: _Point, conjugated: bool = False) -> dict[sp.Expr, acb]:
         known = {s: ball(point.problem.parameters[s]) for s in self.symbols}
@@ -115,7 +129,7 @@ class Trial:
             problems = [*problems[:1], *_admitted(problems[0], far)]
         if self.quantity in AT_RESONANCES:
             all_count = self.quantity == "resonance_condition"
-            found = (resonances(p, count=12 if wide and not n else 4, digits=digits) for n, p in enumerate(problems))
+            found = (_lowest(p, 12 if wide and not n else 4, digits) for n, p in enumerate(problems))
             zeros = [
                 (p, [r._enclosure()[1] for r in listing if all_count or not (r.trapped or r._hidden)])
                 for p, listing in zip(problems, found, strict=True)
@@ -133,6 +147,19 @@ class Trial:
         known = self.values(point)
         ours = acb(0) if self.quantity == "resonance_condition" else ball(self.ours, known)
         return ball(self.claim, known), ours, known
+
+    def seems_true(self) -> bool:
+        """Whether the sides agree at a few points near the given values. It is quick, and shows nothing for sure."""
+        with precision(300):
+            groups = self.points(QUICK_DIGITS)
+            points = [point for group in groups for point in group if point.frequency.real >= 0]
+            gaps = (claimed - ours for claimed, ours, _ in map(self._difference, points[:: 1 + len(points) // 5]))
+            finite = 0
+            for gap in gaps:
+                if _differs(gap):
+                    return False
+                finite += bool(gap.is_finite() and abs(gap) < 1e-10)
+            return bool(finite) or bool(groups and not points and self.quantity == "resonance_condition")
 
     def refutation(self, digits: int, wide: bool = False) -> tuple[str | None, str]:
         """A residual and what is wrong. The text is empty if no point tells the formulas apart."""
@@ -194,7 +221,7 @@ class Trial:
 
     def is_finite(self) -> bool:
         with precision(300):
-            groups = self.points(40)
+            groups = self.points(QUICK_DIGITS)
             sides = self._sides
             return all(
                 any(all(self.value(s, p).is_finite() for s in sides) for p in group) for group in groups if group

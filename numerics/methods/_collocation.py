@@ -55,7 +55,8 @@ class Equations:
         _, _, integral, derivative = _radau()
         pairs = (self._inertia, derivative), (self._drag, np.eye(TERMS)), (self._stiffness, integral)
         self._blocks = [(a[:, None, :, None] * b[:, None]).reshape((self.size * TERMS,) * 2) for a, b in pairs]
-        self._heavy = np.flatnonzero(self._inertia.diagonal())
+        rounding = 16 * EPS * (np.abs(self.forth).T @ np.abs(site.inertia) @ np.abs(self.forth)).diagonal()
+        self._heavy = np.flatnonzero(self._inertia.diagonal() > rounding)
 
     def _changes(self, widths: np.ndarray, forcing: np.ndarray) -> np.ndarray:
         """The change in q across each panel is linear in the state at its start: [panel, coordinate, point, state]."""
