@@ -28,6 +28,8 @@ def __dir__() -> list[str]:
 def __getattr__(name: str) -> Any:
     if name == "__all__":
         return __dir__()
+    if name == "strategies":
+        return import_module(f"{__name__}.{name}")
     if name in _READERS:
         return getattr(import_module(f"{__name__}.{_READERS[name]}"), name)
     for package in () if name.startswith("_") else map(import_module, _PACKAGES):

@@ -36,6 +36,12 @@ class Kind(StrEnum):
     modes = "modes"
 
 
+class Language(StrEnum):
+    python = "python"
+    matlab = "matlab"
+    latex = "latex"
+
+
 CaseName = Annotated[str, Argument(metavar="CASE", help="A case file, or the name of a bundled example.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Pdf = Annotated[bool, Option(help="Run TeX, if it is installed.")]
@@ -105,6 +111,16 @@ def derive(
 
 
 @app.command()
+def export(
+    case: CaseName,
+    out: Annotated[Path, Option(metavar="FILE", help="A .py, .m or .tex file.")],
+    to: Annotated[Language | None, Option(case_sensitive=False, help="Default: by the file's suffix.")] = None,
+) -> None:
+    """Write the formulas as a Python module, a MATLAB function or LaTeX macros."""
+    _run("_derive_command", "export", case, out, to and to.value)
+
+
+@app.command()
 def verify(
     case: Annotated[str | None, Argument(metavar="[CASE]", help="A case file or example. Default: the paper.")] = None,
     digits: Digits = 30,
@@ -151,13 +167,20 @@ def resonances(
 @app.command()
 def solve(
     case: CaseName,
-    out: Annotated[Path, Option(metavar="FILE", help="A .npz or .csv file.")],
+    out: Annotated[Path | None, Option(metavar="FILE", help="A .npz or .csv file. Not for --digits.")] = None,
     method: MethodName = Method.auto,
     tolerance: Tolerance = 1e-8,
     poles: Annotated[int | None, Option(metavar="N", help="Fix how many poles the SEM sums.")] = None,
+    digits: Annotated[int | None, Option(metavar="N", help="Print u at a few points, to N digits.")] = None,
+    x: Annotated[list[str] | None, Option("--x", metavar="X", help="With --digits: a place. May be repeated.")] = None,
+    t: Annotated[list[str] | None, Option("--t", metavar="T", help="With --digits: a time. May be repeated.")] = None,
+    json: Json = False,
 ) -> None:
-    """Solve for the motion, to a tolerance."""
-    _run("_commands", "solve", case, out, method.value, tolerance, poles)
+    """Solve for the motion, to a tolerance or to any number of digits."""
+    if digits is None:
+        _run("_commands", "solve", case, out, method.value, tolerance, poles, bool(x or t or json))
+    has_others = bool(out or poles or method != Method.auto)
+    _run("_commands", "solve_to_digits", case, digits, x, t, json, has_others)
 
 
 @app.command()

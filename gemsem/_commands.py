@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -37,13 +38,17 @@ def number(text: str | None, option: str) -> sp.Expr | None:
     return None if text is None else read_formula(text, {}, option)
 
 
+def _initial_of(case: Case) -> numerics.Initial:
+    if case.initial is None:
+        raise InputError("the case has no [initial] section and no element that starts to move, so nothing moves")
+    return case.initial
+
+
 def solve_case(
     case: Case, x: Any, t: Any, method: str, tolerance: float, poles: int | None = None
 ) -> numerics.Solution:
-    if case.initial is None:
-        raise InputError("the case has no [initial] section and no element that starts to move, so nothing moves")
     solution = numerics.solve(
-        case.problem, case.initial, x, t, method=method, tolerance=tolerance, poles=poles, strict=False
+        case.problem, _initial_of(case), x, t, method=method, tolerance=tolerance, poles=poles, strict=False
     )
     warn(solution.notes)
     if not solution.converged:
@@ -83,13 +88,33 @@ def resonances(name: str, width: str | None, depth: str | None, count: int | Non
     return found.certified
 
 
-def solve(name: str, out: Path, method: str, tolerance: float, poles: int | None) -> bool:
+def solve(name: str, out: Path | None, method: str, tolerance: float, poles: int | None, has_others: bool) -> bool:
+    if out is None or has_others:
+        raise InputError("give --out FILE to save the motion, or else --digits N, which takes --x, --t and --json")
     case = open_case(name)
     check_destination(out, SUFFIXES, case._inputs)
     solution = solve_case(case, case.x, case.t, method, tolerance, poles)
     save_result(out, solution, case)
     shape = f"u[t, x] of shape {solution.u.shape}"
     print(f"{out}: {shape}, by the {solution.method} method; estimated error {solution.error_estimate:.0e}")
+    return solution.converged
+
+
+def solve_to_digits(
+    name: str, digits: int, x: list[str] | None, t: list[str] | None, as_json: bool, has_others: bool
+) -> bool:
+    if has_others:
+        raise InputError(
+            "--digits prints its result and has two methods of its own: leave out --out, --method and --poles"
+        )
+    case = open_case(name)
+    grid = [
+        [read_formula(text, case._names, option) for text in texts] if texts else case._exact_output(axis)
+        for axis, (texts, option) in enumerate(((x, "--x"), (t, "--t")))
+    ]
+    solution = numerics.solve_to_digits(case.problem, _initial_of(case), grid[0], grid[1], digits, strict=False)
+    warn([f"{digits} digits were not reached"] * (not solution.converged))
+    print(json.dumps(asdict(solution), indent=2) if as_json else solution)
     return solution.converged
 
 

@@ -1,4 +1,4 @@
-"""The derive command: results or working, as text, LaTeX or JSON."""
+"""The commands that give formulas: results or working, as text, LaTeX, JSON or code."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import keyword
 import re
 import textwrap
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 import sympy as sp
@@ -20,6 +21,7 @@ from derive.algebra import Number
 from derive.course import numbered
 from derive.notes import Display, Remark
 from derive.text import as_plain_text, latex
+from report.saving import check_destination
 
 from ._commands import open_case
 from ._console import as_printed
@@ -105,4 +107,11 @@ def derive(name: str, as_latex: bool, as_json: bool, steps: bool) -> bool:
         print("\n".join(_working(derivation)).strip())
     else:
         print("\n".join(f"{key} = {value}" for key, value in (*definitions, *results.items()) if value))
+    return True
+
+
+def export(name: str, out: Path, language: str | None) -> bool:
+    case = open_case(name)
+    check_destination(out, inputs=case._inputs)
+    print(report.export(case.problem, out, language))
     return True

@@ -3,6 +3,7 @@
 from .base import AccuracyError, AccuracyWarning
 from .checks import Check, Verification, check_claim, check_manuscript, verify
 from .data import Initial, Samples
+from .digits import solve_to_digits
 from .frequency import scattering
 from .motion import Solution, discrete_gem, relative_error, solve
 from .paper import newton_resonances, verify_paper
@@ -27,6 +28,7 @@ __all__ = [
     "resonances",
     "scattering",
     "solve",
+    "solve_to_digits",
     "sweep",
     "verify",
     "verify_paper",

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
+    "export": "exports",
     "animate": "figures",
     "plot_energy": "figures",
     "plot_modes": "figures",

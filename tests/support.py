@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 from derive import Anchor, FreeEnd, Layer, Problem, Scatterer, x
+from gemsem import strategies
 from gemsem._cli import app
 from numerics import Initial
 
@@ -86,8 +86,4 @@ def needs(program):
 
 
 # Twelve decades, as exact decimals.
-magnitudes = st.builds(
-    lambda digits, power: sp.Rational(digits, 100) * sp.Integer(10) ** power,
-    st.integers(100, 999),
-    st.integers(-6, 5),
-)
+magnitudes = strategies.magnitudes(12).map(lambda value: sp.Rational(repr(value)))

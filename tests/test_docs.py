@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 from support import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(toml|csv|console|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(toml|csv|tex|console|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def blocks(page):

@@ -13,6 +13,7 @@ import sympy as sp
 from derive.algebra import InputError, exact, sign
 from derive.text import Coordinate, latex, normal_name, read_formula
 
+from ._code import AsCode
 from ._law import Law, coordinates_named, form_of, negative_term
 
 MAX_COORDINATES = 16
@@ -22,7 +23,7 @@ u, q = coordinates_named(["q"])
 u_t, q_t = coordinates_named(["q"], "_t")
 
 
-class Part:
+class Part(AsCode):
     # How each value is written in a description.
     _letters: ClassVar[Mapping[str, str]] = {}
 
@@ -51,7 +52,7 @@ class Part:
         """Refuse values that make no sense, once ``value`` has put the parameters' in."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Layer(Part):
     """A length of string with its own density, tension or both. Either edge may be infinite."""
 
@@ -69,14 +70,14 @@ class Layer(Part):
             raise InputError(f"{label} needs a density or a tension")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Anchor(Part):
     """An end where u = 0."""
 
     at: Any
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class FreeEnd(Part):
     """An end where ∂ₓu = 0."""
 
@@ -128,7 +129,7 @@ def _general_law(kind: Any) -> tuple[list[sp.Dummy], Law]:
     return symbols, _law_of(kind._coordinates, kind._energies(*symbols), kind.__name__)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Scatterer(Attachment):
     """A point mass, grounded spring and grounded dashpot: M ü + b u̇ + k_s u = [T ∂ₓu]."""
 
@@ -144,7 +145,7 @@ class Scatterer(Attachment):
         return {"kinetic": mass * u_t**2 / 2, "potential": spring * u**2 / 2, "dissipation": damping * u_t**2 / 2}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Oscillator(Attachment):
     """A mass that hangs from the string by a spring and a dashpot, side by side."""
 
@@ -165,7 +166,7 @@ class Oscillator(Attachment):
         }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Element(Attachment):
     """Anything linear and passive, given by its energies and by Rayleigh's function (b v²/2 for a dashpot).
 

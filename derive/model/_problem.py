@@ -14,6 +14,7 @@ import sympy as sp
 from derive.algebra import InputError, admits, exact, sign, signed_symbol
 from derive.text import Coordinate, checked_latex, did_you_mean, latex, look, normal_name, told_apart
 
+from ._code import AsCode
 from ._parts import Anchor, Attachment, Element, FreeEnd, Layer
 from ._rounding import coincidences
 
@@ -23,8 +24,8 @@ OUR_LETTERS = ("T", "mu", "c", "k", "Z", "kappa", "D", "r", "t", "f", "g", "phi"
 _MEASURES = ("length", "time", "displacement", "energy")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Problem:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Problem(AsCode):
     """A scattering problem. An end left as None is open.
 
     Any value may be a number or a SymPy expression. Symbols stay symbolic in derivations;

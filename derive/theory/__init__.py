@@ -1,17 +1,20 @@
 """What follows from the model: r, t, the resonance condition and the normalisation."""
 
 from . import _elements as elements
-from ._consequences import hidden_factor
+from ._consequences import CLOSED_FORM_NODES, hidden_factor
 from ._elements import omega, x
 from ._formulas import Formulas
 from ._loads import Load, entrywise, load_of
+from ._recursion import Recursion, recursion_of
 from ._scattering import formulas_of
 from ._shooting import Shot, on_string
 from ._trapping import still_frequencies, trapped_modes, undamped_part
 
 __all__ = [
+    "CLOSED_FORM_NODES",
     "Formulas",
     "Load",
+    "Recursion",
     "Shot",
     "elements",
     "entrywise",
@@ -20,6 +23,7 @@ __all__ = [
     "load_of",
     "omega",
     "on_string",
+    "recursion_of",
     "still_frequencies",
     "trapped_modes",
     "undamped_part",

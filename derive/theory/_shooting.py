@@ -53,6 +53,7 @@ class Shot:
             phi, w = el.state(0, 1, el.Z).xreplace({el.Z: self.impedances[0]})
         else:
             phi, w = el.closed_end_state(chain.nodes[0].anchored).xreplace({el.Z: self.impedances[1]})
+        self.start = phi, w
         self.states: list[tuple[sp.Expr, sp.Expr]] = []
         self.amplitudes: list[sp.Expr] = []
         self.scales: list[sp.Expr] = []

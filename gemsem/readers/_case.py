@@ -42,7 +42,7 @@ class Case:
     initial: Initial | None
     notes: tuple[str, ...]
     text: str = field(repr=False)
-    _output: tuple[np.ndarray | None, np.ndarray | None] = field(repr=False)
+    _output: tuple[_Grid | None, _Grid | None] = field(repr=False)
     _names: Mapping[str, sp.Expr] = field(repr=False)
     _table: str = field(repr=False)
     _inputs: list[Path] = field(repr=False, default_factory=list)
@@ -54,11 +54,16 @@ class Case:
     @property
     def x(self) -> np.ndarray:
         """The output points. If the file gives none, they span the structure and the data."""
-        return self._default_grid[0] if self._output[0] is None else self._output[0]
+        return self._default_grid[0] if self._output[0] is None else self._output[0].floats
 
     @property
     def t(self) -> np.ndarray:
-        return self._default_grid[1] if self._output[1] is None else self._output[1]
+        return self._default_grid[1] if self._output[1] is None else self._output[1].floats
+
+    def _exact_output(self, axis: int) -> Any:
+        """x or t with no rounding, if there are few enough for that to matter."""
+        grid = self._output[axis]
+        return grid.exact() if grid and grid.points < 10_000 else (self.x, self.t)[axis]
 
     def _claim(self, text: str) -> Claim:
         return any_claim(self.problem, text, None, self._names)
@@ -92,21 +97,42 @@ def _profiles(
     return profiles, read.notes
 
 
-def _grid(raw: Any, key: str, names: Mapping[str, sp.Expr], problem: Problem) -> np.ndarray | None:
-    def number(item: Any, where: str = "") -> float:
+@dataclass(frozen=True)
+class _Grid:
+    """Some numbers as the file gives them: a list, or the ends of a range of ``points``."""
+
+    given: list[sp.Expr]
+    points: int = 0
+
+    @cached_property
+    def floats(self) -> np.ndarray:
+        values = np.array(self.given, dtype=float)
+        return np.linspace(values[0], values[1], self.points) if self.points else values
+
+    def exact(self) -> list[sp.Expr]:
+        first, last = self.given[0], self.given[-1]
+        return [first + (last - first) * n / max(self.points - 1, 1) for n in range(self.points)] or self.given
+
+
+def _grid(raw: Any, key: str, names: Mapping[str, sp.Expr], problem: Problem) -> _Grid | None:
+    def number(item: Any, where: str = "") -> sp.Expr:
         where = f"output {key} {where}".strip()
-        return float(exact(problem._value(read_value(item, where, names)), where))
+        return exact(problem._value(read_value(item, where, names)), where)
 
     if raw is None:
         return None
     if not isinstance(raw, dict):
-        return real_vector([number(item) for item in (raw if isinstance(raw, list) else [raw])], f"output {key}")
-    section = validated(RangeSection, raw, ("output", key))
-    ends = real_vector([number(section.start, "from"), number(section.stop, "to")], f"output {key}")
-    points = number(section.points, "points")
-    if not (1 + (ends[0] != ends[1]) <= points <= MAX_OUTPUT_POINTS and points.is_integer()):
+        given, points = [number(item) for item in (raw if isinstance(raw, list) else [raw])], 0.0
+    else:
+        section = validated(RangeSection, raw, ("output", key))
+        given, points = (
+            [number(section.start, "from"), number(section.stop, "to")],
+            float(number(section.points, "points")),
+        )
+    ends = real_vector(list(map(float, given)), f"output {key}")
+    if isinstance(raw, dict) and not (1 + (ends[0] != ends[1]) <= points <= MAX_OUTPUT_POINTS and points.is_integer()):
         raise InputError(f"output {key} points must be a whole number from 2 to {MAX_OUTPUT_POINTS:,}")
-    return np.linspace(ends[0], ends[1], int(points))
+    return _Grid(given, int(points))
 
 
 def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_assumed: bool = False) -> Case:

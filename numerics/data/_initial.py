@@ -12,6 +12,7 @@ import sympy as sp
 
 from derive import InputError, Problem
 from derive.algebra import exact, without_floats
+from derive.model import AsCode
 from numerics.base import ball, lambdified, precision, real_vector
 
 from ._intervals import obstacle
@@ -64,8 +65,8 @@ class Samples:
         return lambda x: np.nan_to_num(spline(x))
 
 
-@dataclass(frozen=True, eq=False)
-class Initial:
+@dataclass(frozen=True, eq=False, repr=False)
+class Initial(AsCode):
     """The string at t = 0.
 
     ``displacement`` and ``velocity`` may each be a SymPy expression in x and the problem's parameters,

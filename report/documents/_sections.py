@@ -39,6 +39,7 @@ from report.typesetting import (
     Table,
     blocks_of,
     literal,
+    power_of_ten,
     reference,
     width,
 )
@@ -104,14 +105,9 @@ def initial_data(initial: Initial, problem: Problem) -> Blocks:
     yield from shown
 
 
-def _typeset(decimal: str) -> str:
-    mantissa, _, exponent = decimal.partition("e")
-    return mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
-
-
 def _rounded(value: Any, digits: int = 12) -> str:
     decimal = mpmath.nstr(mpmath.mpf(sp.N(value, digits + 3)), digits, min_fixed=-4, max_fixed=7)
-    return _typeset(re.sub(r"\.0(?=e|$)", "", decimal))
+    return power_of_ten(re.sub(r"\.0(?=e|$)", "", decimal))
 
 
 def schematic(problem: Problem, name: str) -> Picture:
@@ -191,7 +187,7 @@ def frequency_results(problem: Problem, prefix: str) -> Blocks:
             real, imaginary = _rounded(norm.real, 5), _rounded(abs(norm.imag), 5)
             shown = f"${real} {'-' if norm.imag < 0 else '+'} {imaginary} \\, \\mathrm{{i}}$"
         quality = r"\infty" if r.trapped else _rounded(r.quality_factor, 3)
-        rows.append([f"${_typeset(r.re)}$", f"${_typeset(r.im)}$", str(r.multiplicity), f"${quality}$", shown])
+        rows.append([f"${power_of_ten(r.re)}$", f"${power_of_ten(r.im)}$", str(r.multiplicity), f"${quality}$", shown])
     header = [
         "$\\mathrm{Re} \\, \\omega$",
         "$\\mathrm{Im} \\, \\omega$",

@@ -12,9 +12,11 @@ from ._document import (
     Table,
     blocks_of,
     literal,
+    power_of_ten,
     reference,
 )
 from ._html import render_html
+from ._templates import filled
 from ._tex import TexError, compile_pdf, render_latex, to_latex
 
 __all__ = [
@@ -30,7 +32,9 @@ __all__ = [
     "TexError",
     "blocks_of",
     "compile_pdf",
+    "filled",
     "literal",
+    "power_of_ten",
     "reference",
     "render_html",
     "render_latex",

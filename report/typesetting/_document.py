@@ -34,6 +34,11 @@ def literal(text: str) -> str:
     return " ".join(text.replace("$", _DOLLAR).split())
 
 
+def power_of_ten(decimal: str) -> str:
+    mantissa, _, exponent = decimal.partition("e")
+    return mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
+
+
 def spans(text: str) -> list[tuple[bool, str]]:
     """(is mathematics, text) for each part."""
     return [(bool(n % 2), part.replace(_DOLLAR, "$")) for n, part in enumerate(text.split("$")) if part]

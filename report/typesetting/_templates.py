@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 _ENVIRONMENT = Environment(
     loader=PackageLoader("report"),
     undefined=StrictUndefined,
     keep_trailing_newline=True,
+    trim_blocks=True,
     variable_start_string="<<",
     variable_end_string=">>",
     block_start_string="<%",
@@ -15,8 +18,9 @@ _ENVIRONMENT = Environment(
     comment_start_string="<#",
     comment_end_string="#>",
 )
+_ENVIRONMENT.filters["literal"] = ascii
 
 
-def filled(name: str, **markup: str) -> str:
+def filled(template: str, /, **markup: Any) -> str:
     """The values must already be escaped."""
-    return _ENVIRONMENT.get_template(name).render(**markup)
+    return _ENVIRONMENT.get_template(template).render(**markup)

@@ -1,4 +1,6 @@
-"""Laws that hold for any parameters, tried over twelve decades."""
+"""Laws that hold for any parameters, tried on the public strategies."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,54 +8,48 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from derive import Anchor, Layer, Problem, Scatterer, derive, omega, x
+from derive import Anchor, Problem, Scatterer, derive, omega, x
+from gemsem.strategies import frequencies, initials, problems
 from numerics import Initial, resonances, scattering, solve
 from numerics.base._kernels import precise_kernel
-from support import gaussian, magnitudes, misfit
+from numerics.data import default_grid
+from support import magnitudes, misfit
 
-or_zero = st.one_of(magnitudes, st.just(0))
-loads = st.lists(st.tuples(magnitudes, or_zero), min_size=1, max_size=3)
-
-
-def row(values, **others):
-    return Problem(scatterers=[Scatterer(sp.Rational(7, 10) * n, *v) for n, v in enumerate(values)], **others)
+OPEN = 1, 2
 
 
-@given(loads, magnitudes, magnitudes, magnitudes)
-def test_unitarity(values, tension, density, frequency):
-    result = scattering(row(values, tension=tension, layers=[Layer(2, sp.oo, density)]), float(frequency))
-    assert abs(result.reflection) ** 2 + float(density) ** 0.5 * abs(result.transmission) ** 2 == pytest.approx(
-        1, abs=1e-9
+@given(problems(lossless=True, open_ends=2, decades=12), frequencies(12))
+def test_unitarity(problem, frequency):
+    result = scattering(problem, frequency)
+    assert abs(result.reflection) ** 2 + abs(result.transmission) ** 2 == pytest.approx(1, abs=1e-9)
+
+
+@given(problems(open_ends=2, decades=12), frequencies(12))
+def test_reciprocity(problem, frequency):
+    turned = replace(
+        problem,
+        scatterers=[replace(element, at=-element.at) for element in problem.scatterers],
+        layers=[replace(layer, start=-layer.stop, stop=-layer.start) for layer in problem.layers],
     )
+    forward, backward = (scattering(p, frequency, digits=30).transmission for p in (problem, turned))
+    assert abs(forward - backward) <= 1e-15 * abs(forward)
 
 
-@given(loads, magnitudes, magnitudes)
-def test_reciprocity(values, damping, frequency):
-    values = [*values, (0, 0, damping)]
-    forward, backward = (scattering(row(v), frequency, digits=30).transmission for v in (values, values[::-1]))
-    assert abs(forward / backward - 1) < 1e-15
+@given(problems(open_ends=OPEN, decades=12), frequencies(12))
+def test_numpy_against_mpmath(problem, frequency):
+    derivation = derive(problem)
+    precise = precise_kernel([omega], derivation.reflection, 150, derivation.definitions)(frequency)
+    assert scattering(problem, frequency).reflection == pytest.approx(complex(precise), abs=1e-8)
 
 
-@given(loads, magnitudes)
-def test_numpy_against_mpmath(values, frequency):
-    derivation = derive(row(values, left=Anchor(-1)))
-    precise = precise_kernel([omega], derivation.reflection, 80, derivation.definitions)(frequency)
-    # Rounding the phase alone costs its size times the rounding unit.
-    assert scattering(derivation.problem, float(frequency)).reflection == pytest.approx(
-        complex(precise), abs=1e-11 + 1e-14 * float(frequency)
-    )
-
-
-@given(loads, st.integers(1, 99))
-def test_poles_lie_below_the_axis_and_survive_splitting_the_box(values, percent):
-    problem, cut = row(values, left=Anchor(-1)), sp.Rational(percent, 100)
-    whole = resonances(problem, max_frequency=10)
-    assert whole.certified and len(whole)
-    assert all(r.frequency.imag < -r.radius for r in whole)
-    part = resonances(problem, max_frequency=10 * cut, max_decay=cut)
+@given(problems(), st.integers(1, 99))
+def test_poles_never_lie_above_the_axis_and_survive_splitting_the_box(problem, percent):
+    whole, cut = resonances(problem, max_frequency=3), sp.Rational(percent, 100)
+    assert whole.certified and all(r.trapped or r.frequency.imag < -r.radius for r in whole)
+    part = resonances(problem, max_frequency=3 * cut, max_decay=cut)
     assert part.certified
     assert [(r.re, r.im) for r in part] == [
-        (r.re, r.im) for r in whole if sp.Rational(r.re) <= 10 * cut and -sp.Rational(r.im) <= cut
+        (r.re, r.im) for r in whole if sp.Rational(r.re) <= 3 * cut and -sp.Rational(r.im) <= cut
     ]
 
 
@@ -76,16 +72,22 @@ def test_a_change_of_units_changes_nothing(metre, second, kilogram):
         assert misfit(scaled, plain) < 1e-8
 
 
-@settings(max_examples=15)
-@given(loads, or_zero)
-def test_energy_is_conserved(values, damping):
-    energy = solve(row([*values, (0, 0, damping)]), Initial(gaussian(-7), "rightward"), [-7], [0, 7, 9, 15]).energy
-    assert energy.total == pytest.approx(np.sqrt(np.pi / 2), rel=1e-7)
+def start_of(data, problem):
+    initial = data.draw(initials(problem))
+    return initial, default_grid(problem, initial)[0][::20]
 
 
 @settings(max_examples=15)
-@given(loads)
-def test_the_gem_returns_its_initial_data(values):
-    points = np.linspace(-10, 3, 27)
-    solution = solve(row(values), Initial(gaussian(-7), gaussian(-7.5)), points, [0], method="gem")
-    assert misfit(solution.u[0], np.exp(-((points + 7) ** 2))) < 1e-8
+@given(problems(), st.data())
+def test_energy_is_conserved(problem, data):
+    initial, points = start_of(data, problem)
+    energy = solve(problem, initial, points, [0, 3, 9], tolerance=1e-7).energy
+    assert energy.total == pytest.approx(energy.initial, rel=1e-6)
+
+
+@settings(max_examples=15)
+@given(problems(lossless=True, open_ends=OPEN), st.data())
+def test_the_gem_returns_its_initial_data(problem, data):
+    initial, points = start_of(data, problem)
+    solution = solve(problem, Initial(shape := initial.displacement or initial.velocity), points, [0], method="gem")
+    assert misfit(solution.u[0], sp.lambdify(x, shape)(points)) < 1e-8

@@ -1,0 +1,33 @@
+"""The results and each line of the working as LaTeX macros, for an author's own prose."""
+
+from __future__ import annotations
+
+import re
+
+from derive import Problem, derive
+from derive.text import latex
+from numerics import resonances
+from numerics.data import default_pole_count
+from report.typesetting import filled, power_of_ten, to_latex
+
+
+def _table(problem: Problem) -> str:
+    found = resonances(problem, count=default_pole_count(problem), digits=10)
+    rows = [rf"${power_of_ten(r.re)}$ & ${power_of_ten(r.im)}$ \\" for r in found]
+    rows += [r"\multicolumn{2}{l}{This list is not certified.}"] * (not found.certified)
+    header = r"$\mathrm{Re} \, \omega$ & $\mathrm{Im} \, \omega$ \\ \hline"
+    return "\n".join([r"\begin{tabular}{ll}", header, *rows, r"\end{tabular}"])
+
+
+def latex_macros(problem: Problem, name: str) -> str:
+    derivation = derive(problem)
+    lines = {re.sub(r"[^A-Za-z0-9:_-]", "-", line.label): line for line in derivation.lines}
+    macros = {label: rf"\ensuremath{{{line.latex}}}" for label, line in lines.items()}
+    results = {"r": "reflection", "t": "transmission", "resonance_condition": "denominator"}
+    for key, label in results.items():
+        if line := lines.get(f"{label}-in-full") or lines.get(label):
+            macros[key] = rf"\ensuremath{{{latex(line.right, line._looks)}}}"
+    macros["results"] = to_latex(derivation)
+    if not problem._unvalued():
+        macros["resonances"] = _table(problem)
+    return filled("export.tex", macros=macros)
