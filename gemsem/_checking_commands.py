@@ -35,7 +35,7 @@ def verify(name: str | None, digits: int, claims: list[str], time_limit: float, 
             read = [case._claim(claim) for claim in claims]
             checks = [numerics.check_claim(case.problem, claim, time_limit=time_limit) for claim in read]
         else:
-            in_time = solution_checks(case.problem, case.initial, case.x, case.t) if case.initial else []
+            in_time = solution_checks(case.problem, case.initial, case.forces, case.x, case.t) if case.initial else []
             checks = [*numerics.verify(case.problem, digits=digits), *in_time]
         verification = numerics.Verification(tuple(checks))
     listed = [{"name": c.name, "status": c.status, "residual": c.residual, "detail": c.detail} for c in verification]

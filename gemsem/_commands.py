@@ -40,7 +40,9 @@ def number(text: str | None, option: str) -> sp.Expr | None:
 
 def _initial_of(case: Case) -> numerics.Initial:
     if case.initial is None:
-        raise InputError("the case has no [initial] section and no element that starts to move, so nothing moves")
+        raise InputError(
+            "the case has no [initial] section, no force and no element that starts to move, so nothing moves"
+        )
     return case.initial
 
 
@@ -48,7 +50,15 @@ def solve_case(
     case: Case, x: Any, t: Any, method: str, tolerance: float, poles: int | None = None
 ) -> numerics.Solution:
     solution = numerics.solve(
-        case.problem, _initial_of(case), x, t, method=method, tolerance=tolerance, poles=poles, strict=False
+        case.problem,
+        _initial_of(case),
+        x,
+        t,
+        forces=case.forces,
+        method=method,
+        tolerance=tolerance,
+        poles=poles,
+        strict=False,
     )
     warn(solution.notes)
     if not solution.converged:
@@ -108,6 +118,8 @@ def solve_to_digits(
             "--digits prints its result and has two methods of its own: leave out --out, --method and --poles"
         )
     case = open_case(name)
+    if case.forces:
+        raise InputError("--digits does not cover forces: leave it out, for about 11 digits")
     grid = [
         [read_formula(text, case._names, option) for text in texts] if texts else case._exact_output(axis)
         for axis, (texts, option) in enumerate(((x, "--x"), (t, "--t")))

@@ -23,7 +23,7 @@ from numerics.base import real_vector, whole_number
 from numerics.poles import MAX_VALUES
 from report.documents import Report, case_report
 from report.documents import sections as sections
-from report.figures import Scene, check_animation, new_figure, own_style, snapshots
+from report.figures import Scene, check_animation, draw_forces, new_figure, own_style, snapshots
 from report.saving import check_destination, new_file
 
 from ._commands import number, open_case, solve_case, warn
@@ -61,7 +61,9 @@ def report(name: str, out: Path, pdf: bool) -> bool:
     case = open_case(name)
     _check_folder(out)
     with _progress() as progress:
-        result = case_report(case.problem, out, case.initial, *case._output, case.title, pdf, progress, case._inputs)
+        result = case_report(
+            case.problem, out, case.initial, case.forces, *case._given_output, case.title, pdf, progress, case._inputs
+        )
     return _announce(result)
 
 
@@ -82,7 +84,11 @@ def _spread_times(case: Case, count: int) -> np.ndarray:
 def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) -> bool:
     case = open_case(name)
     check_destination(out, _PICTURES, case._inputs)
-    kind, problem, converged = kind or ("snapshots" if case.initial else "spectrum"), case.problem, True
+    kind, problem, converged = (
+        kind or ("snapshots" if case.initial else "modes" if case.problem.left and case.problem.right else "spectrum"),
+        case.problem,
+        True,
+    )
     figure = new_figure({"structure": 1.8, "space-time": 4.2}.get(kind, 3))
     if kind in ("snapshots", "space-time", "energy"):
         solution = solve_case(
@@ -98,7 +104,7 @@ def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) 
         else:
             (reports.plot_energy if kind == "energy" else reports.plot_space_time)(solution, figure.subplots())
     elif kind == "structure":
-        reports.plot_structure(problem, figure.subplots())
+        draw_forces(reports.plot_structure(problem, figure.subplots()), problem, case.forces)
     else:
         found = sections.lowest_resonances(problem)
         if kind == "spectrum":

@@ -2,7 +2,7 @@
 
 from .base import AccuracyError, AccuracyWarning
 from .checks import Check, Verification, check_claim, check_manuscript, verify
-from .data import Initial, Samples
+from .data import Force, Initial, Samples
 from .digits import solve_to_digits
 from .frequency import scattering
 from .motion import Solution, discrete_gem, relative_error, solve
@@ -13,6 +13,7 @@ __all__ = [
     "AccuracyError",
     "AccuracyWarning",
     "Check",
+    "Force",
     "Initial",
     "Resonance",
     "Resonances",

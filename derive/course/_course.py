@@ -14,15 +14,20 @@ from derive.general import (
     equations_of_motion,
     expansion,
     far_field,
+    forces,
+    fronts,
     greens_identity,
     mode_letters,
     modes,
     norm_as_residue,
+    normal_modes,
     one_frequency,
     orthogonality,
     overlap_with,
+    rigid_motion,
     self_adjointness,
     singularity_expansion,
+    trapped_modes,
 )
 from derive.model import Problem, chain_of
 from derive.notes import Letters, Notes, at
@@ -36,6 +41,7 @@ from derive.particular import (
     name_loads,
     resonances,
     special_frequencies,
+    trapping,
     unitarity,
 )
 from derive.theory import elements as el
@@ -48,13 +54,14 @@ class Course:
     def __init__(self, problems: list[Problem]) -> None:
         """All the problems take the letters of the first."""
         self.notes = Notes(letters := Letters(problems[0], [chain_of(problem) for problem in problems]))
-        self.fields = Fields(letters)
+        self.fields, self.closed = Fields(letters), chain_of(problems[0]).closed
         self.states = States(self.fields)
 
     def waves(self) -> None:
         equations_of_motion(self.notes, self.fields)
         one_frequency(self.notes, self.fields)
-        far_field(self.notes, self.fields)
+        if not self.closed:
+            far_field(self.notes, self.fields)
 
     def scattering(self, problem: Problem) -> None:
         self.setting = setting = Setting(self.notes, problem)
@@ -88,9 +95,12 @@ class Course:
         if notes.letters.lossless:
             self_adjointness(notes, states)
         else:
-            notes.say("With dissipation the motion is not self-adjoint in this product, so the GEM does not apply.")
-        greens_identity(notes, states)
-        if notes.letters.lossless:
+            consequence = "its modes may decay" if self.closed else "the GEM does not apply"
+            notes.say(f"With dissipation the motion is not self-adjoint in this product, so {consequence}.")
+        greens_identity(notes, states, has_ends=not self.closed)
+        if self.closed:
+            normal_modes(notes)
+        elif notes.letters.lossless:
             orthogonality(notes, states)
 
     def gem(self, may_trap: bool) -> None:
@@ -100,8 +110,9 @@ class Course:
         dalembert(self.notes, self.fields)
 
     def modes(self) -> None:
-        modes(self.notes, self.states)
-        norm_as_residue(self.notes, self.states)
+        modes(self.notes, self.states, self.closed)
+        if not self.closed:
+            norm_as_residue(self.notes, self.states)
 
     def resonances(self) -> None:
         if not resonances(self.setting, self.values):
@@ -115,10 +126,13 @@ class Course:
         cancellation(self.setting, self.states)
 
     def sem(self, drifts: bool) -> None:
-        singularity_expansion(self.notes, self.states, drifts)
+        singularity_expansion(self.notes, self.states, drifts, self.closed)
 
     def drift(self) -> None:
         notes, setting = self.notes, self.setting
+        if self.closed and all(load_of(node).drag == 0 for node in setting.nodes):
+            rigid_motion(notes)
+            return
         notes.say(
             "Nothing pulls this string back. As $\\omega \\to 0$ it moves as a whole, against the impedances of its "
             "open ends and any dashpots, until the momentum that it was given is spent:"
@@ -142,10 +156,10 @@ def notes_of(problem: Problem) -> Notes:
     course, chain = Course([problem]), chain_of(problem)
     notes, may_trap = course.notes, any(node.owners for node in chain.nodes)
     course.waves()
-    notes.section("Scattering")
+    notes.section("The frequency equation" if chain.closed else "Scattering")
     course.scattering(problem)
     course.products()
-    if chain.lossless:
+    if chain.lossless and not chain.closed:
         course.cancellation()
         course.gem(may_trap)
         notes.section("d'Alembert's formula")
@@ -156,4 +170,11 @@ def notes_of(problem: Problem) -> Notes:
     course.sem(drifts := not any(load_of(node).pins for node in chain.nodes))
     if drifts:
         course.drift()
+    if may_trap and not chain.closed:
+        notes.section("Trapped modes")
+        trapped_modes(notes)
+        trapping(course.setting)
+    forces(notes, course.fields, rings=chain.closed and chain.lossless)
+    if not chain.closed:
+        fronts(notes, course.setting.outer_state, course.setting.wave(-1).Z, notes["denominator"].left)
     return notes

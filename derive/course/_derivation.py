@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -14,7 +15,7 @@ from derive.model import Problem
 from derive.notes import Display, Notes, Remark, Section
 from derive.proofs import Line
 from derive.text import did_you_mean, latex
-from derive.theory import Formulas, formulas_of
+from derive.theory import Formulas, formulas_of, green_function
 
 from ._course import notes_of
 
@@ -83,6 +84,7 @@ class Derivation(Formulas):
 
     The wave comes from the left if that end is open, and phases refer to x = 0. The normalisation
     ⟨Φ,Ψ⟩ holds at a resonance, for the mode that is 1 at the outermost element on that side.
+    A closed string has no r or t, and its modes start from the left end as sin kx or as 1.
     ``lines`` is the working, and ``derivation[label]`` is one line of it.
     """
 
@@ -124,12 +126,16 @@ class Derivation(Formulas):
                     steps[-1] = Step(section.title, steps[-1].text, steps[-1].equations + pairs)
         return tuple(steps)
 
+    def green(self, x: Any, source: Any) -> sp.Expr:
+        """The displacement at x under the force e^{−iωt} at ``source``. Its size doubles with each element."""
+        return green_function(self.problem, x, source)
+
     def _summary(self) -> list[Line]:
         """r, t, the resonance condition and the normalisation, after the definitions that they need."""
         notes = self._notes
         labels = ("reflection", "transmission", "condition", "hidden", "normalisation")
         results = [replace(notes[label], _continues=False) for label in labels if label in notes]
-        return [*notes.definitions_behind(*(line.right for line in results)), *results]
+        return [*notes.definitions_behind(notes["denominator"].left, *(line.right for line in results)), *results]
 
     def _repr_latex_(self) -> str:
         lines = self._summary()
@@ -166,7 +172,7 @@ def printed_formulas(problem: Problem) -> tuple[Formulas, dict[sp.Symbol, str]]:
     found = dict(zip(present, others, strict=True))
     formulas = Formulas(
         problem=problem,
-        reflection=found["reflection"],
+        reflection=found.get("reflection"),
         transmission=found.get("transmission"),
         resonance_condition=condition,
         normalisation=found.get("normalisation", sp.S.Zero),

@@ -158,3 +158,15 @@ def orthogonality(notes: Notes, states: States) -> None:
         real=True,
     )
     notes.say("So the elements leave the normalisation as it is on a bare string.")
+
+
+def normal_modes(notes: Notes) -> None:
+    """On a closed string there is no boundary term."""
+    notes.result("orthogonality of the modes")
+    notes.say("So two modes of different frequencies are orthogonal:")
+    notes.prove("orthogonality", notes["inside"].left, 0, notes.use("green", 1 / GAP))
+    if notes.letters.lossless:
+        notes.say(
+            r"With no loss, the conjugate of a mode is a mode too, at $\omega_{2} = \omega_{1}^{*}$. For that pair "
+            r"$<inside>$ is twice an energy, and is not 0. So $\omega_{1} = \omega_{1}^{*}$: every frequency is real."
+        )

@@ -14,6 +14,7 @@ from derive.theory import omega, x
 
 from ._energy import States
 from ._expansion import FREQUENCIES, overlap_with, sources
+from ._motion import Fields
 from ._orthogonality import split
 
 
@@ -24,22 +25,17 @@ def mode_letters(letters: Letters) -> tuple[Any, Any, Any]:
     return mode, letters.vector(mode, r"\boldsymbol{\phi}"), Inner(*states)
 
 
-def modes(notes: Notes, states: States) -> None:
+def modes(notes: Notes, states: States, closed: bool) -> None:
     letters, fields = notes.letters, states.fields
-    (mode, vector, norm), k = mode_letters(letters), at(letters.k, omega=omega_n)
+    mode, vector, norm = mode_letters(letters)
     absorbing = letters.function("psi", r"\psi", x)
     notes.section("Resonant modes")
     notes.result("absorbing mode is the conjugate")
-    notes.say(
-        r"A resonance is a frequency $\omega_{n} \neq 0$ at which there is a solution $<phi>$ with no incoming wave. "
-        "On each open end, measuring $x$ outwards,"
-    )
-    notes.given("mode-tail", mode, at(fields.outgoing, omega=omega_n) * exp(I * k * x), "tail", place=OnEnds)
-    notes.prove("radiation", d(mode, x), I * k * mode, "mode-tail", place=OnEnds, beside=True)
-    notes.say(r"Its conjugate is the absorbing mode, which belongs to $\omega_{n}^{*}$ and has only incoming waves:")
-    notes.define("absorbing", absorbing, star(mode))
-    uses: Uses = "absorbing", notes.use("radiation", conjugated=True)
-    notes.prove("absorption", d(absorbing, x), -I * star(k) * absorbing, *uses, place=OnEnds, beside=True)
+    if closed:
+        notes.say(r"A resonance is a frequency $\omega_{n} \neq 0$ with a solution $<phi>$ that suits both ends. Put")
+        notes.define("absorbing", absorbing, star(mode))
+    else:
+        _outgoing(notes, fields, mode, absorbing)
     notes.say("As states they are")
     notes.define("mode-state", norm.args[0], Pair(mode, omega_n * mode))
     notes.define("absorbing-state", norm.args[1], Pair(absorbing, star(omega_n) * absorbing), beside=True)
@@ -50,11 +46,11 @@ def modes(notes: Notes, states: States) -> None:
         ):
             values = states.values(states.harmonic(field, field, frequency))
             helmholtz = notes.use("helmholtz", at={fields.wave: mode, omega: omega_n}, conjugated=conjugated)
-            uses = *(notes.use(name, at=values) for name in ("operator", "acceleration")), helmholtz, "wavenumber"
+            uses: Uses = *(notes.use(name, at=values) for name in ("operator", "acceleration")), helmholtz, "wavenumber"
             own = ("absorbing-state", "absorbing") if conjugated else ("mode-state",)
             notes.prove(label, states.P(state), frequency * state, *own, *uses, place=OnString, beside=conjugated)
 
-    notes.result("regularised tails")
+    notes.result("the normalisation of a mode" if closed else "regularised tails")
     notes.say("Their inner product normalises the mode. The conjugates undo each other, and leave squares:")
     density = fields.string_product(d(mode, x) ** 2, omega_n**2 * mode**2)
     shares = OnNodes(letters.dot(vector, (letters.K + omega_n**2 * letters.M) * vector))
@@ -69,7 +65,27 @@ def modes(notes: Notes, states: States) -> None:
         states.product(notes, states.harmonic(mode, vector, omega_n), second),
         "absorbing",
     )
-    notes.prove("norm", norm, OnString(density) + shares, *uses)
+    notes.prove("normalisation-inside" if closed else "norm", norm, OnString(density) + shares, *uses)
+    if not closed:
+        _without_tails(notes, fields, density, shares)
+
+
+def _outgoing(notes: Notes, fields: Fields, mode: Any, absorbing: Any) -> None:
+    k = at(notes.letters.k, omega=omega_n)
+    notes.say(
+        r"A resonance is a frequency $\omega_{n} \neq 0$ at which there is a solution $<phi>$ with no incoming wave. "
+        "On each open end, measuring $x$ outwards,"
+    )
+    notes.given("mode-tail", mode, at(fields.outgoing, omega=omega_n) * exp(I * k * x), "tail", place=OnEnds)
+    notes.prove("radiation", d(mode, x), I * k * mode, "mode-tail", place=OnEnds, beside=True)
+    notes.say(r"Its conjugate is the absorbing mode, which belongs to $\omega_{n}^{*}$ and has only incoming waves:")
+    notes.define("absorbing", absorbing, star(mode))
+    uses = "absorbing", notes.use("radiation", conjugated=True)
+    notes.prove("absorption", d(absorbing, x), -I * star(k) * absorbing, *uses, place=OnEnds, beside=True)
+
+
+def _without_tails(notes: Notes, fields: Fields, density: sp.Expr, shares: sp.Expr) -> None:
+    letters, norm, k = notes.letters, mode_letters(notes.letters)[2], at(notes.letters.k, omega=omega_n)
     tail = sp.Integral(density, (x, 0, oo))
     notes.then("norm-parts", Inside(density) + shares + OnEnds(tail), split(notes, density))
     notes.say(
@@ -118,7 +134,7 @@ def norm_as_residue(notes: Notes, states: States) -> None:
     notes.say("So the normalisation vanishes where two resonances meet.")
 
 
-def singularity_expansion(notes: Notes, states: States, drifts: bool) -> None:
+def singularity_expansion(notes: Notes, states: States, drifts: bool, closed: bool) -> None:
     letters, fields = notes.letters, states.fields
     u, (mode, vector, norm) = fields.u, mode_letters(letters)
     transform, factor, times = letters.function("u_hat", r"\hat{u}", x, omega), exp(I * omega * time), (time, 0, oo)
@@ -140,10 +156,10 @@ def singularity_expansion(notes: Notes, states: States, drifts: bool) -> None:
     uses = notes.use("transform-derivative", letters.mu), notes.use("wave-equation", -letters.mu * factor, over=times)
     left = letters.T * d(transform, x, 2) + letters.mu * omega**2 * transform
     notes.prove("forced-helmholtz", left, -notes["source"].left, *uses, "transform", "source", "speed", place=OnString)
-    notes.say(
-        "Nothing comes in from far away, so beyond the data the transform is outgoing. The motion is its inverse:"
-    )
-    notes.given("sommerfeld", d(transform, x), I * letters.k * transform, place=OnEnds)
+    if not closed:
+        notes.say("Nothing comes in from far away, so beyond the data the transform is outgoing:")
+        notes.given("sommerfeld", d(transform, x), I * letters.k * transform, place=OnEnds)
+    notes.say("The motion is its inverse:")
     notes.cite("inverse", u, sp.Integral(transform / factor, FREQUENCIES) / (2 * pi), "Fourier's inversion theorem")
     radius, angle = letters.symbol("radius", "R", positive=True), letters.symbol("angle", r"\vartheta")
     arc = letters.function("arc", r"u_{\mathrm{arc}}", x, time)
@@ -152,7 +168,7 @@ def singularity_expansion(notes: Notes, states: States, drifts: bool) -> None:
     notes.say(
         "Close the path with a large half circle below the axis, and call its share $<arc>$. The poles inside are the "
         r"resonances, with their mirror partners $-\omega_{n}^{*}$"
-        + (r", and $\omega = 0$, which adds a lasting displacement $<u_static>$:" if drifts else ":")
+        + (r", and $\omega = 0$, which adds a motion $<u_static>$ of the whole string:" if drifts else ":")
     )
     notes.define(
         "contour",
@@ -172,7 +188,12 @@ def singularity_expansion(notes: Notes, states: States, drifts: bool) -> None:
         product=Inner(letters.function("F", "F", x), norm.args[1]),
     )
     notes.cite(
-        "residue", residue, -omega_n * overlap * mode / norm, "Steinberg's residue formula", "forced-helmholtz", "norm"
+        "residue",
+        residue,
+        -omega_n * overlap * mode / norm,
+        "Steinberg's residue formula",
+        "forced-helmholtz",
+        "normalisation-inside",
     )
     notes.result("the singularity expansion")
     tau, whole = (
@@ -190,7 +211,12 @@ def singularity_expansion(notes: Notes, states: States, drifts: bool) -> None:
     )
     notes.define("front", front, abs(tau(sp.Min(x, y))) + sp.Abs(whole - tau(sp.Max(x, y)), evaluate=False) - whole)
     notes.cite("arc", arc, 0, "Jordan's lemma", "front", where=sp.Tuple(front, time))
-    notes.say("In that region, which spreads outwards at the wave speed, the motion is a sum of decaying modes:")
+    region = (
+        "On a closed string $<front>$ is never positive, so from the start"
+        if closed
+        else "In that region, which spreads outwards at the wave speed,"
+    )
+    notes.say(f"{region} the motion is a sum of modes:")
     amplitude = el.mode_amplitude().xreplace({el.overlap: overlap, el.normalisation: norm, omega: omega_n})
     notes.prove(
         "sem",
@@ -201,3 +227,17 @@ def singularity_expansion(notes: Notes, states: States, drifts: bool) -> None:
         "arc",
         where=sp.Tuple(front, time),
     )
+
+
+def rigid_motion(notes: Notes) -> None:
+    letters = notes.letters
+    mass, mean, momentum = (
+        letters.symbol(*names)
+        for names in (("m_all", r"m_{\mathrm{all}}"), ("f_all", r"f_{\mathrm{all}}"), ("g_all", r"g_{\mathrm{all}}"))
+    )
+    notes.say(
+        r"Nothing holds or drags this string, so $\omega = 0$ is a double pole, and it moves as one mass $<m_all>$. "
+        "Let $<f_all>$ and $<g_all>$ be its displacement and velocity at the start, each summed over all that mass:"
+    )
+    motion = el.rigid_motion().xreplace({el.M: mass, el.f: mean, el.g: momentum, el.t: time})
+    notes.cite("drift", letters.symbol("u_static"), motion, "the residue theorem", "forced-helmholtz")

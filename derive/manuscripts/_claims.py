@@ -33,7 +33,7 @@ def _latex_claim(scope: Scope, text: str) -> Claim:
     if [len(sides) for sides in chains] != [2] or chains[0][1].relation not in EQUALITIES:
         raise InputError(f"a claim must look like 'r = formula', with one equals sign, not {text[:60]!r}")
     if result and result not in scope.results:
-        raise InputError("this problem has one open end, so it has no transmission coefficient t")
+        raise InputError(f"this problem has too few open ends to have a coefficient {result}")
     if fault := chains[0][0].fault:
         raise Unreadable(fault)
     left, right = (read_side(side.nodes, Place(scope)) for side in chains[0])

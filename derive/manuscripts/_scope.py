@@ -156,7 +156,7 @@ class Place:
 
     def _customary(self, name: Name) -> Meaning | None:
         scope = self.scope
-        if name == Name("R"):
+        if name == Name("R") and scope.coefficients:
             return self._guess(name, sp.Abs(scope.results["r"]) ** 2, "|r|²")
         if name == Name("Z"):
             return self._guess(name, scope.problem.density * scope.speed, "the impedance")

@@ -7,6 +7,7 @@ Beyond a closed end there is no string, and the density there is 0.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cmp_to_key
 from typing import NamedTuple
@@ -69,6 +70,10 @@ class Chain:
         return self.media[-1].density != 0
 
     @property
+    def closed(self) -> bool:
+        return not (self.open_left or self.open_right)
+
+    @property
     def lossless(self) -> bool:
         return all(node.law.lossless for node in self.nodes)
 
@@ -77,8 +82,8 @@ class Chain:
         return Chain(tuple(replace(node, at=-node.at) for node in reversed(self.nodes)), self.media[::-1])
 
 
-def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
-    """Order a problem's elements. With ``numeric``, every parameter takes its value."""
+def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Expr] = ()) -> Chain:
+    """Order a problem's elements, with a node at each point ``also_at``. With ``numeric``, parameters take values."""
     if numeric and (missing := problem._unvalued()):
         raise InputError(f"numerical work needs a value for {', '.join(missing)}: give it in the parameters")
     value = problem._value if numeric else _multiplied_out
@@ -97,6 +102,7 @@ def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
         events.append(
             (Node(place(element.at), law, owners=(label,) * len(law.names), parts=(element,)), _ATTACHMENT, None)
         )
+    events += [(Node(place(point)), _ATTACHMENT, None) for point in also_at]
     for layer in problem.layers:
         own = plain._replace(**{name: value(v) for name, v in layer._values() if name in plain._fields})
         if problem._compare(layer.start, layer.stop):
@@ -127,7 +133,8 @@ def chain_of(problem: Problem, *, numeric: bool = False) -> Chain:
             break
     # Modes are scaled at the outer node of incidence, so it stays even if the given values make it idle.
     outer = chain_of(problem).nodes[-1 if problem.left else 0].at if numeric and problem.parameters else None
-    return _without_idle_nodes(Chain(tuple(nodes), tuple(media)), None if outer is None else place(outer))
+    spared = [place(point) for point in (*also_at, outer) if point is not None]
+    return _without_idle_nodes(Chain(tuple(nodes), tuple(media)), spared)
 
 
 def _multiplied_out(value: sp.Expr) -> sp.Expr:
@@ -138,10 +145,10 @@ def _coincide(problem: Problem, first: sp.Expr, second: sp.Expr, numeric: bool) 
     return problem._compare(first, second) == 0 if numeric else first == second
 
 
-def _without_idle_nodes(chain: Chain, spared: sp.Expr | None) -> Chain:
+def _without_idle_nodes(chain: Chain, spared: Sequence[sp.Expr]) -> Chain:
     """Drop nodes that scatter nothing. A uniform string keeps one, at x = 0, as a landmark."""
     media = chain.media
-    kept = [j for j, node in enumerate(chain.nodes) if not node.bare or media[j] != media[j + 1] or node.at == spared]
+    kept = [j for j, node in enumerate(chain.nodes) if not node.bare or media[j] != media[j + 1] or node.at in spared]
     if not kept:
         return Chain((Node(sp.S.Zero),), (media[0],) * 2)
     return Chain(tuple(chain.nodes[j] for j in kept), (media[0], *(media[j + 1] for j in kept)))

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 import sympy as sp
 
 from derive.algebra import InputError, exact, sign
-from derive.text import Coordinate, latex, normal_name, read_formula
+from derive.text import Coordinate, latex, look, normal_name, read_formula
 
 from ._code import AsCode
 from ._law import Law, coordinates_named, form_of, negative_term
@@ -21,6 +21,11 @@ Change = Callable[[sp.Expr], sp.Expr]
 _ENERGIES = {"kinetic": "_t", "dissipation": "_t", "potential": ""}
 u, q = coordinates_named(["q"])
 u_t, q_t = coordinates_named(["q"], "_t")
+
+
+def described(letter: str, word: str, value: sp.Expr) -> str:
+    """M = 2, but "mass M" if that is the value's own name."""
+    return rf"\text{{{word} }} {latex(value)}" if look(latex(value)) == look(letter) else f"{letter} = {latex(value)}"
 
 
 class Part(AsCode):
@@ -46,7 +51,7 @@ class Part(AsCode):
     def _described(self) -> list[str]:
         """Its values, in LaTeX."""
         letters = {"at": "x", **self._letters}
-        return [f"{letters[k]} = {latex(v)}" for k, v in self._values() if k == "at" or (v != 0 and k in letters)]
+        return [described(letters[k], k, v) for k, v in self._values() if k == "at" or (v != 0 and k in letters)]
 
     def _check(self, label: str, value: Change) -> None:
         """Refuse values that make no sense, once ``value`` has put the parameters' in."""

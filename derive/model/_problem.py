@@ -15,7 +15,7 @@ from derive.algebra import InputError, admits, exact, sign, signed_symbol
 from derive.text import Coordinate, checked_latex, did_you_mean, latex, look, normal_name, told_apart
 
 from ._code import AsCode
-from ._parts import Anchor, Attachment, Element, FreeEnd, Layer
+from ._parts import Anchor, Attachment, Element, FreeEnd, Layer, described
 from ._rounding import coincidences
 
 MAX_ELEMENTS = 5000
@@ -204,8 +204,6 @@ class Problem(AsCode):
                 raise InputError(f"{label} cannot be {element!r}")
         if len(self.scatterers) + len(self.layers) > MAX_ELEMENTS:
             raise InputError(f"a problem may have at most {MAX_ELEMENTS} scatterers and layers")
-        if self.left and self.right:
-            raise InputError("left and right are both closed: waves need at least one open end to scatter")
 
     def _check_values(self) -> None:
         names = [s.name for s in self._symbols()]
@@ -225,6 +223,8 @@ class Problem(AsCode):
     def _check_layout(self) -> None:
         low = self.left.at if self.left else -sp.oo
         high = self.right.at if self.right else sp.oo
+        if self.left and self.right and self._compare(low, high) >= 0:
+            raise InputError(f"the left end, at {low}, must lie left of the right end, at {high}")
         for label, scatterer in self._attachments():
             for side, end, beyond in (("left", self.left, -1), ("right", self.right, 1)):
                 if end and self._compare(scatterer.at, end.at) == beyond:
@@ -246,7 +246,7 @@ class Problem(AsCode):
 
     def _description(self) -> list[tuple[str, list[str]]]:
         """Rows of (what, its values in LaTeX)."""
-        rows = [("string", [f"T = {latex(self.tension)}", rf"\mu = {latex(self.density)}"])]
+        rows = [("string", [described("T", "tension", self.tension), described(r"\mu", "density", self.density)])]
         for label, element in self._elements():
             if isinstance(element, Anchor | FreeEnd):
                 label += " anchor" if isinstance(element, Anchor) else " free end"

@@ -2,7 +2,7 @@
 
 from ._loads import name_loads
 from ._matching import direct, is_direct
-from ._meaning import cancellation, special_frequencies, unitarity
+from ._meaning import cancellation, special_frequencies, trapping, unitarity
 from ._poles import direct_normalisation, resonances
 from ._setting import Setting
 from ._transfer import Transfer
@@ -17,5 +17,6 @@ __all__ = [
     "name_loads",
     "resonances",
     "special_frequencies",
+    "trapping",
     "unitarity",
 ]

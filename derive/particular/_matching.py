@@ -15,6 +15,8 @@ from ._setting import Setting
 
 def is_direct(setting: Setting) -> bool:
     nodes = setting.nodes
+    if setting.chain.closed:
+        return False
     return len(nodes) == 1 if setting.far_open else len(nodes) == 2 and nodes[0].law.bare and setting.length(1) != 0
 
 
@@ -58,6 +60,7 @@ def solve_coefficients(
     """From the two equations at the outer node, where the inner field is ``amplitude`` × ``state`` / ``gain``."""
     notes, (r, t, D), Z = setting.notes, coefficient_letters(setting), setting.wave(-1).Z
     incident, (phi, w) = outer_waves(setting, setting.nodes[-1].at)[0], state
+    setting.outer_state = state
     waves = sorted(sp.Tuple(phi, w).atoms(sp.sin, sp.cos), key=str)
     both = [sp.collect(sp.expand_mul(I * omega * Z * phi + side * w), waves) for side in (-1, 1)]
     notes.say("Eliminate $<r>$ between these. With")

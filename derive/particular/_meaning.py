@@ -5,10 +5,10 @@ from __future__ import annotations
 import sympy as sp
 from sympy import I, exp, oo, pi
 
-from derive.algebra import Inner, Number
+from derive.algebra import Inner, Number, is_zero
 from derive.general import DELTA, GAP, States
 from derive.notes import at, d, omega_1, omega_2, star
-from derive.theory import still_frequencies, x
+from derive.theory import omega, still_frequencies, x
 
 from ._matching import coefficient_letters, is_direct
 from ._setting import Setting, with_numbers
@@ -23,7 +23,12 @@ def _behind(setting: Setting, *labels: str) -> list[str]:
 
 def unitarity(setting: Setting) -> None:
     notes, (r, t, _) = setting.notes, coefficient_letters(setting)
-    if not setting.chain.lossless or not setting.short or sum(len(node.owners) for node in setting.nodes) > 2:
+    if (
+        setting.chain.closed
+        or not setting.chain.lossless
+        or not setting.short
+        or sum(len(node.owners) for node in setting.nodes) > 2
+    ):
         return
     notes.result("unitarity")
     notes.say("At a real frequency no power is lost, as [[flux-balance]] requires:")
@@ -63,6 +68,30 @@ def special_frequencies(setting: Setting, values: dict[sp.Symbol, tuple[sp.Expr,
             shown, value, uses_values = with_numbers(frequency, values)
             notes.prove(f"special-{n + 1}-numbers", own, shown, label, *uses_values)
             close(setting, f"special-{n + 1}-value", shown, value)
+
+
+def trapping(setting: Setting) -> None:
+    """With two nodes, what is left of D when the elements hold the string still."""
+    notes, D, frequencies = setting.notes, coefficient_letters(setting)[2], still_frequencies(setting.chain)
+    walls = [setting.fraction(j).Q for j in range(len(setting.nodes)) if setting.fraction(j).Q != 1]
+    if len(setting.nodes) != 2 or len(frequencies) != 1 or len(walls) + (not setting.far_open) < 2:
+        return
+    if not all(is_zero(notes.written_out(Q, setting.definitions).subs(omega, frequencies[0])) for Q in walls):
+        return
+    notes.result("a trapped mode")
+    own, needed = notes.letters.symbol("special", r"\Omega", complex=True), notes.definitions_behind(D)
+    steps = [
+        line.label for line in needed if line.label.startswith(("denominator", "displacement", "pull", "arriving"))
+    ]
+    left_over = sp.factor(notes.written_out(D, steps).xreplace(dict.fromkeys(walls, 0)))
+    notes.say(
+        "Here the string is held still at the frequency $<special>$. A mode is trapped if the stretch fits it, so that "
+        "this is 0:"
+    )
+    if "special-1" not in notes:
+        notes.define("special-1", own, frequencies[0])
+    uses = (line.label for line in needed if not line.left.is_Symbol and line.left != notes.letters.k)
+    notes.prove("trapping", at(D, omega=own), at(left_over, omega=own), "special-1", *uses)
 
 
 def close(setting: Setting, label: str, shown: sp.Expr, value: sp.Expr) -> None:

@@ -139,6 +139,18 @@ def _two_nodes(setting: Setting) -> None:
         )
 
 
+def _bare_ends(setting: Setting) -> None:
+    notes, nodes = setting.notes, setting.nodes
+    if len(nodes) == 2 and all(node.law.bare for node in nodes):
+        n = setting.letters.symbol("n", "n", integer=True)
+        notes.say("Its roots are evenly spaced. For each whole $<n>$,", n=n)
+        root = (
+            (n - sp.S.Half * int(nodes[0].anchored != nodes[1].anchored)) * pi * setting.wave(1).c / setting.length(1)
+        )
+        line = notes.cite("poles", omega_n, root, "the complex logarithm", "denominator-in-full", "condition")
+        notes.closed_forms.append(line.label)
+
+
 def _heavy_mass(setting: Setting) -> None:
     """The paper's starting guesses for a mass before an anchor."""
     notes, letters, D, (far, near) = setting.notes, setting.letters, coefficient_letters(setting)[2], setting.nodes
@@ -182,9 +194,16 @@ def resonances(setting: Setting, values: Values) -> bool:
     if len(coefficients) == 1:
         notes.say(r"$<D>$ has no root but $\omega = 0$, so the string has no resonances.", D=D)
         return False
-    notes.say("Waves can leave with none coming in only where the denominator of $<r>$ vanishes:")
-    notes.given("condition", at(D, omega=omega_n), 0, "reflection")
-    if len(coefficients) in (2, 3):
+    closed = setting.chain.closed
+    notes.say(
+        "The frequency equation is"
+        if closed
+        else "Waves can leave with none coming in only where the denominator of $<r>$ vanishes:"
+    )
+    notes.given("condition", at(D, omega=omega_n), 0, "denominator" if closed else "reflection")
+    if closed:
+        _bare_ends(setting)
+    elif len(coefficients) in (2, 3):
         _solve_polynomial(setting, coefficients, values)
     elif len(setting.nodes) == 2 and setting.length(1) != 0:
         _two_nodes(setting)

@@ -65,6 +65,7 @@ class Setting:
         )
         self.waves: dict[Medium, Wave] = {}
         self.fractions: dict[Node, Fraction] = {}
+        self.outer_state: tuple[Any, Any] = (None, None)
 
     def length(self, j: int) -> sp.Expr:
         return self.side * (self.nodes[j - 1].at - self.nodes[j].at)

@@ -49,8 +49,13 @@ class Transfer:
         notes, letters = self.notes, self.letters
         k, Z, (phi, w) = letters.k, letters.Z, self.state("j-1")
         notes.result("transfer along a stretch")
+        order = (
+            "from left to right"
+            if self.setting.chain.closed
+            else "from the end that is far from the source, and measure $x$ towards the source"
+        )
         notes.say(
-            "Number the nodes from the end that is far from the source, and measure $x$ towards the source. Let "
+            f"Number the nodes {order}. Let "
             r"$<phi>$ and $<w>$ be the values of $\breve{u}$ and $<T> \, \partial_{x} \breve{u}$ where a stretch "
             "begins. Along it the solution is",
             phi=phi,
@@ -186,7 +191,7 @@ class Transfer:
             notes.cite(f"chebyshev-{name}", self.states[-1][n], right, "Chebyshev's recurrence", f"three-term-{name}")
 
     def coefficients(self) -> None:
-        setting, notes, letters = self.setting, self.notes, self.letters
+        setting, notes = self.setting, self.notes
         self.rule()
         notes.result("matching conditions")
         if setting.short and len(setting.nodes) > 1:
@@ -195,7 +200,33 @@ class Transfer:
             self._step(j)
         self._matrices() if setting.short else self._recursion()
         notes.result("matching conditions")
-        (_, t, D), amplitude, (phi, w) = (
+        self._other_end() if setting.chain.closed else self._incidence()
+        if len(setting.nodes) <= 2 + setting.chain.closed and len(setting.nodes) > 1:
+            notes.say("Here $<D>$ is short enough to multiply out:")
+            steps = (label for labels in self.labels for label in labels if "phase" not in label)
+            D, labels = coefficient_letters(setting)[2], ["denominator", *steps]
+            waves = [wave(phase) for phase in self.phases[1:] for wave in (sp.cos, sp.sin)]
+            in_full = sp.collect(sp.expand(notes.written_out(D, labels)), waves, sp.factor_terms)
+            notes.prove("denominator-in-full", D, in_full, *labels)
+
+    def _other_end(self) -> None:
+        anchored, (phi, w) = self.setting.nodes[-1].anchored, self.states[-1]
+        what = "its anchor does not move" if anchored else "nothing pulls beyond its free end"
+        self.notes.say(f"This suits the right end too if {what}. So a frequency of the string is a root of")
+        self.notes.define("denominator", coefficient_letters(self.setting)[2], phi if anchored else -w)
+
+    def _gain(self) -> sp.Expr:
+        """What the steps have multiplied the solution by."""
+        gain = sp.Mul(*(self.setting.fraction(j).Q for j in range(len(self.setting.nodes))))
+        if len(gain.args) > 6:
+            return self.notes.define(
+                "gain", self.letters.function("Q_all", r"Q_{\mathrm{all}}", omega), gain, hidden=True
+            ).left
+        return gain
+
+    def _incidence(self) -> None:
+        setting, notes, letters = self.setting, self.notes, self.letters
+        (_, t, _), amplitude, (phi, w) = (
             coefficient_letters(setting),
             letters.function("B", "B", omega),
             self.states[-1],
@@ -210,11 +241,7 @@ class Transfer:
         notes.given("system-2", I * omega * setting.wave(-1).Z * (reflected - incident), amplitude * w)
         solve_coefficients(setting, amplitude, (phi, w), ["system-1", "system-2"], 1)
         if setting.far_open:
-            gain = sp.Mul(*(setting.fraction(j).Q for j in range(len(setting.nodes))))
-            if len(gain.args) > 6:
-                gain = notes.define(
-                    "gain", letters.function("Q_all", r"Q_{\mathrm{all}}", omega), gain, hidden=True
-                ).left
+            gain = self._gain()
             phase = exp(-setting.side * I * setting.wave(0).k * setting.nodes[0].at)
             notes.say(
                 "The same multiple"
@@ -224,16 +251,6 @@ class Transfer:
             notes.given("leaving", t / phase, amplitude * gain)
             right = sp.powsimp(notes["inner-amplitude"].right * gain * phase, combine="exp")
             notes.prove("transmission", t, right, notes.use("leaving", phase), "inner-amplitude", beside=True)
-        if len(setting.nodes) == 2:
-            notes.say("For two nodes the denominator is short enough to multiply out:")
-            labels = ["denominator", *self.labels[1][1:], *self.labels[0]]
-            waves = [sp.cos(self.phases[1]), sp.sin(self.phases[1])]
-            notes.prove(
-                "denominator-in-full",
-                D,
-                sp.collect(sp.expand(notes.written_out(D, labels)), waves, sp.factor_terms),
-                *labels,
-            )
 
     def normalisation(self, norm: sp.Expr) -> None:
         """⟨Φ,Ψ⟩ as a running sum, in the scale of each state."""
@@ -270,5 +287,13 @@ class Transfer:
                 total += setting.length(j) * per_length(self.states[j - 1], *setting.wave(j)[:2])
             total = setting.fraction(j).Q ** 2 * total + setting.load(j).normalisation() * self.arriving[j] ** 2
             total = notes.define(f"norm-{j + 1}", self.letter("norm", j + 1, "N"), total, hidden=True).left
-        notes.say("Scale the mode to be 1 at the last node. Then, at a resonance,")
-        notes.given("normalisation", norm, total / self.states[-1][0] ** 2, "rule-norm")
+        if setting.chain.closed:
+            notes.say(
+                "Keep the scale that the mode started with"
+                + ", before any $Q$" * self.scaled
+                + ". Then, at a resonance,"
+            )
+        else:
+            notes.say("Scale the mode to be 1 at the last node. Then, at a resonance,")
+        scale = self._gain() if setting.chain.closed else self.states[-1][0]
+        notes.given("normalisation", norm, total / scale**2, "rule-norm")

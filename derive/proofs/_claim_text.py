@@ -120,6 +120,8 @@ def read_claim(problem: Problem, left: Any, right: Any, more_names: Mapping[str,
         return Claim(result or subject, ours, claimed, derivation)
 
     claim = reading()
+    if derivation.reflection is None and sp.Tuple(claim.ours, claim.claimed).has(*COEFFICIENTS.values()):
+        raise InputError("both ends of this string are closed, so it has no r or t")
     if derivation.transmission is None and sp.Tuple(claim.ours, claim.claimed).has(t, COEFFICIENTS["t", -1]):
         raise InputError("this problem has one open end, so it has no transmission coefficient t")
     others = [

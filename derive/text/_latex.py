@@ -281,6 +281,9 @@ class _Printer(LatexPrinter):
         index, first, last = map(self._print, expr.limits[0])
         return rf"\sum_{{{index} = {first}}}^{{{last}}} {self._factor(expr.function)}"
 
+    def _print_re(self, expr: sp.Expr, exp: str | None = None) -> str:
+        return rf"\operatorname{{Re}}{self._bracketed(expr.args[0])}"
+
     def _print_sign(self, expr: sp.Expr, exp: str | None = None) -> str:
         return rf"\operatorname{{sgn}}({self._inline(expr.args[0])})"
 

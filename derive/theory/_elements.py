@@ -247,6 +247,20 @@ def static_displacement() -> sp.Expr:
     return sp.factor(-I * response.subs(omega, 0))
 
 
+def rigid_motion() -> sp.Expr:
+    """A closed string that nothing holds or drags: −i times the residue at ω = 0 of its response as one mass M.
+
+    Here f and g are its displacement and velocity, each summed over all that mass.
+    """
+    response = string_source().subs(mu, 1) / load().subs({k_s: 0, b: 0}) * sp.exp(-I * omega * t)
+    return sp.expand(-I * sp.diff(omega**2 * response, omega).subs(omega, 0))
+
+
+def green() -> sp.Expr:
+    """The response to a unit force: φ is the product of the solutions for the two ends, and w is their net pull."""
+    return phi / w
+
+
 def wave_power() -> sp.Expr:
     """The energy that a travelling wave of velocity g carries past a point in unit time."""
     density = string_product((g * slowness()) ** 2, g**2) / 2

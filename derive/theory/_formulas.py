@@ -18,7 +18,7 @@ class Formulas:
     """
 
     problem: Problem = field(repr=False)
-    reflection: sp.Expr
+    reflection: sp.Expr | None
     transmission: sp.Expr | None
     resonance_condition: sp.Expr
     normalisation: sp.Expr

@@ -61,9 +61,9 @@ def recursion_of(problem: Problem) -> Recursion:
     start = [*zip((phi, w), shot.start, strict=True), (norm, sp.S.Zero), (gain, sp.S.One), (growth, sp.S.One)]
     shot.states[-1], shot.scales = (phi, w), [gain]
     results = {
-        "r": shot.reflected / shot.condition,
+        "r": None if chain.closed else shot.reflected / shot.condition,
         "t": shot.transmitted / shot.condition if shot.chain.open_left else None,
         "resonance_condition": growth * shot.condition * hidden_factor(chain),
-        "normalisation": norm / phi**2,
+        "normalisation": norm / (gain if chain.closed else phi) ** 2,
     }
     return Recursion(start, [length, slowness, tension, density, Z, P, Q, share], rows, step, results)

@@ -80,17 +80,20 @@ def formulas_of(problem: Problem) -> Formulas:
     shot = Shot(chain, chain.open_left, name)
     condition, terms = tidy(shot.condition / trivial), shot.normalisation_terms()
     last_displacement, last_node = shot.states[-1][0], shot.loads[-1].normalisation()
-    terms[-1] -= last_node * shot.amplitudes[-1] ** 2
+    terms[-1] -= 0 if chain.closed else last_node * shot.arrivals[-1][0] ** 2
     if len(chain.nodes) <= WRITTEN_OUT_NODES:
         inner = tidy(sp.Add(*(term * shot.scale_from(j) ** 2 for j, term in enumerate(terms, 1))))
     else:
         inner = sp.S.Zero
         for j, (term, scale) in enumerate(zip(terms, shot.scales, strict=True), 1):
             inner = inner + names("N", j, term) if scale == 1 else names("N", j, scale**2 * inner + term)
-    normalisation = last_node / tidy(shot.scales[-1]) ** 2 + inner / tidy(last_displacement) ** 2
+    if chain.closed:
+        normalisation = inner / tidy(shot.scale_from(0)) ** 2
+    else:
+        normalisation = last_node / tidy(shot.scales[-1]) ** 2 + inner / tidy(last_displacement) ** 2
     return Formulas(
         problem=problem,
-        reflection=tidy(shot.reflected / trivial) / condition,
+        reflection=None if chain.closed else tidy(shot.reflected / trivial) / condition,
         transmission=tidy(shot.transmitted / trivial) / condition if shot.chain.open_left else None,
         resonance_condition=condition * hidden_factor(chain),
         normalisation=normalisation,

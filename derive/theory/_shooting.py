@@ -8,7 +8,6 @@ Substitutions are made all at once, because a user's symbols may share names wit
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
@@ -22,16 +21,6 @@ from ._loads import load_of
 Namer = Callable[[str, int, sp.Expr], sp.Expr]
 
 
-@dataclass(frozen=True)
-class Piece:
-    """A field on one stretch, as an expression in x."""
-
-    start: sp.Expr
-    stop: sp.Expr
-    medium: Medium
-    field: sp.Expr
-
-
 def on_string(expression: Any, medium: Medium) -> Any:
     return expression.xreplace({el.T: medium.tension, el.mu: medium.density})
 
@@ -40,7 +29,7 @@ class Shot:
     """The states along a chain. ``name`` may replace an intermediate result by a symbol.
 
     Each node multiplies the state by its Q, so that nothing is divided by a polynomial that may vanish.
-    ``amplitudes`` are φ just before each node: in the scale of the state after it, the node's multiple of its shape.
+    ``arrivals`` are the states just before each node. In the scale after it, their φ is its multiple of its shape.
     """
 
     def __init__(self, chain: Chain, from_left: bool, name: Namer = lambda kind, j, value: value) -> None:
@@ -55,7 +44,7 @@ class Shot:
             phi, w = el.closed_end_state(chain.nodes[0].anchored).xreplace({el.Z: self.impedances[1]})
         self.start = phi, w
         self.states: list[tuple[sp.Expr, sp.Expr]] = []
-        self.amplitudes: list[sp.Expr] = []
+        self.arrivals: list[tuple[sp.Expr, sp.Expr]] = []
         self.scales: list[sp.Expr] = []
         for j, (node, load) in enumerate(zip(chain.nodes, self.loads, strict=True)):
             if j:
@@ -64,7 +53,7 @@ class Shot:
                 phi = name("phi", j + 1, phi)
             pull, scale = (sp.S.Zero, sp.S.One) if node.anchored else load.fraction().values()
             pull, scale = name("kappa" if scale == 1 else "P", j + 1, pull), name("Q", j + 1, scale)
-            self.amplitudes.append(phi)
+            self.arrivals.append((phi, w))
             phi, w = el.across_node().xreplace({el.phi: phi, el.w: w, el.P: pull, el.Q: scale})
             w = name("w", j + 1, w)
             self.states.append((phi, w))
@@ -88,8 +77,8 @@ class Shot:
 
     @property
     def condition(self) -> sp.Expr:
-        """D = iωZφ − w at the last node, which vanishes when nothing comes in."""
-        return self._defect(1)
+        """D = iωZφ − w at the last node, which vanishes when nothing comes in. At an anchor it is φ."""
+        return self.states[-1][0] if self.chain.nodes[-1].anchored else self._defect(1)
 
     @property
     def reflected(self) -> sp.Expr:
@@ -114,7 +103,7 @@ class Shot:
         The outgoing tails add nothing.
         """
         terms = []
-        for j, (load, amplitude) in enumerate(zip(self.loads, self.amplitudes, strict=True)):
+        for j, (load, (amplitude, _)) in enumerate(zip(self.loads, self.arrivals, strict=True)):
             term = load.normalisation() * amplitude**2
             if j:
                 phi, w = self.states[j - 1]
@@ -122,31 +111,3 @@ class Shot:
                 term += self.length(j) * el.normalisation_density().xreplace(values) * self.scales[j] ** 2
             terms.append(term)
         return terms
-
-    def pieces(self, scale: sp.Expr, incoming: sp.Expr, outgoing: sp.Expr) -> list[Piece]:
-        """The field from left to right: ``scale`` times the shot, but with the given waves on the last stretch.
-
-        Those two waves have their phases at x = 0.
-        """
-        chain, y = self.chain, self.direction * el.x
-        edges = [-sp.oo, *(node.at for node in chain.nodes), sp.oo]
-        fields = [scale * self.scale_from(0) * el.travel(-(y - edges[1]) * self.slownesses[0])]
-        for j, (phi, w) in enumerate(self.states[:-1], 1):
-            carried = self._advance(phi, w, j, omega * (y - edges[j]) * self.slownesses[j])[0]
-            fields.append(scale * self.scale_from(j) * carried)
-        last = y * self.slownesses[-1]
-        fields.append(incoming * el.travel(-last) + outgoing * el.travel(last))
-        pieces = []
-        for j, field in enumerate(fields):
-            start, stop = [self.direction * edge for edge in edges[j : j + 2]][:: self.direction]
-            if chain.media[j].density != 0:
-                pieces.append(Piece(start, stop, chain.media[j], field))
-        return pieces[:: self.direction]
-
-    def eigenfunction(self) -> list[Piece]:
-        """ŭ, the response to a unit incident wave."""
-        return self.pieces(self.incident / self.condition, 1, self.reflected / self.condition)
-
-    def mode(self) -> list[Piece]:
-        """φ, which is 1 at the last node, and solves the problem when D = 0."""
-        return self.pieces(1 / self.states[-1][0], 0, el.travel(-self.chain.nodes[-1].at * self.slownesses[-1]))

@@ -33,6 +33,15 @@ def still_frequencies(chain: Chain) -> list[sp.Expr]:
     return list(dict.fromkeys(found))
 
 
+def fitting_frequencies(chain: Chain, near: float) -> list[sp.Expr]:
+    """Frequencies near this one at which a stretch of a closed string is a whole number of quarter waves."""
+    found = []
+    for j in range(1, len(chain.nodes)) if chain.closed else ():
+        quarter = sp.pi / 2 / ((chain.nodes[j].at - chain.nodes[j - 1].at) * on_string(el.slowness(), chain.media[j]))
+        found.append(round(near / float(quarter)) * quarter)
+    return list(dict.fromkeys(found))
+
+
 def trapped_modes(chain: Chain, frequency: sp.Expr) -> int:
     """How many independent modes are shown to be trapped at a real frequency: one for each cavity that it fits."""
     fractions = [

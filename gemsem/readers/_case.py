@@ -19,14 +19,14 @@ from derive.algebra import exact
 from derive.manuscripts import any_claim
 from derive.proofs import Claim
 from derive.text import did_you_mean
-from numerics import Initial, Samples
+from numerics import Force, Initial, Samples
 from numerics.base import MAX_OUTPUT_POINTS, real_vector
 from numerics.data import DIRECTIONS, default_grid
 
 from ._examples import example_names, example_text
 from ._parameters import harmless_signs, read_parameters, read_value
 from ._schema import InitialSection, RangeSection, parse_case, validated
-from ._structure import Parts, counting_parameters
+from ._structure import Parts, counting_parameters, forces_of
 from ._table import MAX_TABLE_BYTES, read_table
 from ._text import read_text
 
@@ -35,11 +35,12 @@ MAX_CASE_BYTES = 2**20
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Case:
-    """What a case file describes. ``initial`` is None if it gives no initial data."""
+    """What a case file describes. ``initial`` is None if it gives no initial data and no force."""
 
     title: str
     problem: Problem
     initial: Initial | None
+    forces: tuple[Force, ...] = ()
     notes: tuple[str, ...]
     text: str = field(repr=False)
     _output: tuple[_Grid | None, _Grid | None] = field(repr=False)
@@ -49,7 +50,7 @@ class Case:
 
     @cached_property
     def _default_grid(self) -> tuple[np.ndarray, np.ndarray]:
-        return default_grid(self.problem, self.initial)
+        return default_grid(self.problem, self.initial, self.forces)
 
     @property
     def x(self) -> np.ndarray:
@@ -59,6 +60,11 @@ class Case:
     @property
     def t(self) -> np.ndarray:
         return self._default_grid[1] if self._output[1] is None else self._output[1].floats
+
+    @property
+    def _given_output(self) -> tuple[np.ndarray | None, np.ndarray | None]:
+        places, times = (grid.floats if grid else None for grid in self._output)
+        return places, times
 
     def _exact_output(self, axis: int) -> Any:
         """x or t with no rounding, if there are few enough for that to matter."""
@@ -147,6 +153,8 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
         table = "" if section.file is None else table_text(section.file)
         profiles, notes = _profiles(section, names, table)
         formulas = [*(value for _, value in problem._quantities()), *chain(*impulses.items()), *profiles.values()]
+        forces = list(forces_of(file, names))
+        formulas += [value for force in forces for value in (force.at, force.signal)]
         signs = harmless_signs([*formulas, *chain(*parts.coordinates.values()), *names.values()], values)
         problem = replace(problem, **problem._substituted(signs))
         names, profiles = (
@@ -154,6 +162,7 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
             for group in (names, profiles)
         )
         impulses = {at.xreplace(signs): velocity.xreplace(signs) for at, velocity in impulses.items()}
+        forces = [Force(force.at.xreplace(signs), force.signal.xreplace(signs)) for force in forces]
         output = _grid(file.output.x, "x", names, problem), _grid(file.output.t, "t", names, problem)
     except InputError as fault:
         raise InputError(f"{name}: {fault}" + " (also, the file is not UTF-8)" * code_page_assumed) from None
@@ -166,11 +175,12 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
     if code_page_assumed and not (file.title + "".join(names)).isascii():
         notes += (f"{name} is not UTF-8, so its title and names were read as Windows-1252.",)
     initial = Initial(**profiles, impulses=impulses, coordinates=parts.coordinates)
-    moves = file.initial or impulses or parts.coordinates
+    moves = file.initial or impulses or parts.coordinates or forces
     return Case(
         title=file.title or Path(name).stem,
         problem=problem,
         initial=initial if moves else None,
+        forces=tuple(forces),
         notes=notes,
         text=text,
         _output=output,

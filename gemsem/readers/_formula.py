@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 import sympy as sp
 
-from derive import InputError, omega, x
+from derive import InputError, omega, t, x
 from derive.model import Parameters
 from derive.text import normal_name, read_formula
 
 
 def formula(text: str, parameters: Iterable[sp.Symbol | str] = ()) -> sp.Expr:
-    """Read text as a formula in x, omega and some parameters, without evaluating it as Python.
+    """Read text as a formula in x, t, omega and some parameters, without evaluating it as Python.
 
     ``parameters`` holds symbols or names, or is a problem's ``parameters``. sinc(x) is sin(x)/x.
 
@@ -32,4 +32,4 @@ def formula(text: str, parameters: Iterable[sp.Symbol | str] = ()) -> sp.Expr:
         else:
             symbol = parameters._symbol(item) if isinstance(parameters, Parameters) else sp.Symbol(item)
             names.setdefault(normal_name(item), symbol)
-    return read_formula(text, names, "formula", imaginary=True)
+    return read_formula(text, {"t": t} | names, "formula", imaginary=True)

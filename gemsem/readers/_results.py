@@ -114,6 +114,8 @@ def save_result(path: Destination, solution: Solution, case: Case) -> None:
     check_destination(path, SUFFIXES, case._inputs)
     if solution.problem != case.problem:
         raise InputError("this solution is of another problem than the case's, so they cannot be saved together")
+    if len(solution.forces) != len(case.forces):
+        raise InputError("this solution has other forces than the case's, so they cannot be saved together")
     contents = _contents(solution, case)
     with new_file(path) as draft:
         if draft.suffix == ".csv":

@@ -72,6 +72,11 @@ class LayerSection(PartSection):
     tension: Any = None
 
 
+class ForceSection(PartSection):
+    at: Any
+    signal: Any
+
+
 class InitialSection(_Section):
     displacement: Any = None
     velocity: Any = None
@@ -103,6 +108,7 @@ class CaseFile(_Section):
     oscillator: list[OscillatorSection] = []
     element: list[ElementSection] = []
     layer: list[LayerSection] = []
+    force: list[ForceSection] = []
     initial: InitialSection | None = None
     output: OutputSection = OutputSection()
 
@@ -110,9 +116,9 @@ class CaseFile(_Section):
 _SECTIONS: dict[str, type[_Section]] = {
     "string": StringSection, "left": EndSection, "right": EndSection, "scatterer": ScattererSection,
     "layer": LayerSection, "initial": InitialSection, "output": OutputSection, "oscillator": OscillatorSection,
-    "element": ElementSection, "repeat": RepeatSection,
+    "element": ElementSection, "repeat": RepeatSection, "force": ForceSection,
 }  # fmt: skip
-_LISTS = ("scatterer", "oscillator", "element", "layer")
+_LISTS = ("scatterer", "oscillator", "element", "layer", "force")
 
 
 def _keys(model: type[_Section]) -> list[str]:

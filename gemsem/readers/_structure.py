@@ -8,9 +8,10 @@ from typing import Any
 
 import sympy as sp
 
-from derive import Anchor, Element, FreeEnd, InputError, Layer, Oscillator, Problem, Scatterer
+from derive import Anchor, Element, FreeEnd, InputError, Layer, Oscillator, Problem, Scatterer, t
 from derive.model import MAX_ELEMENTS, coordinates_named
 from derive.text import did_you_mean, normal_name
+from numerics import Force
 
 from ._parameters import Names, check_name, read_value
 from ._schema import CaseFile, EndSection, PartSection, RepeatSection
@@ -59,7 +60,7 @@ def counting_parameters(file: CaseFile, names: Names) -> set[str]:
     """The parameters that say how many elements there are. A problem cannot be given other values for them."""
     return {
         symbol.name
-        for kind in _KINDS
+        for kind in (*_KINDS, "force")
         for n, section in enumerate(getattr(file, kind), 1)
         if section.repeat
         for limit in _limits(section.repeat, f"{kind} {n}", names)
@@ -82,6 +83,17 @@ def _copies(section: PartSection, where: str, names: Names) -> Iterator[tuple[st
         )
     for value in range(int(first), int(last) + 1):
         yield f"{where} ({index} = {value})", {**names, index: sp.Integer(value)}
+
+
+def forces_of(file: CaseFile, names: Names) -> Iterator[Force]:
+    if file.force and "t" in names:
+        raise InputError("t is the time in a force's signal, so it cannot also be a parameter")
+    for n, section in enumerate(file.force, 1):
+        for where, known in _copies(section, f"force {n}", names):
+            yield Force(
+                read_value(section.at, f"{where} at", known),
+                read_value(section.signal, f"{where} signal", {**known, "t": t}),
+            )
 
 
 class Parts:

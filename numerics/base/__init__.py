@@ -2,6 +2,7 @@
 
 from . import _kernels as kernels
 from ._balls import ball, decimal_text, holds, rounded, to_mpc, to_mpf, unenclosed
+from ._discs import Discs
 from ._errors import AccuracyError, AccuracyWarning, CertificateError
 from ._kernels import exact_complex, lambdified, precise_kernel, to_mpmath
 from ._limits import (
@@ -14,6 +15,7 @@ from ._limits import (
     whole_number,
 )
 from ._precision import bits_for, guarded, mp, precision, public
+from ._progress import counted
 from ._site import Site, horner, true_degree
 from ._structure import Structure, natural_frequency, structure_of
 from ._tables import Tabular
@@ -27,11 +29,13 @@ __all__ = [
     "AccuracyError",
     "AccuracyWarning",
     "CertificateError",
+    "Discs",
     "Site",
     "Structure",
     "Tabular",
     "ball",
     "bits_for",
+    "counted",
     "decimal_text",
     "exact_complex",
     "guarded",

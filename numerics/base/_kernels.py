@@ -149,6 +149,11 @@ _FORMULAS: dict[str, tuple[tuple[sp.Symbol, ...], Callable[[], sp.Expr]]] = {
         (el.omega, el.Z_left, el.Z_right, el.P, el.Q, el.rightward, el.leftward),
         el.node_amplitude,
     ),
+    "rigid_motion": ((el.M, el.f, el.g, el.t), el.rigid_motion),
+    "state": (
+        (el.omega, el.Z, el.rightward, el.leftward),
+        lambda: list(el.state(el.rightward, el.leftward, el.Z).expand()),
+    ),
     "wave_power": ((el.Z, el.g), el.wave_power),
 }
 

@@ -56,6 +56,8 @@ class Structure:
         self.stop = np.r_[self.position, self.position[-1]]
         self.stretches = [j for j, medium in enumerate(chain.media) if medium.density != 0]
         self.crossing_time = float(self.delay.sum())
+        # Where a mode's scale is set.
+        self.outer_node = 0 if chain.open_left or chain.closed else self.size - 1
         self.pinned = any(site.load.pins for site in self.sites)
 
     @cached_property
@@ -75,7 +77,27 @@ class Structure:
     @property
     def can_trap(self) -> bool:
         """Whether a mode might never leak."""
-        return bool(self.coordinates)
+        return self.closed or bool(self.coordinates)
+
+    @property
+    def closed(self) -> bool:
+        return self.chain.closed
+
+    @property
+    def period(self) -> float:
+        """After how long a uniform string with bare, closed ends repeats itself, but for any drift."""
+        is_bare = self.closed and self.size == 2 and all(node.law.bare for node in self.chain.nodes)
+        return self.crossing_time * (2 if self.anchored[0] == self.anchored[1] else 4) if is_bare else np.inf
+
+    @property
+    def scales_real_modes(self) -> bool:
+        """Whether its left end is sure to move or to be pulled in any mode. An oscillator could shut one in."""
+        return self.closed and not self.coordinates
+
+    @property
+    def is_free(self) -> bool:
+        """Whether it can move for ever as a whole, so that ω = 0 is a double root."""
+        return self.closed and not self.pinned and self.drag == 0
 
     def sides(self, j: int) -> tuple[float, float]:
         return self.impedance[j], self.impedance[j + 1]
@@ -159,17 +181,22 @@ class Structure:
 
 @lru_cache(maxsize=32)
 @precision()
-def structure_of(problem: Problem) -> Structure:
+def structure_of(problem: Problem, also_at: tuple[sp.Expr, ...] = ()) -> Structure:
+    """``also_at`` are points that need a node, though nothing is attached there."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}")
-    chain = chain_of(problem, numeric=True)
+    chain = chain_of(problem, numeric=True, also_at=also_at)
     constants = set()
     for label, quantity in problem._quantities():
         value = problem._value(quantity)
         constants.update(unenclosed(value))
         if value.is_finite and value != 0 and not 1 / MAX_MAGNITUDE <= abs(float(value)) <= MAX_MAGNITUDE:
             raise InputError(f"{label} must be 0 or of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
-    return Structure(chain, min(map(str, constants - {sp.oo, -sp.oo}), default=""), problem.units)
+    structure = Structure(chain, min(map(str, constants - {sp.oo, -sp.oo}), default=""), problem.units)
+    if also_at:
+        plain = structure_of(problem)
+        structure.outer_node = int(np.abs(structure.position - plain.position[plain.outer_node]).argmin())
+    return structure
 
 
 def natural_frequency(structure: Structure) -> sp.Rational:

@@ -5,7 +5,7 @@ from ._claims import check_claim
 from ._cross_checks import CrossChecks
 from ._line_checks import line_checks
 from ._manuscript import check_manuscript, review
-from ._verify import TITLE, compare_solutions, solution_checks, verify
+from ._verify import TITLE, compare_solutions, expansion_for, solution_checks, verify
 
 __all__ = [
     "TITLE",
@@ -17,6 +17,7 @@ __all__ = [
     "check_manuscript",
     "compare_solutions",
     "decimal",
+    "expansion_for",
     "line_checks",
     "measure",
     "review",

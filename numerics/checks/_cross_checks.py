@@ -79,7 +79,11 @@ class CrossChecks:
         """From the far end: each node's coordinates, w just beyond it, and (φ, w) along the stretch before."""
         facing = self.structure.facing
         move = kernels.lambdified([omega, el.phi, el.w, el.Z, el.theta], list(el.across_stretch()), "mpmath")
-        state = [0, 1] if facing.anchored[0] else [1, -1j * frequency * to_mpmath(facing.exact_impedance[0])]
+        state = (
+            [0, frequency * to_mpmath(facing.exact_impedance[1])]
+            if facing.anchored[0]
+            else [1, -1j * frequency * to_mpmath(facing.exact_impedance[0])]
+        )
         for j in range(facing.size):
             impedance = to_mpmath(facing.exact_impedance[j])
 
@@ -114,12 +118,10 @@ class CrossChecks:
         found = self._lowest(working + 20)
         with guarded(working):
             poles = [mp.convert(r.frequency) for r in found]
-            shallow = [
-                p for p, r in zip(poles, found, strict=True) if r.multiplicity == 1 and not (r.trapped or r._hidden)
-            ]
+            shallow = [p for p, r in zip(poles, found, strict=True) if r.multiplicity == 1 and not r._has_unit_norm]
             shallow = [p for p in shallow if -p.imag * self.structure.crossing_time < 100]
             others = [*poles, *(-mp.conj(p) for p in poles if p.real)]
-            return [(p, min([-p.imag, *(abs(p - q) for q in others if q != p)])) for p in shallow[:2]]
+            return [(p, min([-p.imag or p.real, *(abs(p - q) for q in others if q != p)])) for p in shallow[:2]]
 
     def _roots(self, working: int) -> Values:
         kernel = self._kernel([self.derivation.resonance_condition], working)
@@ -137,7 +139,7 @@ class CrossChecks:
                 total += (q.T * (_matrix(law.inertia) * pole**2 + _matrix(law.stiffness)) * q)[0]
                 if j:
                     total += to_mpmath(facing.exact_length[j]) * _energy_integral(along, tension, density * pole**2)
-            yield kernel(pole)[0], total / q[0] ** 2
+            yield kernel(pole)[0], total / (1 if facing.closed else q[0] ** 2)
 
     def _residue(self, working: int) -> Values:
         facing, kernel = self.structure.facing, self._kernel([self.derivation.normalisation], working)
@@ -165,10 +167,9 @@ class CrossChecks:
 
     def _against_lines(self, working: int) -> Values:
         notes, (frequency,) = self.derivation._notes, self._frequencies(0.83 - 0.29j)
-        printed = [notes[label].right for label in ("reflection", "transmission") if label in notes]
-        yield from zip(
-            self._printed(printed, working)(frequency), self._kernel(self._formulas(), working)(frequency), strict=True
-        )
+        if printed := [notes[label].right for label in ("reflection", "transmission") if label in notes]:
+            compact = self._kernel(self._formulas(), working)(frequency)
+            yield from zip(self._printed(printed, working)(frequency), compact, strict=True)
         for pole, _ in self._simple_poles(working)[:1]:
             ours = self._kernel([self.derivation.normalisation], working)(pole)[0]
             yield self._printed([notes["normalisation"].right], working)(pole)[0] / ours, 1
@@ -201,18 +202,21 @@ class CrossChecks:
         )
 
     def precise(self) -> Iterator[Check]:
-        yield self._check("r and t against a sweep of reflections", self._against_sweep, 1)
-        yield self._check("flux balance at the given values", self._flux)
+        if not (closed := self.structure.closed):
+            yield self._check("r and t against a sweep of reflections", self._against_sweep, 1)
+            yield self._check("flux balance at the given values", self._flux)
         if self.derivation.transmission is not None:
             yield self._check("reciprocity", self._reciprocity)
         if not (lowest := self._lowest(self.digits)).certified:
             yield Check(f"resonances certified: {self.title}", "undecided", None, " ".join(lowest.notes))
-        yield self._check("the lines against the compact formulas", self._against_lines, 1)
+        if not closed or self._simple_poles(self.digits):
+            yield self._check("the lines against the compact formulas", self._against_lines, 1)
         if self._has_closed_forms() and len(lowest):
             yield self._check("closed forms against the certified resonances", self._closed_forms)
         if self._simple_poles(self.digits):
             yield self._check("certified resonances solve the condition", self._roots)
             yield self._check("normalisation against quadrature", self._quadrature)
+        if self._simple_poles(self.digits) and not closed:
             yield self._check("normalisation against a contour integral", self._residue)
 
 

@@ -131,7 +131,7 @@ class Trial:
             all_count = self.quantity == "resonance_condition"
             found = (_lowest(p, 12 if wide and not n else 4, digits) for n, p in enumerate(problems))
             zeros = [
-                (p, [r._enclosure()[1] for r in listing if all_count or not (r.trapped or r._hidden)])
+                (p, [r._enclosure()[1] for r in listing if all_count or not r._has_unit_norm])
                 for p, listing in zip(problems, found, strict=True)
             ]
             return [[_Point(p, z.square) for zero in some for z in (zero, zero.mirrored())] for p, some in zeros]

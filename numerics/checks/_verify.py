@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from derive import Problem, derive
 from numerics.base import MAX_VERIFY_DIGITS, AccuracyError, structure_of, whole_number
-from numerics.data import Initial
+from numerics.data import Force, Initial
 from numerics.motion import Solution, solve
 
 from ._checks import Check, Verification
@@ -25,7 +25,7 @@ def verify(problem: Problem, *, digits: int = 30) -> Verification:
     checks = line_checks(derivation._notes, digits)
     if not problem._unvalued():
         cross_checks = CrossChecks(derivation, TITLE, digits)
-        checks += [*cross_checks.precise(), cross_checks.floating_point()]
+        checks += [*cross_checks.precise()] + ([] if derivation.reflection is None else [cross_checks.floating_point()])
     return Verification(tuple(checks))
 
 
@@ -36,19 +36,29 @@ def compare_solutions(spectral: Solution, standard: Solution) -> Iterator[Check]
     name = f"{spectral.method} against the standard solution: {TITLE}"
     detail = f"They differ by {gap:.1e} of the largest displacement; their own estimates allow {allowed:.1e}."
     yield Check(name, "undecided" if allowed > 0.5 else "verified" if gap <= allowed else "refuted", None, detail)
-    if (energy := standard.energy) and energy.initial:
-        drift = float(np.abs(energy.total / energy.initial - 1).max())
-        detail = f"The parts add up to the initial energy to within {drift:.1e}."
+    if (energy := standard.energy) and energy.total.any() and energy.initial < np.inf:
+        drift = energy._imbalance()
+        detail = (
+            f"The parts add up to the initial energy{' and the work' * bool(standard.forces)} to within {drift:.1e}."
+        )
         yield Check(f"energy balance in time: {TITLE}", "verified" if drift < 1e-5 else "refuted", None, detail)
 
 
-def solution_checks(problem: Problem, initial: Initial, x: np.ndarray, t: np.ndarray) -> list[Check]:
+def expansion_for(problem: Problem, forces: Sequence[Force]) -> str:
+    """The GEM where it applies."""
+    chain = structure_of(problem).chain
+    return "gem" if chain.lossless and not chain.closed and not forces else "resolvent"
+
+
+def solution_checks(
+    problem: Problem, initial: Initial, forces: Sequence[Force], x: np.ndarray, t: np.ndarray
+) -> list[Check]:
     """Solve one initial-value problem by two methods that share no formula."""
-    method = "gem" if structure_of(problem).chain.lossless else "resolvent"
+    method = expansion_for(problem, forces)
     # Round numbers tend to lie on a corner of the solution, where an expansion converges slowly.
     x, t = x.min() + np.ptp(x) * (np.arange(41) + 0.382) / 41, np.unique(t)[:: 1 + len(t) // 8]
     try:
-        solutions = [solve(problem, initial, x, t, method=m, strict=False) for m in (method, "standard")]
+        solutions = [solve(problem, initial, x, t, forces=forces, method=m, strict=False) for m in (method, "standard")]
     except AccuracyError as failure:
         return [Check(f"{method} against the standard solution: {TITLE}", "undecided", None, str(failure))]
     return list(compare_solutions(*solutions))

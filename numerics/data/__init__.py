@@ -1,8 +1,10 @@
 """Initial data: finding it on the string, and holding it as polynomial panels."""
 
-from ._data import Data, data_of
+from ._data import Data
 from ._defaults import default_frequency, default_grid, default_pole_count
+from ._force import Force
 from ._initial import DIRECTIONS, Initial, Samples
+from ._layout import data_of
 from ._panels import EPS, RESOLVED_PHASE, TERMS, Fitter, Function, Panels, chebyshev_rule, gauss, points_in, subdivided
 from ._start import Start, start_of
 
@@ -13,6 +15,7 @@ __all__ = [
     "TERMS",
     "Data",
     "Fitter",
+    "Force",
     "Function",
     "Initial",
     "Panels",

@@ -24,6 +24,7 @@ from flint import acb, arb
 from derive import InputError
 from numerics.base import MAX_MAGNITUDE, ball, precision
 
+from ._initial import Subject
 from ._intervals import BITS, Cell, bound_nearby, size, switches
 from ._panels import EPS, TERMS, Function, chebyshev_rule, points_in
 
@@ -60,16 +61,20 @@ class Chart:
     spikes: tuple[tuple[float, float], ...] = ()
 
 
-def no_decay(name: str) -> InputError:
-    return InputError(f"the initial {name} does not decay along the open string: it must tend to 0 far away")
+class NoDecay(InputError):
+    """Only a finite part of the profile can be held."""
 
 
-def unbounded(name: str, x: float) -> InputError:
-    return InputError(f"the initial {name} is unbounded near x = {round(x, 9) + 0:.6g}")
+def no_decay(name: Subject) -> InputError:
+    return NoDecay(f"the {name} does not decay along the open string")
 
 
-def not_real(name: str, x: float) -> InputError:
-    return InputError(f"the initial {name} is not a finite real number at x = {x:.6g}")
+def unbounded(name: Subject, x: float) -> InputError:
+    return InputError(f"the {name} is unbounded near {name.variable} = {round(x, 9) + 0:.6g}")
+
+
+def not_real(name: Subject, x: float) -> InputError:
+    return InputError(f"the {name} is not a finite real number at {name.variable} = {x:.6g}")
 
 
 def _middle(start: float, stop: float) -> float:
@@ -87,7 +92,7 @@ def _middle(start: float, stop: float) -> float:
 
 
 class _Charting:
-    def __init__(self, x: sp.Symbol, name: str) -> None:
+    def __init__(self, x: sp.Symbol, name: Subject) -> None:
         self.x, self.name = x, name
         self.peak = arb(0)
         self.pieces: list[_Piece] = []
@@ -165,7 +170,9 @@ class _Charting:
         return []
 
     def _too_large(self, x: float) -> InputError:
-        return InputError(f"the initial {self.name} is larger than the limit of {MAX_MAGNITUDE:g} near x = {x:.6g}")
+        return InputError(
+            f"the {self.name} is larger than the limit of {MAX_MAGNITUDE:g} near {self.name.variable} = {x:.6g}"
+        )
 
     def _crossing(self, piece: _Piece) -> list[float]:
         """Neighbouring floats between which a switch moves, if its two ends show one."""
@@ -242,7 +249,7 @@ class _Evaluator:
     @precision(BITS)
     def _precise(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
         if len(x) > _MOST_BALLS:
-            raise InputError(f"the initial {self._charting.name} has finer detail than floating point can evaluate")
+            raise InputError(f"the {self._charting.name} has finer detail than floating point can evaluate")
         values = np.empty(len(x))
         for n, (row, point) in enumerate(zip(rows.tolist(), x.tolist(), strict=True)):
             formula, level = self._pieces[row].formula, NEGLIGIBLE * self._charting.peak
@@ -279,7 +286,9 @@ def _refuse_growth(charting: _Charting, formula: sp.Expr, low: float, high: floa
 
 @lru_cache(maxsize=32)
 @precision(BITS)
-def chart_formula(formula: sp.Expr, x: sp.Symbol, kernel: Function, name: str, low: float, high: float) -> Chart | None:
+def chart_formula(
+    formula: sp.Expr, x: sp.Symbol, kernel: Function, name: Subject, low: float, high: float
+) -> Chart | None:
     """None if the formula is zero on low < x < high. ``kernel`` evaluates it in floating point."""
     charting = _Charting(x, name)
     _refuse_growth(charting, formula, low, high)
@@ -292,7 +301,7 @@ def chart_formula(formula: sp.Expr, x: sp.Symbol, kernel: Function, name: str, l
     spikes = [(at, height) for at, height in spikes if height > max(1e-4 * float(charting.peak), 1e-300)]
     if not rows.size:
         if spikes:
-            raise InputError(f"the initial {name} near x = {spikes[0][0]:.6g} is too narrow for floating point")
+            raise InputError(f"the {name} near {name.variable} = {spikes[0][0]:.6g} is too narrow for floating point")
         return None
     charting.refuse_pole(formula)
     starts, stops = (np.array([pieces[n][end] for n in rows]) for end in (0, 1))
@@ -312,8 +321,8 @@ def chart_formula(formula: sp.Expr, x: sp.Symbol, kernel: Function, name: str, l
     if charting.unsettled:
         first, last = min(p.start for p in charting.unsettled), max(p.stop for p in charting.unsettled)
         assumed = (
-            f"Interval arithmetic could not settle the initial {name} between x = {first:.3g} and {last:.3g}, so it "
-            "was only sampled there: a narrow feature may have been missed."
+            f"Interval arithmetic could not settle the {name} between {name.variable} = {first:.3g} and {last:.3g}, so "
+            "it was only sampled there: a narrow feature may have been missed."
         )
     finest = float((stops - starts).min())
     return Chart(function, starts[0], stops[-1], np.array(breaks), probes.ravel(), finest, assumed, tuple(spikes))

@@ -2,29 +2,51 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from derive import Problem
 from numerics.base import natural_frequency, structure_of
 
-from ._data import data_of
+from ._endless import energetic_span
+from ._force import Force
 from ._initial import Initial
-from ._start import start_of
+from ._layout import data_of
+from ._start import Start, start_of
+from ._survey import survey
 
 
-def default_grid(problem: Problem, initial: Initial | None) -> tuple[np.ndarray, np.ndarray]:
+def _data_span(start: Start) -> list[float]:
+    data = data_of(start, 1e-3)
+    if data.sight is None:
+        return [edge for share in data.shares.values() for edge in share.edges[[0, -1]]]
+    reach = 10 / (float(natural_frequency(start.structure)) * start.structure.slowness.max())
+    return np.clip(energetic_span(start)[0], *(start.structure.position[[0, -1]] + [-reach, reach])).tolist()
+
+
+def _signal_time(start: Start) -> float:
+    """When the last signal ends, or some cycles of the structure if one goes on."""
+    cycles, ends = 10 * np.pi / float(natural_frequency(start.structure)), [0.0]
+    for _, subject, signal in start.signals:
+        panels = survey(signal, subject, np.zeros(1), 0, 100 * cycles, 1e-3).panels
+        ends += [panels.edges[-1] if panels.edges[-1] < 90 * cycles else panels.edges[0] + cycles] if panels else []
+    return max(ends)
+
+
+def default_grid(
+    problem: Problem, initial: Initial | None, forces: Sequence[Force] = ()
+) -> tuple[np.ndarray, np.ndarray]:
     """Points that span the structure and the data, and times in which a wave crosses them all."""
-    structure = structure_of(problem)
-    places = [*structure.position[[0, -1]]]
-    if initial is not None:
-        places += [
-            edge for share in data_of(start_of(problem, initial), 1e-3).shares.values() for edge in share.edges[[0, -1]]
-        ]
-    slowness = structure.slowness[structure.channels[0]]
+    start = start_of(problem, initial or Initial(), forces)
+    structure = start.structure
+    places = [*structure.position[[0, -1]], *(_data_span(start) if initial else ())]
+    slowness = structure.slowness[structure.stretches[0] if structure.closed else structure.channels[0]]
     margin = 0.5 * np.ptp(places) or 2 * np.pi / (float(natural_frequency(structure)) * slowness)
     low, high = np.clip([min(places) - margin, max(places) + margin], *structure.ends)
     x = np.linspace(low, high, 401)
-    return x, np.linspace(0, float(f"{np.ptp(structure.travel_time(x)):.1e}"), 5)
+    last = np.ptp(structure.travel_time(x)) * (1 + structure.closed) + _signal_time(start)
+    return x, np.linspace(0, float(f"{last:.1e}"), 5)
 
 
 def default_frequency(problem: Problem, poles: np.ndarray) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -105,6 +105,19 @@ class Initial(AsCode):
                 raise InputError("support must be a pair (from, to), in that order")
 
 
+class Subject(NamedTuple):
+    """What a function is, and what it is a function of, for messages."""
+
+    words: str
+    variable: str = "x"
+
+    def __str__(self) -> str:
+        return self.words
+
+
+DISPLACEMENT, VELOCITY = Subject("initial displacement"), Subject("initial velocity")
+
+
 @dataclass(frozen=True)
 class Profile:
     """A function of x. It has a ``formula`` and its variable, or ``samples``, or ``opaque`` says why it has neither."""
@@ -115,17 +128,17 @@ class Profile:
     opaque: str = ""
 
 
-def profile_of(value: Any, name: str, problem: Problem) -> Profile | None:
+def profile_of(value: Any, name: Subject, problem: Problem) -> Profile | None:
     """None stands for data that is zero everywhere."""
     if isinstance(value, Samples):
         return Profile(value._function(value.interpolation), samples=value) if value.values.any() else None
     if isinstance(value, sp.Expr):
         expression = problem._value(value)
-        return None if expression == 0 else _formula_profile(expression, name)
+        return None if expression == 0 else formula_profile(expression, name)
     return None if isinstance(value, str) else Profile(_on_arrays(value, name), opaque="is a Python function")
 
 
-def _on_arrays(function: Any, name: str) -> Function:
+def _on_arrays(function: Any, name: Subject) -> Function:
     def evaluate(x: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
             try:
@@ -133,7 +146,7 @@ def _on_arrays(function: Any, name: str) -> Function:
             except (TypeError, ValueError):
                 values = np.array([_at_point(function, point) for point in x.tolist()])
         if np.iscomplexobj(values) and np.any(np.abs(values.imag) > 0):
-            raise InputError(f"the initial {name} must be real")
+            raise InputError(f"the {name} must be real")
         return np.asarray(values.real, dtype=float)
 
     return evaluate
@@ -148,9 +161,9 @@ def _at_point(function: Any, x: float) -> Any:
 
 @lru_cache(maxsize=32)
 @precision(200)
-def _formula_profile(expression: sp.Expr, name: str) -> Profile:
+def formula_profile(expression: sp.Expr, name: Subject) -> Profile:
     if unknown := sorted(s.name for s in expression.free_symbols if s.name != "x"):
-        raise InputError(f"the initial {name} uses {', '.join(unknown)}, which has no value")
+        raise InputError(f"the {name} uses {', '.join(unknown)}, which has no value")
     x = sp.Symbol("x", real=True)
     expression = without_floats(expression.xreplace(dict.fromkeys(expression.free_symbols, x)))
     expression = expression.replace(sp.Mod, lambda a, b: a - b * sp.floor(a / b))
@@ -167,7 +180,7 @@ def _formula_profile(expression: sp.Expr, name: str) -> Profile:
     try:
         kernel = lambdified([x, *names], ready, "scipy" if special else "numpy")
     except NotImplementedError:
-        raise InputError(f"the initial {name} holds a function that cannot be evaluated: {expression}") from None
+        raise InputError(f"the {name} holds a function that cannot be evaluated: {expression}") from None
     values = [np.float64(complex(ball(constant)).real) for constant in constants]
     function = _on_arrays(lambda points: kernel(points, *values), name)
     if what := obstacle(expression, x):

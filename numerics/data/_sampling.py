@@ -7,6 +7,7 @@ import numpy as np
 from derive import InputError
 
 from ._chart import Chart, no_decay, not_real, unbounded
+from ._initial import Subject
 from ._panels import EPS, Function
 
 _NEGLIGIBLE = 1e-16
@@ -23,7 +24,7 @@ def _probes(nodes: np.ndarray, low: float, high: float) -> np.ndarray:
     return np.unique(points[(points > low) & (points < high)])
 
 
-def _finite(function: Function, name: str) -> Function:
+def _finite(function: Function, name: Subject) -> Function:
     def checked(x: np.ndarray) -> np.ndarray:
         values = function(x)
         if (bad := ~np.isfinite(values)).any():
@@ -38,7 +39,7 @@ def _finite(function: Function, name: str) -> Function:
     return checked
 
 
-def _refuse_blow_up(x: np.ndarray, size: np.ndarray, name: str) -> None:
+def _refuse_blow_up(x: np.ndarray, size: np.ndarray, name: Subject) -> None:
     top = int(size.argmax())
     if abs(x[top]) < 2.0 ** (_FARTHEST - 10):
         closeness = max(1e-9 * abs(x[top]), 2.0 ** (_NEAREST + 10))
@@ -46,7 +47,7 @@ def _refuse_blow_up(x: np.ndarray, size: np.ndarray, name: str) -> None:
             raise unbounded(name, x[top])
 
 
-def _readings(function: Function, name: str, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _readings(function: Function, name: Subject, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """|function| at the probes. Overflow in a tail that has already died away is dropped."""
     size = np.abs(function(x))
     known = np.flatnonzero(np.isfinite(size))
@@ -61,13 +62,15 @@ def _readings(function: Function, name: str, x: np.ndarray) -> tuple[np.ndarray,
     return x, size if np.isfinite(size).all() else np.abs(_finite(function, name)(x))
 
 
-def chart_function(function: Function, why: str, name: str, nodes: np.ndarray, low: float, high: float) -> Chart | None:
+def chart_function(
+    function: Function, why: str, name: Subject, nodes: np.ndarray, low: float, high: float
+) -> Chart | None:
     """None if the function is zero at every probe. ``why`` says why it cannot be bounded."""
     x, size = _readings(function, name, _probes(nodes, low, high))
     bounded = bool(np.isfinite(high - low))
     if not size.any():
         if not bounded:
-            raise InputError(f"the initial {name} is 0 wherever it was sampled: give 0 itself, or its support")
+            raise InputError(f"the {name} is 0 wherever it was sampled: give 0 itself, or its support")
         return None
     peak = size.max()
     if size[np.abs(x) > 2.0 ** (_FARTHEST - 2)].max(initial=0) > _NEGLIGIBLE * peak:
@@ -82,7 +85,5 @@ def chart_function(function: Function, why: str, name: str, nodes: np.ndarray, l
     # Probes crowd round each centre; one in each small cell is enough to check a fit against.
     _, spread = np.unique(np.round(x[inside] / width * 2000), return_index=True)
     narrow = f"1/{_ACROSS} of its support" if bounded else "1% of its distance from x = 0 and from the outer elements"
-    assumed = (
-        f"The initial {name} {why}, so it was only sampled: it is assumed to have no feature narrower than {narrow}."
-    )
+    assumed = f"The {name} {why}, so it was only sampled: it is assumed to have no feature narrower than {narrow}."
     return Chart(_finite(function, name), start, stop, np.zeros(0), x[inside][spread], width, assumed)

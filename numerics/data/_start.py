@@ -2,28 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from derive import InputError, Problem
 from derive.text import did_you_mean
-from numerics.base import Structure, structure_of
+from numerics.base import MAX_MAGNITUDE, Structure, structure_of
 
-from ._initial import DIRECTIONS, Initial, Profile, profile_of
+from ._force import Force, signal_of
+from ._initial import DIRECTIONS, DISPLACEMENT, VELOCITY, Initial, Profile, Subject, profile_of
+from ._panels import EPS
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """``struck`` has the velocities given to nodes, and ``inner`` their given coordinates with their velocities."""
+    """``struck`` has the velocities given to nodes, and ``inner`` their given coordinates with their velocities.
+
+    ``signals`` are the forces', each with its node. The motion is wanted at the points ``watched``, for a ``duration``.
+    """
 
     structure: Structure
-    profiles: dict[str, Profile | None]
+    profiles: dict[Subject, Profile | None]
     direction: int
     support: tuple[float, float]
     struck: dict[int, float]
     inner: dict[int, np.ndarray]
+    signals: list[tuple[int, Subject, Profile]]
+    watched: np.ndarray
+    duration: float
 
 
 def _number(problem: Problem, value: sp.Expr, what: str) -> float:
@@ -63,15 +73,45 @@ def _inner_states(problem: Problem, structure: Structure, initial: Initial) -> d
     return states
 
 
-def start_of(problem: Problem, initial: Initial) -> Start:
+def _places(problem: Problem, forces: Sequence[Force]) -> tuple[sp.Expr, ...]:
+    for n, force in enumerate(forces, 1):
+        if not isinstance(force, Force):
+            raise InputError(f"force {n} must be a Force, not {type(force).__name__}")
+        if not abs(_number(problem, force.at, f"force {n}")) <= MAX_MAGNITUDE:
+            raise InputError(f"force {n} must lie within {MAX_MAGNITUDE:g} of x = 0")
+        for side, end, beyond in (("left", problem.left, -1), ("right", problem.right, 1)):
+            if end and problem._compare(force.at, end.at) == beyond:
+                raise InputError(f"force {n} at {force.at} lies beyond the {side} end at {end.at}")
+    # A force within rounding of an element is on it.
+    nodes, points = structure_of(problem).position, [problem._value(force.at) for force in forces]
+    return tuple(point for point in points if np.abs(nodes - float(point)).min() > 8 * EPS * abs(float(point)))
+
+
+def start_of(
+    problem: Problem, initial: Initial | None, forces: Sequence[Force] = (), x: Any = (), t: Any = ()
+) -> Start:
+    forces = [forces] if isinstance(forces, Force) else list(forces)
+    initial = Initial() if initial is None and forces else initial
     if not isinstance(initial, Initial):
         raise InputError(f"expected Initial data, not {type(initial).__name__}")
-    structure = structure_of(problem)
+    places = _places(problem, forces)
+    structure, signals = structure_of(problem, places) if places else structure_of(problem), []
+    for n, force in enumerate(forces, 1):
+        j, subject = (
+            int(np.abs(structure.position - float(problem._value(force.at))).argmin()),
+            Subject(f"signal of force {n}", "t"),
+        )
+        if (signal := signal_of(force, subject, problem)) and not structure.anchored[j]:
+            signals.append((j, subject, signal))
+    given = {DISPLACEMENT: initial.displacement, VELOCITY: initial.velocity}
     return Start(
         structure,
-        {name: profile_of(getattr(initial, name), name, problem) for name in ("displacement", "velocity")},
+        {subject: profile_of(value, subject, problem) for subject, value in given.items()},
         DIRECTIONS[initial.velocity] if isinstance(initial.velocity, str) else 0,
         (-np.inf, np.inf) if initial.support is None else initial.support,
         _struck_nodes(problem, structure, initial),
         _inner_states(problem, structure, initial),
+        signals,
+        np.asarray(x, dtype=float),
+        float(np.max(t, initial=0)),
     )

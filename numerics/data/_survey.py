@@ -10,7 +10,7 @@ from derive import InputError
 from numerics.base import MAX_MAGNITUDE
 
 from ._chart import NEGLIGIBLE, Chart, chart_formula
-from ._initial import Profile
+from ._initial import Profile, Subject
 from ._panels import EPS, TERMS, Fitter, Panels
 from ._sampling import chart_function
 
@@ -43,7 +43,7 @@ def _spikes(chart: Chart, values: np.ndarray, panels: Panels) -> list[tuple[floa
     return [*chart.spikes, *[(x[lost.argmax()], lost.max())] * bool(lost.max() > 1e-4 * np.abs(values).max())]
 
 
-def survey(profile: Profile, name: str, nodes: np.ndarray, low: float, high: float, cutoff: float = 0) -> Survey:
+def survey(profile: Profile, name: Subject, nodes: np.ndarray, low: float, high: float, cutoff: float = 0) -> Survey:
     """Panels for a profile on low < x < high, with edges at the nodes. Tails below ``cutoff`` of the peak are cut."""
     if profile.samples is not None:
         return Survey(_spline_panels(profile, profile.samples.x, nodes, low, high))
@@ -54,7 +54,7 @@ def survey(profile: Profile, name: str, nodes: np.ndarray, low: float, high: flo
     if chart is None or not (values := chart.function(chart.probes)).any():
         return Survey()
     if (peak := float(np.abs(values).max())) > MAX_MAGNITUDE:
-        raise InputError(f"the initial {name} reaches {peak:.2g}; the limit is {MAX_MAGNITUDE:g}")
+        raise InputError(f"the {name} reaches {peak:.2g}; the limit is {MAX_MAGNITUDE:g}")
     start, stop = _support(chart, np.abs(values) > NEGLIGIBLE * peak)
     fixed = np.unique(np.clip(np.r_[start, stop, nodes, chart.breaks], start, stop))
     fitter = Fitter(chart.function, 24 * EPS * peak, 32 * EPS * chart.finest, chart.probes, np.zeros(0))
@@ -62,16 +62,14 @@ def survey(profile: Profile, name: str, nodes: np.ndarray, low: float, high: flo
     if panels.peak > 1e3 * peak:
         panels, error = replace(fitter, tolerance=24 * EPS * panels.peak).fit(fixed)
     if error > 1e-3 * peak:
-        raise InputError(
-            f"the initial {name} has finer detail than the limit of {fitter.most_panels:,} panels can hold"
-        )
+        raise InputError(f"the {name} has finer detail than the limit of {fitter.most_panels:,} panels can hold")
     widths = np.diff(panels.edges)
     if widths.min() < 1e-4 * min(chart.finest, stop - start) and len(widths) < 3000:
         panels = fitter.merged(panels, fixed)
     notes = [chart.assumed] * bool(chart.assumed)
     if spikes := _spikes(chart, values, panels):
         at, height = max(spikes, key=lambda spike: spike[1])
-        notes.append(f"The initial {name} has a feature near x = {at:.6g} that is too narrow for floating point.")
+        notes.append(f"The {name} has a feature near {name.variable} = {at:.6g} that is too narrow for floating point.")
         error += height
     cutoff = max(cutoff, 10 * NEGLIGIBLE)
     return Survey(_without_tails(panels, cutoff), error + cutoff * panels.peak, tuple(notes))

@@ -77,12 +77,12 @@ class Setting:
         if initial.support is not None:
             raise too_rough("it is cut off at the ends of its support")
         formulas = []
-        for name, profile in start.profiles.items():
+        for subject, profile in start.profiles.items():
             if profile and not profile.formula:
-                raise too_rough(f"the {name} {profile.opaque or 'is sampled'}")
+                raise too_rough(f"the {subject} {profile.opaque or 'is sampled'}")
             formulas.append(profile.formula[0] if profile and profile.formula else sp.S.Zero)
             if formulas[-1].has(*_NOT_ANALYTIC):
-                raise too_rough(f"the {name} has a corner or a jump")
+                raise too_rough(f"the {subject} has a corner or a jump")
         f, g = formulas
         self.formulas = {
             j: (f, g - start.direction * f.diff(self.x) / structure.exact_slowness[j]) for j in structure.stretches

@@ -106,7 +106,11 @@ def solve_to_digits(
     output_grid(structure, list(map(float, x)), list(map(float, t)))
     if len(x) * len(t) > MOST_POINTS:
         raise InputError(f"digits are for at most {MOST_POINTS} points, not {len(x) * len(t):,}: choose a few x and t")
-    size, working, before = data_of(start_of(problem, initial)).scale or 1.0, digits + _SPARE_DIGITS, arb.pos_inf()
+    size, working, before = (
+        data_of(start_of(problem, initial, (), x, list(map(float, t)))).scale or 1.0,
+        digits + _SPARE_DIGITS,
+        arb.pos_inf(),
+    )
     while True:
         ours, theirs = _both(problem, initial, x, t, working, size)
         with precision(bits_for(working + 20)):

@@ -2,11 +2,12 @@
 
 from ._attempt import Attempt, OutOfReach, Request, largest_difference, peak_of
 from ._detail import bandwidth, hidden_decay, lost_detail
-from ._energy import PARTS, Energy, doubtful_share, energy_of
+from ._energy import PARTS, Energy, doubtful_share, energy_of, with_infinities
 from ._transforms import Grid, Sources, damped_sum, momentum
-from ._waves import Field, FourierWave, PanelWave, Ringing, Wave, entry_times
+from ._waves import FOLLOWED, Field, FourierWave, PanelWave, Ringing, Wave, entry_times
 
 __all__ = [
+    "FOLLOWED",
     "PARTS",
     "Attempt",
     "Energy",
@@ -29,4 +30,5 @@ __all__ = [
     "lost_detail",
     "momentum",
     "peak_of",
+    "with_infinities",
 ]

@@ -9,7 +9,7 @@ import numpy as np
 
 from numerics.data import EPS, Data
 
-from ._waves import Field
+from ._waves import FOLLOWED, Field
 
 
 class OutOfReach(Exception):
@@ -30,6 +30,12 @@ class Request:
     def scale(self) -> float:
         """The size to expect of what is asked for."""
         return self.data.speed if self.order else self.data.scale
+
+    @property
+    def crossings(self) -> float:
+        """How many steps the standard method needs. A motion that repeats itself is followed only so far."""
+        data = self.data
+        return data.structure.crossings(max(min(self.t.max(), FOLLOWED * data.period) - data.lull, 0))
 
     @cached_property
     def _at_start(self) -> np.ndarray:

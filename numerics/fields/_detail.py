@@ -38,6 +38,9 @@ def _shapes(data: Data, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
             for n in {n for n in (0, -1) if panels.edges[n] in data.structure.bounds(j)}:
                 durations[n] /= np.clip(_phase_across(terms[n] / (data.speed if order else data.scale)), 1e-30, 1)
             shapes.append((durations, terms))
+    shapes += [
+        (np.diff(s.edges), s.detail() * (data.speed if order else data.scale) / s.peak) for _, s, _ in data.forces
+    ]
     return shapes
 
 

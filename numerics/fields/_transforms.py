@@ -170,13 +170,16 @@ class Sources:
         return np.asarray(kernels.formula("string_source")(omega, structure.density[j], f, g))
 
     def on_nodes(self) -> dict[int, np.ndarray]:
-        """The force on each coordinate of each node that starts to move, indexed [coordinate, ω]."""
+        """The force on each coordinate of each node that starts to move or is driven, indexed [coordinate, ω]."""
         source, forces = kernels.formula("scatterer_source"), {}
         for j, (f, g) in self.data.states.items():
             site = self.data.structure.sites[j]
             if site.inertia.any() or site.friction.any():
                 inertial = source(self.omega, 1, 0, (site.inertia @ f)[:, None], (site.inertia @ g)[:, None])
                 forces[j] = inertial + source(0, 0, 1, (site.friction @ f)[:, None], 0)
+        for j, signal, _ in self.data.forces:
+            on_string = np.eye(self.data.structure.sites[j].size, 1)
+            forces[j] = forces.get(j, 0) + on_string * self._integrate(signal, -1, 0)
         return forces
 
     def on_string(self) -> dict[int, np.ndarray]:

@@ -20,6 +20,13 @@ from ._transforms import Grid, damped_sum
 
 # The most phase, either side of its middle, that one block of interpolation spans.
 _BLOCK_PHASE = 160
+# For how many periods a motion that repeats itself is followed.
+FOLLOWED = 1.5
+
+
+def whole_periods(s: np.ndarray, period: float) -> np.ndarray:
+    """How many periods to take off a time, to bring it well within the part of the motion that was followed."""
+    return np.maximum(np.floor(s / period - 0.25), 0) if period < np.inf else np.zeros(())
 
 
 class Wave(Protocol):
@@ -36,18 +43,19 @@ def _even_edges(start: float, stop: float, bandwidth: float) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Ringing:
-    """Re Σ amplitude·e^{−iωs}, plus a constant."""
+    """Re Σ amplitude·e^{−iωs}, plus constant + slope·s."""
 
     omega: np.ndarray
     amplitude: np.ndarray
     constant: float = 0
+    slope: float = 0
 
     def edges(self, start: float, stop: float) -> np.ndarray:
         return _even_edges(start, stop, np.abs(self.omega).max(initial=0))
 
     def __call__(self, s: np.ndarray, order: int = 0) -> np.ndarray:
         if not self.omega.size:
-            return np.full(s.shape, 0.0 if order else float(self.constant))
+            return np.full(s.shape, float(self.slope)) if order else self.constant + self.slope * s
         if s.size > 1000 and (span := np.ptp(s)) * np.abs(self.omega).max(initial=0) * TERMS < s.size and span:
             return Panels.sample(lambda points: self._summed(points, order), self.edges(s.min(), s.max()))(s)
         return self._summed(s.ravel(), order).reshape(s.shape)
@@ -55,7 +63,7 @@ class Ringing:
     def _summed(self, s: np.ndarray, order: int) -> np.ndarray:
         with np.errstate(over="ignore", invalid="ignore"):
             values = damped_sum(self.omega, self.amplitude * (-1j * self.omega) ** order, s).real
-        return values if order else values + self.constant
+        return values + (self.slope if order else self.constant + self.slope * s)
 
 
 @dataclass(frozen=True)
@@ -81,16 +89,23 @@ class FourierWave:
 
 @dataclass(frozen=True)
 class PanelWave:
-    """Within ``blur``, and the rounding of s, of a jump it is the mean of the two sides."""
+    """Within ``blur``, and the rounding of s, of a jump it is the mean of the two sides.
+
+    After each ``period`` it repeats itself, raised by ``drift``.
+    """
 
     panels: Panels
     blur: float
+    period: float = np.inf
+    drift: float = 0
 
     def edges(self, start: float, stop: float) -> np.ndarray:
         return np.unique(np.clip(np.r_[start, self.panels.edges, stop], start, stop))
 
     def __call__(self, s: np.ndarray, order: int = 0, slip: np.ndarray | float = 0) -> np.ndarray:
-        return (self._slope if order else self.panels).centred(s, self.blur + 256 * EPS * np.abs(s) + slip)
+        blur, turns = self.blur + 256 * EPS * np.abs(s) + slip, whole_periods(s, self.period)
+        values = (self._slope if order else self.panels).centred(s - turns * self.period if turns.any() else s, blur)
+        return values if order or not self.drift else values + turns * self.drift
 
     @cached_property
     def _slope(self) -> Panels:

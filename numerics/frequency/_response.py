@@ -106,7 +106,7 @@ def amplitude_at(structure: Structure, omega: np.ndarray, waves: Waves, j: int) 
 
 @dataclass(frozen=True)
 class Scattering:
-    """r and t at each frequency. ``transmission`` is None when only one end is open."""
+    """r and t at each frequency. t is None unless both ends are open, and r is None if neither is."""
 
     omega: Any
     reflection: Any
@@ -199,6 +199,8 @@ def scattering(problem: Problem, omega: Any, *, digits: int | None = None) -> Sc
     0.500+0.500j
     """
     structure = structure_of(problem)
+    if structure.closed:
+        return Scattering(omega, None, None)
     facing = structure.facing
     if digits is not None:
         reflection, transmission = map(to_mpc, _precise(facing, omega, whole_number(digits, "digits", MAX_DIGITS)))

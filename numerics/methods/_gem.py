@@ -24,7 +24,11 @@ from ._spectral import Key, Spectra, Window, solve_spectrally
 _DECAY = 36
 
 
-def require_lossless(structure: Structure) -> None:
+def require_gem(structure: Structure) -> None:
+    if structure.closed:
+        raise InputError(
+            "the GEM needs an open end: for a closed string use the sem method, which sums its normal modes"
+        )
     if not structure.chain.lossless:
         raise InputError(
             "the GEM needs a lossless structure, because a dashpot makes the operator non-self-adjoint: "

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from numerics.base import CertificateError, Structure, kernels
-from numerics.data import Data
+from numerics.base import CertificateError, Structure, counted, kernels
+from numerics.data import Data, gauss
 from numerics.fields import OutOfReach, Sources, momentum
-from numerics.poles import Enclosure, condition_of, find_roots, unit_mode
+from numerics.poles import Enclosure, condition_of, find_roots, mode_scale, unit_mode
 
 from ._resolvent import transformed_waves
 from ._spectral import Key
@@ -40,7 +40,7 @@ def affordable_frequency(data: Data) -> float:
     """The frequency below which lie as many poles as can be handled in reasonable time."""
     structure = data.structure
     panels = sum(len(share.edges) for share in data.shares.values())
-    poles = min(_MOST_POLES, 3_000_000 // (panels + 1), 400_000 // structure.size**2 + 50)
+    poles = min(_MOST_POLES, 3_000_000 // (panels + 1), 150_000 // structure.size + 50)
     return np.pi * poles / structure.crossing_time if structure.crossing_time else np.inf
 
 
@@ -93,7 +93,7 @@ class Poles:
         self._rings = _clusters(zeros, time_scale)
         clustered = {member for _, _, members in self._rings for member in members}
         self._simple = [n for n in range(len(zeros)) if n not in clustered]
-        modes = [unit_mode(structure, zeros[n]) for n in self._simple]
+        modes = [unit_mode(structure, zeros[n]) for n in counted(self._simple, "Finding modes")]
         sizes = (structure.size + 1, structure.size + 1, *(site.size for site in structure.sites))
         self._rightward, self._leftward, *self._coordinates = (
             np.array([mode[part] for mode in modes], dtype=complex).reshape(-1, size).T
@@ -121,8 +121,9 @@ class Poles:
             overlap += (force * self._coordinates[j]).sum(axis=0)
         strength = kernels.formula("mode_amplitude")(omega, overlap, 1)
         at_outer_node = np.full(len(self.zeros), np.nan, dtype=complex)
+        usual = mode_scale(structure, self._rightward, self._coordinates)
         at_outer_node[self._simple] = strength * np.where(
-            _undamped(omega), 1, self._coordinates[0 if structure.chain.open_left else -1][0]
+            _undamped(omega) & (not structure.scales_real_modes), 1, usual
         )
         strength = strength * np.where(omega.real > 0, 2, 1)
         amplitudes = {(j, direction): strength * modes[direction][j] for j, direction in keys}
@@ -137,12 +138,24 @@ class Poles:
         return Residues(omega, amplitudes, at_outer_node)
 
 
-def static_displacement(data: Data) -> float:
-    """The term from ω = 0."""
+def whole_motion(data: Data) -> tuple[float, float]:
+    """The term from ω = 0: a displacement of the whole string, and its velocity."""
     structure = data.structure
     if structure.pinned:
-        return 0.0
+        return 0.0, 0.0
     impulse = sum(momentum(data, j) for j in data.shares)
     impulse += sum(force[0].real for force in Sources(data, np.zeros(1)).on_string().values())
-    ends = structure.impedance[[0, -1]]
-    return float(kernels.formula("static_displacement")(*ends, float(structure.drag), impulse))
+    if not structure.is_free:
+        ends = structure.impedance[[0, -1]]
+        return float(kernels.formula("static_displacement")(*ends, float(structure.drag), impulse)), 0.0
+    shapes = [site.shape(np.zeros(1))[:, 0].real for site in structure.sites]
+    weights = [shape @ site.inertia for shape, site in zip(shapes, structure.sites, strict=True)]
+    mass = structure.impedance @ structure.delay + sum(map(np.dot, weights, shapes))
+    moment = sum(structure.density[j] * share.f.integral for j, share in data.shares.items() if share.f)
+    moment += sum(weights[j] @ state[0] for j, state in data.states.items())
+    # An impulse that comes late leaves the string behind by the time that it waited.
+    for _, signal, _ in data.forces:
+        times, widths = gauss(signal.edges)
+        moment -= (widths * times * signal(times)).sum()
+    start, later = (float(kernels.formula("rigid_motion")(mass, f, impulse, t)) for f, t in ((moment, 0), (0, 1)))
+    return start, later

@@ -88,7 +88,7 @@ class _Resolvent:
         return np.inf
 
     def layout(self, accuracy: float, trial: int) -> tuple[float, float]:
-        damping = np.log(300 / accuracy) + trial
+        damping = np.log((10_000 if self.window.data.structure.closed else 300) / accuracy) + trial
         magnification = np.log(np.clip(accuracy / 1e-12, 8, 300))
         period = max(self.window.last * damping / magnification, 1.5 * self.window.span) * (1 + 0.13 * trial)
         return period, damping / period

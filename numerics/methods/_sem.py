@@ -14,7 +14,7 @@ from numerics.data import Data
 from numerics.fields import Attempt, Field, Request, Ringing, Wave, bandwidth, largest_difference
 from numerics.poles import Enclosure, condition_of, growth_rate
 
-from ._residues import Poles, affordable_frequency, all_roots, static_displacement
+from ._residues import Poles, affordable_frequency, all_roots, whole_motion
 
 # Deeper poles than this many factors of e across the data would overflow. They are left out, and the
 # front is put back until they have decayed.
@@ -25,7 +25,7 @@ _PATIENCE = 400
 
 @dataclass(frozen=True)
 class Expansion:
-    """The SEM's terms: u ≈ static + Σ amplitude·φ(x)·e^{−iωt}, plus the mirror partners' conjugates.
+    """The SEM's terms: u ≈ static + drift·t + Σ amplitude·φ(x)·e^{−iωt}, plus the mirror partners' conjugates.
 
     φ is ``Resonance.mode``. A pole in a merged or nearly merged pair has no amplitude of its own, and
     shows NaN. The sum holds where t ≥ ``front``, which has one value for each output x.
@@ -37,39 +37,44 @@ class Expansion:
     static: float
     front: np.ndarray
     unmasked: np.ndarray
+    drift: float = 0
 
 
 def front(data: Data, x: np.ndarray) -> np.ndarray:
     """The time from which the expansion holds at each x."""
     structure = data.structure
     sources = np.concatenate([structure.position[list(data.states)], *(s.edges[[0, -1]] for s in data.shares.values())])
-    if not sources.size:
+    starts = [(source, 0.0) for source in structure.travel_time(sources)]
+    starts += [(structure.travel_time(structure.position[[j]])[0], signal.edges[-1]) for j, signal, _ in data.forces]
+    if not starts:
         return np.zeros(len(x))
     here = structure.travel_time(x)
     growth = [
-        np.abs(np.minimum(here, source)) + np.abs(structure.crossing_time - np.maximum(here, source))
-        for source in structure.travel_time(sources)
+        np.abs(np.minimum(here, source)) + np.abs(structure.crossing_time - np.maximum(here, source)) + delay
+        for source, delay in starts
     ]
     # Data that spans a point includes a source at the point itself.
-    spanned = np.where(
-        (x > sources.min()) & (x < sources.max()), np.abs(here) + np.abs(structure.crossing_time - here), 0
-    )
-    return np.maximum(np.max([*growth, spanned], axis=0) - growth_rate(condition_of(structure)), 0)
+    inside = (x > sources.min(initial=np.inf)) & (x < sources.max(initial=-np.inf))
+    spanned = np.where(inside, np.abs(here) + np.abs(structure.crossing_time - here), 0)
+    late = np.max([*growth, spanned], axis=0) - growth_rate(condition_of(structure))
+    return np.where(late > 1e-13 * structure.crossing_time, late, 0)
 
 
 def _sum(request: Request, poles: Poles, begins: np.ndarray) -> tuple[Field, Expansion]:
     data = request.data
     with np.errstate(over="ignore", invalid="ignore"):
         residues = poles.excited_by(data)
-    static = static_displacement(data)
+    static, drift = whole_motion(data)
     waves: dict[tuple[int, int], Wave] = {}
     for (j, direction), amplitude in residues.amplitudes.items():
-        waves[j, direction] = Ringing(residues.omega, amplitude, 0 if (j, -direction) in waves else static)
+        # The entry times of a stretch's two waves add up to 2t less its delay.
+        constant = 0 if (j, -direction) in waves else static + drift * data.structure.delay[j] / 2
+        waves[j, direction] = Ringing(residues.omega, amplitude, constant, drift / 2)
     field = Field(data.structure, waves)
     frequencies = np.array([zero.value for zero in poles.zeros], dtype=complex)
     with np.errstate(over="ignore", invalid="ignore"):
         unmasked = field(request.x, request.t)
-    return field, Expansion(frequencies, residues.at_outer_node, static, begins, unmasked)
+    return field, Expansion(frequencies, residues.at_outer_node, static, begins, unmasked, drift)
 
 
 def holds(expansion: Expansion, t: np.ndarray) -> np.ndarray:

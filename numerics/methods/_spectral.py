@@ -223,7 +223,8 @@ class _Solver:
         seen = highest if smooth else highest / 4
         unseen = lost_detail(self.window.data, seen, self.order) if seen < self.wanted else 0
         # Damped by the lift, a lasting displacement wraps round much alike in both runs.
-        wrapped = 3 * request.scale * np.exp(-grid.first.imag * 2 * np.pi / grid.step) if grid.first.imag else 0
+        lasting = 30 * max(request.scale, peak_of(u)) if self.structure.closed else 3 * request.scale
+        wrapped = lasting * np.exp(-grid.first.imag * 2 * np.pi / grid.step) if grid.first.imag else 0
         floor = request.shared_error(field, peak_of(u))
         self._repeat = accuracy, size * grid.step, smooth
         return Attempt(field, u, truncation + unseen + wrapped + floor, floor=floor)
@@ -259,8 +260,7 @@ def solve_spectrally(request: Request, window: Window, method: Method, rough: bo
     """Refine until the tolerance is met or nothing more can be afforded."""
     solver = _Solver(request, window, method)
     accuracy, wanted = solver.accuracy, solver.wanted
-    crossings = request.data.structure.crossings(max(request.t.max() - request.data.lull, 0))
-    worthwhile = np.inf if rough else (3 * _PATIENCE + 75 * crossings) / window.span
+    worthwhile = np.inf if rough else (3 * _PATIENCE + 75 * request.crossings) / window.span
     highest, best, before = 1.5 * wanted, None, np.inf
     for trial in range(16):
         if highest > worthwhile:

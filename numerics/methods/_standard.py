@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -18,6 +19,7 @@ import numpy as np
 
 from numerics.data import EPS, RESOLVED_PHASE, TERMS, Data, Fitter, Panels, subdivided
 from numerics.fields import (
+    FOLLOWED,
     Attempt,
     Field,
     OutOfReach,
@@ -105,6 +107,9 @@ class _Node:
         # What a panel costs here, against one at a plain scatterer.
         self.cost = self.equations.size**2 if self.equations else 1
         places = data.states.get(j, np.zeros((2, self.site.size)))[0, 1:]
+        # A force adds its impulse to W. It is held in the units of a wave.
+        impulses = (signal.antiderivative() for node, signal, _ in data.forces if node == j)
+        self.impulses = [_Record(Panels(p.edges, p.coefficients / self.impedance)) for p in impulses]
         self.inner = [_Record(Panels(np.array([-1e6 * blur, 0]), place * np.eye(1, TERMS))) for place in places]
 
     @cached_property
@@ -124,13 +129,15 @@ class _Node:
     def advance(self, stop: float) -> int:
         """Move on to a later time, and return how many panels' work that took."""
         arriving = [record.between(self.time, stop, delay) for record, delay, _, _ in self.sides]
-        edges = self._edges(arriving, stop)
+        impulses = [record.between(self.time, stop) for record in self.impulses]
+        edges = self._edges(arriving + impulses, stop)
         for _ in range(70):
             waves = [Panels.sample(wave, edges).coefficients for wave in arriving]
             if self.equations is None:
                 motion = np.zeros((len(edges) - 1, self.site.size, TERMS))
                 break
             forcing = np.sum([2 * side[2] * wave for side, wave in zip(self.sides, waves, strict=True)], axis=0)
+            forcing += sum(self.impedance * Panels.sample(impulse, edges).coefficients for impulse in impulses)
             motion, state, misfit = self.equations.across(edges, forcing)
             unresolved = (misfit > 4 * self.tolerance) & (np.diff(edges) > 16 * self._blur(edges[1:]))
             if not unresolved.any():
@@ -176,10 +183,18 @@ class _Node:
         return ends
 
 
+def _repeated(wave: PanelWave, request: Request) -> PanelWave:
+    data = request.data
+    if request.t.max() <= FOLLOWED * data.period:
+        return wave
+    first, second = wave(np.array([0.3183, 1.3183]) * data.period)
+    return replace(wave, period=data.period, drift=second - first if data.structure.is_free else 0)
+
+
 def _march(request: Request, tolerance: float, stride: float) -> Field:
     """Solve with a given local error. ``stride`` shortens the steps, so that two runs share no edges."""
-    data, duration = request.data, float(request.t.max())
-    structure = data.structure
+    data, structure = request.data, request.data.structure
+    duration = min(float(request.t.max()), FOLLOWED * data.period)
     outside = np.abs(structure.travel_time(request.x)).max() + structure.crossing_time
     horizon = 2 * (duration + outside) or 1.0
     duration += 1e-6 * (duration or horizon)
@@ -207,7 +222,7 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
         if stop < duration:
             heapq.heappush(queue, (stop, j))
     waves: dict[tuple[int, int], Wave] = {
-        key: PanelWave(record.between(-np.inf, np.inf), 8 * blur) for key, record in records.items()
+        key: _repeated(PanelWave(record.between(-np.inf, np.inf), 8 * blur), request) for key, record in records.items()
     }
     inner: dict[tuple[int, int], Wave] = {
         (j, n): PanelWave(record.between(-np.inf, np.inf), 8 * blur)
@@ -219,8 +234,7 @@ def _march(request: Request, tolerance: float, stride: float) -> Field:
 
 def _local_errors(request: Request) -> list[float]:
     """The local error for each of a series of ever finer runs."""
-    data = request.data
-    steps = data.structure.crossings(max(request.t.max() - data.lull, 0))
+    data, steps = request.data, request.crossings
     if steps > _MOST_STEPS:
         raise OutOfReach(f"it would take about {steps:.2g} steps, one for each crossing of each stretch")
     errors = [max(request.tolerance * 1e-4 / 100**request.order / np.sqrt(1 + steps), 1e-14)]

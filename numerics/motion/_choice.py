@@ -11,8 +11,10 @@ import numpy as np
 
 from numerics.base import AccuracyError
 from numerics.data import Start, data_of
-from numerics.fields import Attempt, Energy, Field, OutOfReach, Request, doubtful_share, energy_of
+from numerics.fields import Attempt, Energy, Field, OutOfReach, Request, doubtful_share, energy_of, with_infinities
 from numerics.methods import by_gem, by_resolvent, by_standard, resolvent_fields, standard_fields
+
+from ._lasting import lasting_energy
 
 _WAYS: dict[str, list[tuple[str, Callable[[Request], Attempt]]]] = {
     # Lifting the GEM's contour, the other cure for sharp resonances, turns it into the resolvent.
@@ -92,7 +94,7 @@ def best_energy(request: Request, first: Attempt) -> Energy:
             break
     if best is None:
         raise AccuracyError("the energies cannot be found: the motion is too fine, over so long a time")
-    return best
+    return with_infinities(data, replace(best, trapped=lasting_energy(data, best.initial)))
 
 
 def best_coordinates(request: Request, first: Attempt) -> tuple[np.ndarray, float]:

@@ -11,7 +11,7 @@ from numerics.base import MAX_OUTPUT_POINTS, Structure, kernels, real_vector, st
 from numerics.data import Data, Initial, data_of, start_of
 from numerics.fields import Field, FourierWave, Grid, Wave, entry_times
 from numerics.frequency import eigenfunction
-from numerics.methods import NO_RINGING, expand, require_lossless
+from numerics.methods import NO_RINGING, expand, require_gem
 
 from ._solve import output_grid
 
@@ -105,7 +105,7 @@ def discrete_gem(
     the paper's matrix products. Without, the same sums are done by FFTs, in far less time and memory.
     """
     structure = structure_of(problem)
-    require_lossless(structure)
+    require_gem(structure)
     if structure.coordinates:
         raise InputError("the paper's discrete sums have no terms for inner coordinates: use solve, with method='gem'")
     (x, t), omega = output_grid(structure, x, t), real_vector(omega, "omega")

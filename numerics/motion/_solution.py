@@ -12,6 +12,7 @@ import numpy as np
 
 from derive import InputError, Problem
 from numerics.base import AccuracyWarning, structure_of
+from numerics.data import Force
 from numerics.fields import Energy
 from numerics.methods import Expansion, holds
 
@@ -34,6 +35,7 @@ class Solution:
     error_estimate: float
     notes: tuple[str, ...]
     expansion: Expansion | None = field(default=None, repr=False)
+    forces: tuple[Force, ...] = field(default=(), repr=False)
     _size: float = field(repr=False)
     _poles: int | None = field(repr=False)
     _velocity: Callable[[], tuple[np.ndarray, float]] = field(repr=False)

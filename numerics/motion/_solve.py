@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,9 +13,9 @@ import numpy as np
 from derive import InputError, Problem
 from derive.algebra import plain_number
 from numerics.base import MAX_OUTPUT_POINTS, AccuracyError, Structure, real_vector, structure_of, whole_number
-from numerics.data import Initial, Start, data_of, start_of
+from numerics.data import Force, Initial, Start, data_of, start_of
 from numerics.fields import Attempt, Field, OutOfReach, Request, largest_difference, peak_of
-from numerics.methods import Expansion, by_sem, holds, require_lossless
+from numerics.methods import Expansion, by_sem, holds, require_gem
 from numerics.poles import Enclosure, listed
 
 from ._choice import best_attempt, best_coordinates, best_energy, closer_look
@@ -112,12 +113,27 @@ def _notes(request: Request, attempt: Attempt, expansion: Expansion | None) -> l
     return notes
 
 
+def _require_applicable(method: str, start: Start, request: Request) -> None:
+    others = "use the resolvent or the standard method"
+    if method == "gem":
+        require_gem(start.structure)
+        if start.signals:
+            raise InputError(f"the GEM expands a motion that is left to itself: with a force, {others}")
+    if method == "sem" and request.data.sight:
+        raise InputError(f"the SEM holds only once all the data has arrived, and this never ends: {others}")
+    if method == "sem" and any(
+        s.edges[-1] > start.duration for _, s, _ in data_of(start, request.tolerance / 300).forces
+    ):
+        raise InputError(f"the SEM holds only once the forces have stopped, and one still acts: {others}")
+
+
 def solve(
     problem: Problem,
-    initial: Initial,
+    initial: Initial | None,
     x: Any,
     t: Any,
     *,
+    forces: Sequence[Force] = (),
     method: str = "auto",
     tolerance: float = 1e-8,
     poles: int | None = None,
@@ -125,6 +141,7 @@ def solve(
 ) -> Solution:
     """u at the points x and times t, with max|error| / max|u| at most ``tolerance``.
 
+    With ``forces``, ``initial`` may be None for a string at rest.
     ``method`` is "auto", "gem", "sem", "resolvent" or "standard". ``poles`` fixes how many poles the
     SEM sums, counting mirror partners. If the tolerance is not met this raises ``AccuracyError``,
     unless ``strict`` is false: then ``converged`` on the result says so.
@@ -142,12 +159,10 @@ def solve(
         raise InputError(f"the tolerance must lie between 0 and 1, not {tolerance}")
     if poles is not None and method != "sem":
         raise InputError("a number of poles can be chosen only for the sem method")
-    structure = structure_of(problem)
-    x, t = output_grid(structure, x, t)
-    if method == "gem":
-        require_lossless(structure)
-    start = start_of(problem, initial)
-    request = Request(data_of(start), x, t, float(tolerance))
+    x, t = output_grid(structure_of(problem), x, t)
+    start = start_of(problem, initial, forces, x, t)
+    structure, request = start.structure, Request(data_of(start), x, t, float(tolerance))
+    _require_applicable(method, start, request)
     asked, expansion = method, None
     if method == "sem":
         chosen = None if poles is None else _first_poles(structure, whole_number(poles, "poles", _MOST_CHOSEN_POLES))
@@ -176,6 +191,7 @@ def solve(
             *[_LIFTED] * (asked not in ("auto", method)),
         ),
         expansion=expansion,
+        forces=(forces,) if isinstance(forces, Force) else tuple(forces),
         _size=attempt.yardstick(answered),
         _poles=poles,
         _velocity=velocity,

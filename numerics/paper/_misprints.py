@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 import sympy as sp
 
-from derive import omega
+from derive import derive, omega
 from derive.model import chain_of
-from derive.paper import ANCHORED_MASS, L, paper_notes
-from derive.theory import Shot, x
+from derive.paper import ANCHORED_MASS, paper_notes
+from derive.theory import Shot
 from numerics.base import structure_of
 from numerics.checks import Misprint, decimal
 from numerics.data import data_of, start_of
@@ -79,8 +79,12 @@ def _negative_poles() -> Misprint:
 
 
 def _end_condition() -> Misprint:
-    inside = Shot(chain_of(ANCHORED_MASS), False).eigenfunction()[0].field
-    value, slope = (abs(complex(ANCHORED_MASS._value(e.subs({x: -L, omega: 1})))) for e in (inside, inside.diff(x)))
+    problem, step = ANCHORED_MASS, sp.Rational(1, 10**20)
+    assert problem.left
+    # A wave sent in from the right acts like a force on the mass.
+    fields = (-2 * sp.I * derive(problem).green(problem.left.at + gap, 0) for gap in (0, step))
+    at_end, beside = (problem._value(field).subs(omega, 1).evalf(60) for field in fields)
+    value, slope = float(abs(at_end)), float(abs(beside - at_end) / step)
     return _misprint(
         "the anchored function space",
         r"$\partial_x u = 0$ at $x = -L$",

@@ -4,7 +4,7 @@ from ._certify import Enclosure
 from ._condition import condition_of
 from ._depth import growth_rate
 from ._listed import Resonance, Resonances
-from ._modes import unit_mode
+from ._modes import mode_scale, unit_mode
 from ._resonances import listed, resonances
 from ._roots import find_roots
 from ._sweep import MAX_VALUES, Sweep, sweep
@@ -19,6 +19,7 @@ __all__ = [
     "find_roots",
     "growth_rate",
     "listed",
+    "mode_scale",
     "resonances",
     "sweep",
     "unit_mode",

@@ -1,4 +1,4 @@
-"""Certificates in ball arithmetic: the number of zeros in a box, and a disc round each."""
+"""A disc round each zero, certified in ball arithmetic."""
 
 from __future__ import annotations
 
@@ -8,15 +8,27 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import mpmath
+import numpy as np
 import sympy as sp
 from flint import acb, arb
 
 from numerics.base import CertificateError, precision
 
 from ._condition import Condition
+from ._long_rows import slopes_over
 
 _LARGEST_CLUSTER = 6
-_MOST_DISCS = 200_000
+_BASIN = 2.0**-42
+# How many of an enclosure's bits may go to a small decay rate before it needs more.
+_SPARE = 35
+
+
+class Basin(NamedTuple):
+    """A disc, and a ball that holds the function's derivative all over it."""
+
+    centre: acb
+    radius: float
+    slope: acb
 
 
 @dataclass(frozen=True)
@@ -40,7 +52,7 @@ class Enclosure:
 
     @property
     def square(self) -> acb:
-        return _widened(self.centre, self.radius)
+        return widened(self.centre, self.radius)
 
     def mirrored(self) -> Enclosure:
         with precision(self.centre.bits() + 64):
@@ -58,7 +70,7 @@ class Box(NamedTuple):
         return self.left < z.real < self.right and self.bottom < z.imag < self.top
 
 
-def _widened(centre: acb, radius: arb) -> acb:
+def widened(centre: acb, radius: arb) -> acb:
     return acb(arb(centre.real, radius), arb(centre.imag, radius))
 
 
@@ -103,7 +115,7 @@ def _converge(condition: Condition, z: acb, bits: int, known: Sequence[Enclosure
 def _zeros_in_disc(condition: Condition, centre: acb, radius: arb, largest: int) -> int:
     """Pellet's test: if the m-th Taylor term outweighs all the others on the circle, m zeros lie inside."""
     at_centre = condition.series(centre, largest + 1)
-    over_disc = condition.series(_widened(centre, radius), largest + 2)
+    over_disc = condition.series(widened(centre, radius), largest + 2)
     lower_terms = arb(0)
     for m in range(1, largest + 1):
         lower_terms += abs(at_centre[m - 1]) * radius ** (m - 1)
@@ -112,8 +124,58 @@ def _zeros_in_disc(condition: Condition, centre: acb, radius: arb, largest: int)
     return 0
 
 
+def basins(condition: Condition, guesses: np.ndarray) -> Sequence[Basin | None]:
+    """For a long row, a small disc round each guess, if the derivative is not 0 in it."""
+    if not condition.is_long:
+        return [None] * len(guesses)
+    radii = _BASIN * np.abs(guesses)
+    centres = np.where(np.abs(guesses.real) < radii / 2, 1j * guesses.imag, guesses)
+    found = zip(centres.tolist(), radii.tolist(), slopes_over(condition, centres, radii), strict=True)
+    return [Basin(acb(z), radius, slope) if slope.rel_accuracy_bits() > 4 else None for z, radius, slope in found]
+
+
+def refined(condition: Condition, basin: Basin, start: acb, bits: int) -> Enclosure | None:
+    """The interval Newton test: if z − D(z)/D′ lies in the basin for every D′ there, so does just one zero, at it.
+
+    Secants pick the next z. A sharp resonance is followed until its decay rate has its share of the bits too.
+    """
+    z, before, guard, wanted = start, None, 64 + condition.bits_lost, bits
+    for _ in range(40):
+        # Few distinct precisions, since the coefficients are worked out for each.
+        with precision(128 * ((wanted + guard) // 128 + 1)):
+            value = condition.value(z)
+            step = value / basin.slope
+            found, size = z - step, abs(z).lower()
+            centre = found.mid() if basin.centre.real != 0 else acb(0, found.imag.mid())
+            radius = abs(found - centre).upper()
+            if not (abs(centre - basin.centre) + 16 * radius < basin.radius and abs(z - basin.centre) < basin.radius):
+                if value.rel_accuracy_bits() > 4 or guard > 64 + 40 * condition.size:
+                    return None
+                guard = condition.bits_lost = 3 * guard // 2
+                continue
+            reached = _bits_in(size / (radius + size * arb((1, -wanted - guard))))
+            if not condition.real:
+                wanted = bits + min(max(_bits_in(size / (abs(centre.imag) + radius)) - _SPARE, 0), 24 * condition.size)
+            if reached >= wanted:
+                return Enclosure(centre, (abs(centre) * arb((1, -reached))).upper(), 1, reached)
+            if value.rel_accuracy_bits() < 40:
+                guard, before = guard + 64 + condition.size, None
+            if before and (secant := value.mid() * (z - before[0]) / (value.mid() - before[1])).is_finite():
+                centre = (z - secant).mid()
+            z, before = centre, (z, value.mid())
+    return None
+
+
+def _bits_in(ratio: arb) -> int:
+    """At most its logarithm, less a bit to spare."""
+    mantissa, exponent = ratio.lower().man_exp()
+    return int(mantissa).bit_length() + int(exponent) - 2
+
+
 def enclose(condition: Condition, start: complex | acb, bits: int, known: Sequence[Enclosure] = ()) -> Enclosure | None:
     """Polish a guess, and prove how many zeros lie in a tiny disc round the result."""
+    # Over a wider disc, the balls of a long row grow too fast to show anything.
+    bits = max(bits, 60 + 3 * condition.size * condition.is_long)
     z, guard, stage_bits = acb(start), guard_bits(condition), bits
     # A row of equal elements can trap a mode in each of its gaps, all at one frequency.
     for largest in (1, _LARGEST_CLUSTER, *[condition.size] * (_LARGEST_CLUSTER < condition.size <= 40)):
@@ -141,100 +203,10 @@ def sharpen(condition: Condition, zero: Enclosure, bits: int) -> Enclosure:
     """The same zero in a smaller disc."""
     if bits <= zero.bits:
         return zero
-    sharper = enclose(condition, zero.centre, bits)
+    (basin,) = basins(condition, np.array([zero.value]))
+    sharper = (basin and refined(condition, basin, zero.centre, bits)) or enclose(condition, zero.centre, bits)
     with precision(bits + 64):
         same = sharper and abs(sharper.centre - zero.centre) + sharper.radius < zero.radius
     if not sharper or not same or sharper.multiplicity != zero.multiplicity:
         raise CertificateError(f"the enclosure of the root near {zero.value:.6g} could not be narrowed")
     return sharper
-
-
-class Counter:
-    """The argument principle, along a chain of overlapping discs in each of which arg D moves under π/2."""
-
-    def __init__(self, condition: Condition) -> None:
-        self.condition = condition
-        self._turns: dict[tuple[complex, complex], arb] = {}
-        self._terms = 6 + condition.size // 2
-        self._bits = 64 * (1 + condition.size // 16)
-        self._discs = 0
-
-    def count(self, box: Box) -> int:
-        corners = [complex(x, y) for x, y in ((box.left, box.bottom), (box.right, box.bottom))]
-        corners += [complex(box.right, box.top), complex(box.left, box.top)]
-        turns = [self._edge(corners[n], corners[(n + 1) % 4]) for n in range(4)]
-        with precision(128):
-            winding = (sum(turns) / (2 * arb.pi())).unique_fmpz()
-        if winding is None:
-            raise CertificateError("the winding number is not a clear integer")
-        return int(winding)
-
-    def _edge(self, start: complex, stop: complex) -> arb:
-        if (stop, start) in self._turns:
-            return -self._turns[stop, start]
-        if start.imag * stop.imag < 0:
-            middle = complex(start.real, 0)
-            return self._edge(start, middle) + self._edge(middle, stop)
-        if (start, stop) not in self._turns:
-            half_plane = 1 if start.imag + stop.imag > 0 else -1
-            turn = self._walk(start, stop, half_plane)
-            with precision(128):
-                levelling = half_plane * self.condition.total_delay() * (arb(stop.real) - start.real)
-                self._turns[start, stop] = turn - levelling
-        return self._turns[start, stop]
-
-    def _walk(self, start: complex, stop: complex, half_plane: int) -> arb:
-        direction = (stop - start) / abs(stop - start)
-        here, turn = start, arb(0)
-        value, reach = self._disc(start, abs(stop - start), half_plane)
-        while here != stop:
-            step = 1.7 * reach
-            while True:
-                there = stop if step >= abs(stop - here) else here + step * direction
-                next_value, next_reach = self._disc(there, 2 * reach, half_plane)
-                if abs(there - here) < 0.999 * (reach + next_reach):
-                    break
-                step = 0.95 * reach
-            if there == here:
-                raise CertificateError(f"a root lies on the contour near {here:.6g}")
-            with precision(128):
-                turn += (next_value / value).arg()
-            here, value, reach = there, next_value, next_reach
-        return turn
-
-    def _disc(self, centre: complex, wanted: float, half_plane: int) -> tuple[acb, float]:
-        """The function's value, and a radius within which it strays by less than that value."""
-        self._discs += 1
-        if self._discs > _MOST_DISCS:
-            raise CertificateError("the contour needs too many steps")
-        for bits in (self._bits * 2**n for n in range(8)):
-            with precision(bits):
-                series = self.condition.series(acb(centre), self._terms, half_plane)
-                if series[0].rel_accuracy_bits() > 30:
-                    return series[0], self._reach(centre, series, wanted, half_plane)
-        raise CertificateError(f"a root lies on the contour at {centre:.6g}")
-
-    def _reach(self, centre: complex, series: list[acb], radius: float, half_plane: int) -> float:
-        terms, size = len(series), series[0].abs_lower()
-        weights = [c.abs_upper() / size for c in series[:0:-1]]
-        if (slope := float(weights[-1])) > 0:
-            radius = min(radius, 0.75 / slope)
-        last = None
-        while radius > max(abs(centre) * 1e-14, 1e-300):
-            stray = arb(0)
-            for weight in weights:
-                stray = (stray + weight) * radius
-            if stray < 0.85:
-                first_try = last is None
-                if last is None or last * arb(radius) ** terms > 4**terms or not last.is_finite():
-                    with precision(64):
-                        wide = self.condition.series(_widened(acb(centre), arb(radius)), terms + 1, half_plane)
-                    last = wide[terms].abs_upper() / size
-                remainder = last * arb(radius) ** terms
-                if first_try:
-                    # Wide balls overestimate more along a longer chain; more terms make up for it.
-                    self._terms = min(max(terms + (remainder > 1.5**terms) - (remainder < 1e-2), 5), 200)
-                if stray + remainder < 0.95:
-                    return radius
-            radius *= 0.8
-        raise CertificateError(f"a root lies on the contour near {centre:.6g}")

@@ -8,19 +8,21 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import zip_longest
 from typing import Any
 
 import flint
 import numpy as np
 import sympy as sp
-from flint import acb, acb_series, arb
+from flint import acb, acb_poly, acb_series, arb
 
 from derive.theory import undamped_part
 from numerics.base import Site, Structure, ball, horner, kernels, precision, true_degree
 
 Polynomial = Sequence[Any]  # coefficients, lowest power first; empty for zero
+# From this many nodes, it pays to treat many points at once.
+_LONG_ROW = 7
 
 
 def _in_omega(polynomial: Sequence[sp.Expr]) -> list[sp.Expr]:
@@ -59,7 +61,11 @@ class Condition:
             self.floats = [[[complex(ball(c)) for c in entry] for entry in kind[:4]] for kind in exact]
             self.delay = np.array([float(delay) for delay in delays])
         self.crossing_time = float(self.delay.sum())
+        self.is_long = self.size >= _LONG_ROW and self.crossing_time > 0
+        # About what a value's ball loses. It only says what precision to try first.
+        self.bits_lost = 2 * self.size
         self._balls: dict[int, Any] = {}
+        self._steps: dict[int, Any] = {}
 
     def balls(self) -> tuple[list[list[Polynomial]], list[acb]]:
         """Each kind of node's polynomials, and i times each stretch's delay, at the working precision."""
@@ -74,6 +80,27 @@ class Condition:
 
     def total_delay(self) -> arb:
         return sum(self.balls()[1]).imag
+
+    def parts(self, z: acb, entries: int = 6, crossings: int = 1) -> tuple[list[list[acb]], list[acb]]:
+        """Each kind's entries at a point, and each stretch's travel factor for so many crossings."""
+        if (bits := flint.ctx.prec) not in self._steps:
+            polynomials, rates = self.balls()
+            distinct = dict(zip(self.exact_delay, rates, strict=True))
+            places = {delay: n for n, delay in enumerate(distinct)}
+            which = [places[delay] for delay in self.exact_delay]
+            self._steps[bits] = [list(map(acb_poly, kind)) for kind in polynomials], list(distinct.values()), which
+        kinds, rates, which = self._steps[bits]
+        travel = [(rate * z * crossings).exp() for rate in rates]
+        return [[entry(z) for entry in kind[:entries]] for kind in kinds], [travel[n] for n in which]
+
+    def value(self, z: acb) -> acb:
+        """The function times e^{iωτ}. It is the first term of ``series`` for the upper half plane, but quicker."""
+        (matrices, travels), a, b = self.parts(z, 4, 2), acb(0), acb(1)
+        for kind, travel in zip(self.kinds, travels, strict=False):
+            p, q, r, s = matrices[kind]
+            a *= travel
+            a, b = p * a + q * b, r * a + s * b
+        return b
 
     def series(self, centre: acb, terms: int, half_plane: int = -1) -> list[acb]:
         """Taylor coefficients of the function times e^{±iωτ}, τ being the crossing time.
@@ -95,21 +122,34 @@ class Condition:
         coefficients = b.coeffs() if isinstance(b, acb_series) else [acb(b)]
         return coefficients + [acb(0)] * (terms - len(coefficients))
 
+    @cached_property
+    def _float_tables(self) -> tuple[np.ndarray, ...]:
+        """The coefficients as [power, kind, column, row], those of the slopes, each distinct delay, and each node's."""
+        terms = max(len(entry) for kind in self.floats for entry in kind) + 1
+        padded = np.array(
+            [[[*entry, *[0] * (terms - len(entry))] for entry in kind] for kind in self.floats], dtype=complex
+        )
+        values = padded.reshape(-1, 2, 2, terms).transpose(3, 0, 2, 1)
+        return (
+            values[:-1],
+            values[1:] * np.arange(1, terms)[:, None, None, None],
+            *np.unique(self.delay, return_inverse=True),
+        )
+
     def logarithmic_slope(self, z: np.ndarray) -> np.ndarray:
         """D′/D in floating point, without the zeros at the origin. Rescaled at each node against overflow."""
-        upper = z.imag > 0
+        upper, (values, slopes, distinct, which) = z.imag > 0, self._float_tables
+        small = kernels.travel()(np.where(upper, z, -z), 2 * distinct[:, None])
+        grow, shrink = np.where(upper, small, 1), np.where(upper, 1, small)
+        m, dm = (np.broadcast_to(horner(table[..., None], z), (*table.shape[1:], len(z))) for table in (values, slopes))
         a, b, da, db = np.zeros_like(z), np.ones_like(z), np.zeros_like(z), np.zeros_like(z)
-        for kind, delay in zip(self.kinds, self.delay, strict=False):
+        for kind, n, delay in zip(self.kinds, which, self.delay, strict=False):
             if delay:
-                small = kernels.travel()(np.where(upper, z, -z), 2 * delay)
-                grow, shrink = np.where(upper, small, 1), np.where(upper, 1, small)
-                da, db = (da + 1j * delay * a) * grow, (db - 1j * delay * b) * shrink
-                a, b = a * grow, b * shrink
-            entries = self.floats[kind][:4]
-            m = [horner(entry, z) for entry in entries]
-            dm = [horner([n * c for n, c in enumerate(entry)][1:], z) for entry in entries]
-            da, db = (dm[n] * a + dm[n + 1] * b + m[n] * da + m[n + 1] * db for n in (0, 2))
-            a, b = (m[n] * a + m[n + 1] * b for n in (0, 2))
+                da, db = (da + 1j * delay * a) * grow[n], (db - 1j * delay * b) * shrink[n]
+                a, b = a * grow[n], b * shrink[n]
+            here, slope = m[kind], dm[kind]
+            da, db = slope[0] * a + slope[1] * b + here[0] * da + here[1] * db
+            a, b = here[0] * a + here[1] * b
             scale = 1 / (np.abs(a) + np.abs(b))
             a, b, da, db = a * scale, b * scale, da * scale, db * scale
         return db / b - self.order_at_origin / z
@@ -128,11 +168,16 @@ def condition_of(structure: Structure) -> Condition:
     keys = [(site, structure.exact_impedance[j : j + 2]) for j, site in enumerate(structure.sites)]
     distinct = {key: n for n, key in enumerate(dict.fromkeys(keys))}
     pins = sum(site.load.pins and not site.anchored for site in structure.sites)
-    # The matrix of each element that pins the string keeps a factor ω. With no anchor, the first cancels a pole at 0.
-    order = pins if any(structure.anchored) else max(pins - 1, 0)
-    return Condition(
-        [distinct[key] for key in keys], [_transfer(*key) for key in distinct], structure.exact_delay, order
+    # The matrix of each element that pins the string keeps a factor ω. So does a left anchor, and any other right end
+    # takes one away. With nothing to hold the string, ω = 0 is a root besides, and a double one if nothing drags it.
+    order = (
+        pins
+        + structure.anchored[0] * (0 not in structure.stretches)
+        - (not structure.anchored[-1] or structure.size in structure.stretches)
     )
+    order += (not structure.pinned) + structure.is_free
+    kinds, is_real = [distinct[key] for key in keys], structure.closed and structure.chain.lossless
+    return Condition(kinds, [_transfer(*key) for key in distinct], structure.exact_delay, order, is_real)
 
 
 @lru_cache(maxsize=32)

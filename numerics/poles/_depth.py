@@ -143,7 +143,7 @@ def _growth(condition: Condition, width: float, trial: float) -> _Growth:
 def depth_bound(condition: Condition, width: float) -> float | None:
     """A depth with no resonance below it where |Re ω| ≤ width, or None if none can be shown."""
     crossing = condition.crossing_time
-    first = 0.5 / crossing if crossing else width
+    first = 0.5 * (condition.size if condition.is_long else 1) / crossing if crossing else width
     with precision(128):
         for doubling in range(400):
             if _growth(condition, width, first * 2.0**doubling).low > 0:

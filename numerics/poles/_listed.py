@@ -10,6 +10,7 @@ from typing import Any
 
 import mpmath
 import numpy as np
+from flint import acb
 
 from derive import InputError
 from numerics.base import (
@@ -62,19 +63,25 @@ class Resonance:
     def _enclosure(self) -> tuple[Structure, Enclosure]:
         return self._structure, Enclosure.from_mpmath(self.frequency, self.radius, self.multiplicity)
 
+    @property
+    def _has_unit_norm(self) -> bool:
+        return self._hidden or (self.trapped and (self.multiplicity > 1 or not self._structure.scales_real_modes))
+
     @cached_property
     def normalisation(self) -> Any:
         """⟨Φ,Ψ⟩ for the mode that is 1 at the outermost element on the side of incidence.
 
         It is 0 at a multiple root, and NaN if the root is too deep for its digits to be found. A trapped mode
-        may be 0 at that element, and is scaled so that this is 1.
+        may be 0 at that element, and is scaled so that this is 1. A closed string's modes start from its left end,
+        as sin kx or as 1.
         """
-        if self.trapped or self._hidden:
+        if self._has_unit_norm:
             return mpmath.mpc(1)
         if self.multiplicity > 1:
             return mpmath.mpc(0)
         try:
-            return to_mpc(mode_at(*self._enclosure(), bits_for(self._digits + 3)).normalisation)
+            norm = mode_at(*self._enclosure(), bits_for(self._digits + 3)).normalisation
+            return to_mpc(acb(norm.real) if self.trapped else norm)
         except CertificateError:
             return mpmath.mpc("nan")
 
@@ -85,7 +92,7 @@ class Resonance:
             return np.zeros(len(x), dtype=complex)
         if self.trapped and self.multiplicity > 1:
             raise InputError(f"{self.multiplicity} trapped modes share the frequency {self.re}, so it has no one shape")
-        values = mode_values(*self._enclosure(), x, self.trapped)
+        values = mode_values(*self._enclosure(), x, self._has_unit_norm)
         if (overflows := ~np.isfinite(values)).any():
             values[overflows] = np.nan
             warnings.warn(

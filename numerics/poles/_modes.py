@@ -7,11 +7,14 @@ carried inwards from both ends, with no division, and the halves are joined wher
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
+import flint
 import numpy as np
-from flint import acb
+from flint import acb, acb_poly
 
-from numerics.base import CertificateError, Structure, ball, horner, kernels, precision
+from numerics.base import CertificateError, Structure, ball, kernels, precision
 
 from ._certify import Enclosure, guard_bits, sharpen
 from ._condition import condition_of
@@ -38,12 +41,10 @@ class _Half:
 
     def __init__(self, structure: Structure, omega: acb) -> None:
         condition = condition_of(structure)
-        polynomials, rates = condition.balls()
-        values = [[horner(entry, omega) for entry in kind] for kind in polynomials]
+        values, self.travel = condition.parts(omega)
         a, b = acb(0), acb(1)
         self.waves: list[tuple[acb, acb]] = []
         self.nodes: list[tuple[acb, acb]] = []
-        self.travel = [(rate * omega).exp() for rate in rates]
         for kind, travel in zip(condition.kinds, self.travel, strict=False):
             self.waves.append((a, b := b / travel))
             a, m = a * travel, values[kind]
@@ -61,6 +62,23 @@ class _Half:
         return waves[::-1], amplitudes[::-1]
 
 
+@lru_cache(maxsize=16)
+def _constants(structure: Structure, bits: int) -> list[tuple[Any, ...]]:
+    """For each node: the density and length of the stretch before it, its shape, and its inertia and stiffness."""
+    return [
+        (
+            ball(medium.density),
+            ball(length),
+            [acb_poly(list(map(ball, polynomial))) for polynomial in site.exact[1:]],
+            [
+                (m, n, ball(site.load.law.inertia[m][n]), ball(site.load.law.stiffness[m][n]))
+                for m, n in np.argwhere((site.inertia != 0) | (site.stiffness != 0)).tolist()
+            ],
+        )
+        for medium, length, site in zip(structure.chain.media, structure.exact_length, structure.sites, strict=False)
+    ]
+
+
 def _joined(structure: Structure, omega: acb) -> Mode:
     left, right, size = _Half(structure, omega), _Half(structure.mirrored, omega), structure.size
     products = {
@@ -73,30 +91,37 @@ def _joined(structure: Structure, omega: acb) -> Mode:
     beyond, more = right.up_to(size - home, left.waves[home][n] / right.waves[size - home][1 - n])
     waves = [*waves, *((b, a) for a, b in beyond[-2::-1])]
     waves[-1] = waves[-1][0], acb(0)
-    norm, coordinates, known = acb(0), [], {}  # type: ignore[var-annotated]
-    for j, (site, amplitude) in enumerate(zip(structure.sites, amplitudes + more[::-1], strict=True)):
+    norm, coordinates, rate = acb(0), [], -1j * omega
+    of_stretch, of_node = kernels.formula("stretch_norm"), kernels.formula("scatterer_norm")
+    nodes = zip(_constants(structure, flint.ctx.prec), amplitudes + more[::-1], strict=True)
+    for j, ((density, length, shape, entries), amplitude) in enumerate(nodes):
         if j:
-            density, length = (ball(v, known) for v in (structure.chain.media[j].density, structure.exact_length[j]))
-            norm += kernels.formula("stretch_norm")(omega, density, length, waves[j][0], waves[j][1] * left.travel[j])
-        here = [amplitude * horner([ball(c, known) for c in p], -1j * omega) for p in site.exact[1:]]
-        for q, inertias, stiffnesses in zip(here, site.load.law.inertia, site.load.law.stiffness, strict=True):
-            for other, inertia, stiffness in zip(here, inertias, stiffnesses, strict=True):
-                norm += (
-                    kernels.formula("scatterer_norm")(omega, ball(inertia, known), ball(stiffness, known)) * q * other
-                )
-        coordinates.append(here)
+            norm += of_stretch(omega, density, length, waves[j][0], waves[j][1] * left.travel[j])
+        coordinates.append(here := [amplitude * polynomial(rate) for polynomial in shape])
+        for m, n, inertia, stiffness in entries:
+            norm += of_node(omega, inertia, stiffness) * here[m] * here[n]
     return Mode([a for a, _ in waves], [b for _, b in waves], coordinates, norm)
+
+
+def mode_scale(structure: Structure, rightward: Any, coordinates: Any) -> Any:
+    """What is 1 in the usual scaling: φ at the outer node, or the size of sin kx beside a closed string's anchor."""
+    return 2j * rightward[1] if structure.closed and structure.anchored[0] else coordinates[structure.outer_node][0]
 
 
 @precision()
 def mode_at(structure: Structure, zero: Enclosure, bits: int, unit_norm: bool = False) -> Mode:
-    """The mode of a root, with φ = 1 at the outer node of incidence or else ⟨Φ,Ψ⟩ = 1, to so many bits."""
+    """The mode of a root, in the usual scaling or else with ⟨Φ,Ψ⟩ = 1, to so many bits."""
     condition = condition_of(structure)
+    # The balls of a long row lose a few bits at each node.
+    zero = (
+        sharpen(condition, zero, bits + 40 + condition.bits_lost)
+        if condition.is_long and zero.multiplicity == 1
+        else zero
+    )
     for _ in range(8 if zero.multiplicity == 1 else 2):
-        with precision(zero.bits + guard_bits(condition)):
+        with precision(128 * ((zero.bits + guard_bits(condition)) // 128 + 1)):
             mode = _joined(structure, zero.square)
-            outer = mode.coordinates[0 if structure.chain.open_left else -1][0]
-            size = mode.normalisation if unit_norm else outer
+            size = mode.normalisation if unit_norm else mode_scale(structure, mode.rightward, mode.coordinates)
             norm_known = mode.normalisation.rel_accuracy_bits() >= bits + 2 or zero.multiplicity > 1
             if norm_known and size.rel_accuracy_bits() >= bits + 2:
                 return mode.scaled(size.mid().rsqrt() if unit_norm else 1 / size)
@@ -104,9 +129,19 @@ def mode_at(structure: Structure, zero: Enclosure, bits: int, unit_norm: bool = 
     raise CertificateError(f"the mode at {zero.value:.6g} could not be normalised")
 
 
+def _at_centre(structure: Structure, zero: Enclosure) -> Mode:
+    """Joined where it is largest, the mode is as accurate as its frequency, though balls would not show that."""
+    for doubling in range(6):
+        with precision(128 * ((zero.bits + condition_of(structure).bits_lost) // 128 + 1) * 2**doubling):
+            if (mode := _joined(structure, zero.centre)).normalisation.rel_accuracy_bits() > 60:
+                return mode.scaled(mode.normalisation.mid().rsqrt())
+    raise CertificateError(f"the mode at {zero.value:.6g} could not be normalised")
+
+
 def unit_mode(structure: Structure, zero: Enclosure) -> list[np.ndarray]:
     """The rightward waves, the leftward ones and each node's coordinates in floating point, with ⟨Φ,Ψ⟩ = 1."""
-    mode = mode_at(structure, zero, 58, unit_norm=True)
+    with precision():
+        mode = _at_centre(structure, zero) if condition_of(structure).is_long else mode_at(structure, zero, 58, True)
     return [np.array([complex(v) for v in part]) for part in (mode.rightward, mode.leftward, *mode.coordinates)]
 
 

@@ -12,7 +12,7 @@ from flint import acb, arb
 
 from derive import InputError, Problem
 from derive.algebra import exact
-from derive.theory import still_frequencies, trapped_modes
+from derive.theory import fitting_frequencies, still_frequencies, trapped_modes
 from numerics.base import (
     MAX_DIGITS,
     MAX_MAGNITUDE,
@@ -84,7 +84,8 @@ class _Listing:
         if self.condition.real or self.hidden or not zero.square.imag.contains(0):
             return self.condition.real
         chain = self.structure.chain
-        inside = (f for f in still_frequencies(chain) if zero.square.contains(ball(f).real))
+        known = (*still_frequencies(chain), *fitting_frequencies(chain, zero.value.real))
+        inside = (f for f in known if zero.square.contains(ball(f).real))
         return any(trapped_modes(chain, frequency) == zero.multiplicity for frequency in inside)
 
     def resonance(self, zero: Enclosure) -> Resonance:
@@ -206,6 +207,8 @@ def listed(
     found = [item for item in found if item.frequency.real <= searched]
     if count is not None and len(found) < count:
         notes.append("There are no more." if np.isinf(searched) else f"No more lie below frequency {searched:.6g}.")
+    if structure.is_free:
+        notes.append("ω = 0 is a double root too: the string can move as a whole.")
     if structure.on_trust:
         doubts.append(f"ball arithmetic cannot evaluate {structure.on_trust}, so its value is SymPy's")
     notes = [f"Not certified: {doubt}." for doubt in doubts] + notes

@@ -1,6 +1,6 @@
 """Every zero of the resonance function in a box, with no guesses from the caller.
 
-Newton's method in floating point proposes zeros, and each is enclosed in ball arithmetic. The list
+Floating point proposes zeros, and each is enclosed in ball arithmetic. The list
 is complete when the enclosures add up to the certified count. Until then the box is subdivided.
 """
 
@@ -14,11 +14,13 @@ import numpy as np
 from flint import acb, arb
 
 from derive import InputError
-from numerics.base import MAX_POLES, CertificateError, precision
+from numerics.base import MAX_POLES, CertificateError, counted, precision
 
-from ._certify import Box, Counter, Enclosure, enclose
+from ._certify import Box, Enclosure, basins, enclose, refined
 from ._condition import Condition
+from ._counting import Counter
 from ._depth import depth_bound
+from ._proposals import by_aberth, by_newton
 
 # Odd fractions keep contours away from round numbers, where roots like to lie.
 _MARGINS = (0.0137, 0.0291, 0.0443)
@@ -31,28 +33,6 @@ class Roots:
 
     zeros: list[Enclosure]
     doubt: str | None
-
-
-def _newton(condition: Condition, seeds: np.ndarray, box: Box, known: np.ndarray) -> np.ndarray:
-    """The distinct points in the box to which the seeds converge, with the known zeros divided out."""
-    z, found = seeds.astype(complex), []
-    crossing = condition.crossing_time
-    with np.errstate(all="ignore"):
-        for _ in range(60):
-            slope = condition.logarithmic_slope(z)
-            if known.size:
-                slope -= (1 / (z[:, None] - known)).sum(axis=1)
-            step = np.nan_to_num(1 / slope, nan=0, posinf=0, neginf=0)
-            z = z - step / np.maximum(1, np.abs(step) / (4 / crossing + np.abs(z.imag) / 2 if crossing else np.inf))
-            settled = np.abs(step) <= 1e-10 * np.abs(z)
-            found.append(z[settled])
-            z = z[~settled]
-            if not z.size:
-                break
-    z = np.concatenate(found)
-    z = np.sort(np.abs(z.real) + 1j * z.imag)
-    z = z[(z.real < box.right) & (z.imag > box.bottom) & (z.imag < box.top) & (np.abs(z) > 0)]
-    return z[np.abs(np.diff(z, prepend=np.inf)) > 1e-8 * np.abs(z)]
 
 
 class _Search:
@@ -83,9 +63,15 @@ class _Search:
             known = np.array([zero.value for zero in self.inside(box)] if deflate else [], dtype=complex)
             if known.size:
                 known = known[np.argsort(np.abs(known - chunk.mean()))[:2000]]
-            for z in _newton(self.condition, chunk, box, known):
-                if not self._near(z, 1e-9 * abs(z)):
-                    self.add(enclose(self.condition, complex(z), self.bits))
+            self._enclose(by_newton(self.condition, chunk, box, known))
+
+    def _enclose(self, guesses: np.ndarray) -> None:
+        guesses = np.array([z for z in guesses.tolist() if not self._near(z, 1e-9 * abs(z))], dtype=complex)
+        for basin, guess in counted(
+            list(zip(basins(self.condition, guesses), guesses.tolist(), strict=True)), "Enclosing"
+        ):
+            zero = basin and refined(self.condition, basin, basin.centre, self.bits)
+            self.add(zero or enclose(self.condition, guess, self.bits))
 
     def inside(self, box: Box) -> Iterator[Enclosure]:
         """The known zeros in a box, with mirror partners and the zero at the origin."""
@@ -104,10 +90,16 @@ class _Search:
     def complete(self, box: Box) -> None:
         crossing, nodes = self.condition.crossing_time, self.condition.size
         seeds = self.condition.node_roots() * (1 + 1e-9j)
-        if crossing:
+        if self.condition.is_long:
+            self._enclose(by_aberth(self.condition, box))
+            if not self.missing(box):
+                return
+            # Its nodes' roots are mostly alike.
+            seeds = seeds[:: 1 + len(seeds) // 30]
+        elif crossing:
             row = np.linspace(0, box.right, int(2 * box.right * crossing / np.pi) + 4 + 2 * nodes)
             seeds = np.r_[seeds, row + row[1] / 3 - 0.2j / crossing]
-        self.propose(seeds, box)
+        self.propose(seeds, box, deflate=self.condition.is_long)
         missing = self.missing(box)
         # Seeds beside the known zeros find those that hide in clusters, and deep seeds the stragglers.
         random, fruitless = np.random.default_rng(0), 0
@@ -181,7 +173,9 @@ def find_roots(condition: Condition, width: float, depth: float | None, bits: in
         bottom = min(floor or np.inf, np.inf if depth is None else depth)
         bottom = 50 * unit if np.isinf(bottom) else bottom + margin * (bottom or unit)
         try:
-            search.complete(Box(-margin * min(right, 20 * unit), right, -bottom, (2 + margin) * unit))
+            # Well above the axis no part of a long row rings, so the steps there can be long.
+            top = (2 + margin) * unit * (condition.size if condition.is_long else 1)
+            search.complete(Box(-margin * min(right, 20 * unit), right, -bottom, top))
             break
         except CertificateError as failure:
             doubt = str(failure)

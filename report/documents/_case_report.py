@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from derive import Problem, derive
-from numerics import AccuracyError, Check, Initial, Solution, Verification, relative_error, solve, verify
+from derive import InputError, Problem, derive
+from numerics import AccuracyError, Check, Force, Initial, Solution, Verification, relative_error, solve, verify
 from numerics.base import structure_of
-from numerics.checks import compare_solutions
+from numerics.checks import compare_solutions, expansion_for
 from numerics.data import default_grid
 from numerics.motion import output_grid, shortfall
 from report.figures import (
@@ -38,8 +38,10 @@ _FRAMES, _MOST_POINTS = 240, 801
 class _Motion:
     """One initial-value problem, solved by each method that applies, on a grid fine enough to draw."""
 
-    def __init__(self, problem: Problem, initial: Initial, x: Any, t: Any, progress: Progress) -> None:
-        defaults = default_grid(problem, initial)
+    def __init__(
+        self, problem: Problem, initial: Initial, forces: Sequence[Force], x: Any, t: Any, progress: Progress
+    ) -> None:
+        defaults = default_grid(problem, initial, forces)
         x, t = output_grid(structure_of(problem), defaults[0] if x is None else x, defaults[1] if t is None else t)
         x = np.linspace(x.min(), x.max(), int(np.clip(len(x), 401, _MOST_POINTS))) if np.ptp(x) else defaults[0]
         asked = np.unique(t)[np.unique(np.linspace(0, len(np.unique(t)) - 1, 5).round().astype(int))]
@@ -48,15 +50,19 @@ class _Motion:
         self.initial = initial
         self.notes: list[str] = []
         self.solutions: dict[str, Solution] = {}
-        for method in ("standard", "gem" if structure_of(problem).chain.lossless else "resolvent", "sem"):
+        for method in ("standard", expansion_for(problem, forces), "sem"):
             progress(f"Solving by the {METHOD_NAMES[method]} method")
             tolerance = 1e-10 if method == "standard" else _TOLERANCE
             try:
                 self.solutions[method] = solve(
-                    problem, initial, x, self.t, method=method, tolerance=tolerance, strict=False
+                    problem, initial, x, self.t, forces=forces, method=method, tolerance=tolerance, strict=False
                 )
             except AccuracyError as failure:
                 self.notes.append(str(failure))
+            except InputError as failure:
+                if method != "sem":
+                    raise
+                self.notes.append(str(failure).partition(":")[0])
         self.sem = self.solutions.pop("sem", None)
         if not self.solutions:
             raise AccuracyError("; ".join(self.notes))
@@ -80,19 +86,24 @@ class _Motion:
         if self.sem and self.sem.expansion:
             errors["SEM, where it holds"] = relative_error(np.where(self.sem.valid, self.sem.u, standard.u), standard)
             errors["SEM, where it holds"][~self.sem.valid.any(axis=1)] = np.nan
+        if self._has_front and self.sem and self.sem.expansion:
             errors["SEM, at all points"] = relative_error(self.sem.expansion.unmasked, standard)
         # Once the string is at rest, there is nothing for an error to be relative to.
         size = np.abs(standard.u).max(axis=1)
         return {label: np.where(size > 1e-6 * size.max(), error, np.nan) for label, error in errors.items()}
 
+    @property
+    def _has_front(self) -> bool:
+        return bool(self.sem and not self.sem.valid.all())
+
     def _space_time(self, ax: Any) -> None:
         plot_space_time(self.best, ax)
-        if self.sem:
+        if self._has_front and self.sem:
             draw_front(ax, self.sem)
 
     def blocks(self) -> sections.Blocks:
         yield Heading("In the time domain")
-        yield from sections.initial_data(self.initial, self.best.problem)
+        yield from sections.initial_data(self.initial, self.best.forces, self.best.problem)
         estimates = "; ".join(
             f"{METHOD_NAMES[s.method]}, {s.error_estimate:.0e}"
             for s in (*self.solutions.values(), self.sem)
@@ -110,12 +121,18 @@ class _Motion:
                 ]
             )
         )
-        caption = "The string at several times. The SEM is drawn only where it holds; elsewhere the panel is shaded."
+        caption = (
+            "The string at several times."
+            + " The SEM is drawn only where it holds; any other part is shaded." * bool(self.sem)
+        )
         yield Picture("snapshots", snapshots(self.scene(self.asked)), caption, self.scene(self.even[::2]).film())
-        caption = "The displacement over space and time. The SEM holds above the dashed front."
+        caption = "The displacement over space and time." + " The SEM holds above the dashed front." * self._has_front
         yield sections.picture("space-time", self._space_time, caption, 3.4)
-        if self.best.energy and self.best.energy.initial:
-            yield sections.picture("energy", lambda ax: plot_energy(self.best, ax), "Where the energy is.", 2.2)
+        if (energy := self.best.energy) and energy.total.any() and energy.trapped != energy.initial:
+            caption = "Where the energy is." + " Its infinite parts are left out." * (energy.initial == np.inf)
+            if 0 < energy.trapped < energy.initial:
+                caption += f" The trapped modes keep {energy.trapped:.6g} of it for ever."
+            yield sections.picture("energy", lambda ax: plot_energy(self.best, ax), caption, 2.2)
         if len(self.solutions) == 2:
             caption = (
                 "The difference from the standard solution at each time, in the 2-norm over $x$, relative to that "
@@ -131,6 +148,7 @@ def case_report(
     problem: Problem,
     folder: Path,
     initial: Initial | None,
+    forces: Sequence[Force],
     x: Any,
     t: Any,
     title: str,
@@ -139,12 +157,12 @@ def case_report(
     inputs: Sequence[Path] = (),
 ) -> Report:
     numeric = not problem._unvalued()
-    motion = _Motion(problem, initial, x, t, progress) if initial else None
+    motion = _Motion(problem, initial or Initial(), forces, x, t, progress) if initial or forces else None
     progress("Deriving and checking")
     notes = derive(problem)._notes
     checks = [*verify(problem, digits=sections.DIGITS), *(motion.checks() if motion else ())]
     blocks: list[Block] = [Heading("The problem"), *sections.description(problem)]
-    blocks += [sections.schematic(problem, "structure")] if numeric else []
+    blocks += [sections.schematic(problem, "structure", forces)] if numeric else []
     blocks += [*sections.conventions(), Paragraph(f"The methods follow {sections.CITATION}.")]
     blocks += sections.working(notes.sections)
     if numeric:
@@ -163,6 +181,7 @@ def write_report(
     folder: Destination,
     *,
     initial: Initial | None = None,
+    forces: Sequence[Force] = (),
     x: Any = None,
     t: Any = None,
     title: str = "Wave scattering on a string",
@@ -171,6 +190,6 @@ def write_report(
 ) -> Report:
     """Write report.tex, report.html, figures/ and, where TeX is installed, report.pdf.
 
-    With ``initial`` the report also covers the motion, over the range of ``x`` and up to the last of ``t``.
+    With ``initial`` or ``forces`` it also covers the motion, over the range of ``x`` and up to the last of ``t``.
     """
-    return case_report(problem, Path(folder), initial, x, t, title, pdf, progress)
+    return case_report(problem, Path(folder), initial, forces, x, t, title, pdf, progress)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -16,12 +16,13 @@ from derive import Problem
 from derive.notes import Section
 from derive.proofs import Line
 from derive.text import Label, latex
-from numerics import Check, Initial, Resonances, Samples, resonances
+from numerics import Check, Force, Initial, Resonances, Samples, resonances
 from numerics.base import structure_of
 from numerics.checks import TITLE
 from numerics.data import default_frequency, default_grid, default_pole_count
 from report.figures import (
     GREY,
+    draw_forces,
     fittings,
     new_figure,
     plot_modes,
@@ -77,7 +78,7 @@ def description(problem: Problem) -> Blocks:
         counts = ", ".join(
             f"{n} {kind}{'s' * (n > 1)}" for kind, n in kinds.items() if kind not in ("string", "left", "right")
         )
-        yield Paragraph(f"The string has {counts}. Their values are in the table of the section on scattering.")
+        yield Paragraph(f"The string has {counts}. Their values are in the table of the derivation.")
     if any(width(part) > 34 for _, parts in rows for part in parts):
         rows = []
         yield from (_stated(Label(rf"\text{{{label}}}"), value) for label, value in problem._legible()._quantities())
@@ -88,7 +89,7 @@ def description(problem: Problem) -> Blocks:
         yield Table(["part", "description"], cells, [0.18, 0.8])
 
 
-def initial_data(initial: Initial, problem: Problem) -> Blocks:
+def initial_data(initial: Initial, forces: Sequence[Force], problem: Problem) -> Blocks:
     """The data's formulas, where they fit on a line, and words for the rest."""
     words, shown, names = [], [], problem._renaming()
     for letter, name in (("f", "displacement"), ("g", "velocity")):
@@ -103,6 +104,16 @@ def initial_data(initial: Initial, problem: Problem) -> Blocks:
     words += ["An element starts with a motion of its own."] * bool(initial.impulses or initial.coordinates)
     yield Paragraph(" ".join(["The string starts with displacement $f$ and velocity $g$.", *words]))
     yield from shown
+    for force in forces[:_MOST_ROWS]:
+        signal = (
+            force.signal.xreplace({s: sp.Symbol(names[s.name]) for s in force.signal.free_symbols if s.name in names})
+            if isinstance(force.signal, sp.Expr)
+            else None
+        )
+        fits = signal is not None and width(latex(signal)) < 30
+        yield Paragraph(
+            f"From $t = 0$ a force{f' ${latex(signal)}$' * fits} acts at $x = {_rounded(problem._value(force.at))}$."
+        )
 
 
 def _rounded(value: Any, digits: int = 12) -> str:
@@ -110,21 +121,21 @@ def _rounded(value: Any, digits: int = 12) -> str:
     return power_of_ten(re.sub(r"\.0(?=e|$)", "", decimal))
 
 
-def schematic(problem: Problem, name: str) -> Picture:
+def schematic(problem: Problem, name: str, forces: Sequence[Force] = ()) -> Picture:
     structure, drawn = structure_of(problem), fittings(problem)
     parts = (
+        ("a dotted end runs to infinity", not structure.closed),
         ("dots are masses", any(f.mass for f in drawn)),
         ("zigzags are springs", any(f.spring for f in drawn)),
         ("cups are dashpots", any(f.damping for f in drawn)),
         ("squares are the coordinates of a general element", any(f.boxed for f in drawn)),
-        ("the bar is the anchor", any(structure.anchored)),
-        ("the ring is the free end", len(structure.channels) == 1 and not any(structure.anchored)),
+        ("a bar is an anchor", any(structure.anchored)),
+        ("a ring is a free end", len(structure.channels) + sum(structure.anchored) < 2),
+        ("an arrow is a force", bool(forces)),
         ("shading marks denser or tauter string", bool(shades(structure))),
     )
-    caption = (
-        "; ".join(["The structure. A dotted end runs to infinity", *(words for words, shown in parts if shown)]) + "."
-    )
-    return picture(name, lambda ax: plot_structure(problem, ax), caption, 1.6)
+    caption = f"The structure: {'; '.join(words for words, shown in parts if shown)}."
+    return picture(name, lambda ax: draw_forces(plot_structure(problem, ax), problem, forces), caption, 1.6)
 
 
 def working(sections: Iterable[Section]) -> Blocks:
@@ -153,7 +164,7 @@ def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
         low, high = np.clip(structure.position[0] + np.array([-reach, reach]), *structure.ends)
         x = np.linspace(low, high, 801)
     waves = [resonance for resonance in found if resonance.re != "0"] or list(found[:2])
-    sharpest = sorted(waves[2:10], key=lambda resonance: resonance.quality_factor)[-1:]
+    sharpest = sorted(waves[2:14], key=lambda resonance: resonance.quality_factor)[-1:]
     plot_modes([*waves[:2], *sharpest], x, ax)
     for position in structure_of(problem).position:
         ax.axvline(position, color=GREY, lw=0.5)
@@ -161,13 +172,9 @@ def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
 
 def frequency_results(problem: Problem, prefix: str) -> Blocks:
     found = lowest_resonances(problem)
-    caption = "The scattering coefficients at real frequencies."
-    yield picture(
-        f"{prefix}spectrum",
-        lambda ax: plot_spectrum(problem, spectrum_frequencies(problem, found), ax),
-        caption,
-        2.2,
-    )
+    if not (closed := structure_of(problem).closed):
+        caption, frequencies = "The scattering coefficients at real frequencies.", spectrum_frequencies(problem, found)
+        yield picture(f"{prefix}spectrum", lambda ax: plot_spectrum(problem, frequencies, ax), caption, 2.2)
     verdict = (
         "Ball arithmetic certifies that none is missed, and every digit of $\\omega$."
         if found.certified
@@ -185,7 +192,9 @@ def frequency_results(problem: Problem, prefix: str) -> Blocks:
         shown = "out of range"
         if not mpmath.isnan(norm):
             real, imaginary = _rounded(norm.real, 5), _rounded(abs(norm.imag), 5)
-            shown = f"${real} {'-' if norm.imag < 0 else '+'} {imaginary} \\, \\mathrm{{i}}$"
+            shown = (
+                f"${real} {'-' if norm.imag < 0 else '+'} {imaginary} \\, \\mathrm{{i}}$" if norm.imag else f"${real}$"
+            )
         quality = r"\infty" if r.trapped else _rounded(r.quality_factor, 3)
         rows.append([f"${power_of_ten(r.re)}$", f"${power_of_ten(r.im)}$", str(r.multiplicity), f"${quality}$", shown])
     header = [
@@ -197,10 +206,11 @@ def frequency_results(problem: Problem, prefix: str) -> Blocks:
     ]
     yield Table(header, rows, [0.235, 0.26, 0.075, 0.14, 0.29])
     caption = "The resonances in the complex plane. The nearer one lies to the real axis, the longer it rings."
-    yield picture(f"{prefix}poles", lambda ax: plot_resonances(found, ax), caption, 2.6)
-    caption = (
-        "Some low modes, with a line at each element. Each grows with distance from the structure, because what is "
-        "far away left earlier, when the motion was larger."
+    if not all(r.trapped for r in found):
+        yield picture(f"{prefix}poles", lambda ax: plot_resonances(found, ax), caption, 2.6)
+    caption = "Some low modes, with a line at each element." + (not closed) * (
+        " One that leaks grows with distance from the structure, because what is far away left earlier, when the "
+        "motion was larger."
     )
     yield picture(f"{prefix}modes", lambda ax: draw_modes(problem, found, ax), caption, 2.2)
 

@@ -1,7 +1,7 @@
 """Plots and animations."""
 
 from ._animation import animate, check_animation, write_animation
-from ._apparatus import fittings, plot_structure, shades
+from ._apparatus import draw_forces, fittings, plot_structure, shades
 from ._frequency_plots import plot_modes, plot_resonances, plot_spectrum, plot_sweep
 from ._scenes import Scene
 from ._style import GREY, METHOD_NAMES, new_figure, own_style
@@ -14,6 +14,7 @@ __all__ = [
     "animate",
     "check_animation",
     "draw_errors",
+    "draw_forces",
     "draw_front",
     "fittings",
     "new_figure",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 
 from derive import Oscillator, Problem, Scatterer
 from derive.model import coordinate_name
+from numerics import Force
 from numerics.base import Structure, structure_of
 
-from ._style import BLUE, GREY, INK, SKY, Labels, axes_or_new
+from ._style import BLUE, GREY, INK, SKY, VERMILION, Labels, axes_or_new
 
 _GAP = np.nan
 # How far below the string an element hangs, as a fraction of the height above it.
@@ -136,3 +137,17 @@ def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:
         words = [",  ".join(fitting.label) if len(drawn) < 3 else "\n".join(fitting.label) for fitting in together]
         ax.text(x, 0.16, "\n".join(words), ha="center", va="bottom", fontsize=9)
     return ax
+
+
+def draw_forces(ax: Axes, problem: Problem, forces: Sequence[Force]) -> None:
+    """An arrow under each force, on a picture of the string."""
+    (bottom, top), (left, right) = ax.get_ylim(), ax.get_xlim()
+    for place in {float(problem._value(force.at)) for force in forces}:
+        if not left <= place <= right and not ax.get_yticks().size:
+            margin = 0.1 * (right - left)
+            ax.plot([place, np.clip(place, left, right)], [0, 0], color=BLUE, lw=1.8)
+            ax.set_xlim(min(left, place - margin), max(right, place + margin))
+        arrow = {"arrowstyle": "-|>", "color": VERMILION, "lw": 1.5}
+        ax.annotate(
+            "", (place, bottom + 0.4 * (top - bottom)), (place, bottom + 0.05 * (top - bottom)), arrowprops=arrow
+        )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from derive import Problem
+from derive import InputError, Problem
 from numerics import AccuracyWarning, Resonances, Sweep, scattering
 
 from ._style import BLUE, COLOURS, DASHES, GREY, INK, SHADE, SKY, VERMILION, Labels, axes_or_new, legend_above
@@ -18,6 +18,8 @@ from ._style import BLUE, COLOURS, DASHES, GREY, INK, SHADE, SKY, VERMILION, Lab
 def plot_spectrum(problem: Problem, omega: Any, ax: Axes | None = None) -> Axes:
     """|r|² and |t|² at real frequencies. With one open end, the phase of r is shown in place of t."""
     ax, result = axes_or_new(ax), scattering(problem, omega)
+    if result.reflection is None:
+        raise InputError("both ends of this string are closed, so it has no r or t: draw its poles or modes")
     frequencies = np.real(result.omega)
     ax.plot(frequencies, np.abs(result.reflection) ** 2, color=BLUE, lw=1.2, label="$|r|^2$")
     if result.transmission is not None:

@@ -10,10 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from derive import Problem
-from numerics import Solution
+from numerics import Force, Solution
 from numerics.base import structure_of
 
-from ._apparatus import HANG, Apparatus, Fitting, fittings
+from ._apparatus import HANG, Apparatus, Fitting, draw_forces, fittings
 from ._style import BLUE, METHOD_NAMES, SHADE, VERMILION, Labels
 
 
@@ -27,6 +27,7 @@ class Scene:
     curves: dict[str, np.ndarray]
     valid: np.ndarray | None = None
     coordinates: Mapping[str, np.ndarray] = field(default_factory=dict)
+    forces: tuple[Force, ...] = ()
 
     @classmethod
     def of(cls, solution: Solution) -> Scene:
@@ -39,6 +40,7 @@ class Scene:
             {METHOD_NAMES[solution.method]: solution.u[:, order]},
             valid,
             solution.coordinates,
+            solution.forces,
         )
 
     def at(self, frames: Any) -> Scene:
@@ -121,6 +123,7 @@ class Stage:
             for label, colour, dashes in zip(scene.curves, (BLUE, VERMILION), ("-", "--"), strict=False)
         ]
         self.apparatus = Apparatus(ax, scene.problem)
+        draw_forces(ax, scene.problem, scene.forces)
         self.clock = ax.text(
             0.99,
             0.96,
@@ -141,7 +144,7 @@ class Stage:
             line.set_data(scene.x, np.where(np.abs(u[frame]) <= 3 * height, u[frame], np.nan))
         self.apparatus.move(scene.nodes(frame), {name: q[frame] for name, q in scene.coordinates.items()})
         self.clock.set_text(self.labels.clock(scene.t[frame]))
-        if scene.valid is not None:
+        if scene.valid is not None and not scene.valid.all():
             if self.shade is not None:
                 self.shade.remove()
             outside = ~scene.valid[frame]

@@ -90,9 +90,14 @@ def plot_energy(solution: Solution, ax: Axes | None = None) -> Axes:
     if solution.energy is None:
         raise InputError("this solution has no energies: the SEM gives none, nor does a displacement with a jump")
     ax, order = axes_or_new(ax), solution.t.argsort()
-    for name, colour, dashes in zip(PARTS, COLOURS, cycle(DASHES), strict=False):
-        if (values := getattr(solution.energy, name)).any():
+    energy, parts = solution.energy, np.array([getattr(solution.energy, name) for name in PARTS])
+    largest = parts.max(where=np.isfinite(parts), initial=0)
+    ax.set_ylim(-0.04 * largest, 1.05 * max(largest, energy.work.max()) or 1)
+    for name, colour, dashes in zip((*PARTS, "work"), (*COLOURS[: len(PARTS)], INK), cycle(DASHES), strict=False):
+        if 1e-9 * largest < np.abs(values := getattr(energy, name)).max() < np.inf:
             ax.plot(solution.t[order], values[order], dashes, color=colour, label=name.replace("_", " "))
+    if 0 < energy.trapped < energy.initial:
+        ax.axhline(energy.trapped, color=INK, lw=0.8, ls=":", label="trapped for ever")
     labels = Labels(solution.problem.units)
     ax.set(xlabel=labels.t, ylabel=labels.energy)
     ax.margins(x=0)

@@ -9,6 +9,7 @@ import numpy as np
 
 import gemsem as gs
 
+from .images import Images
 from .pulses import SHAPES, SMOOTH, Pulse, text
 from .rays import Rays
 from .ringing import Ringing
@@ -27,6 +28,7 @@ class Request:
     speed: float
     method: str = "auto"
     tolerance: float = 1e-8
+    forces: tuple = ()
 
 
 def short(value, digits=4):
@@ -190,20 +192,70 @@ def any_chain(draw, shapes):
     return Request(problem, _formulas(f, g), x, t, None, *_scales(draw, f, g))
 
 
-FAMILIES = (among_dashpots, one_resonator, among_dashpots, any_chain)
+def _signal(draw, shapes, time):
+    """A force that would move a bare string by about the usual height."""
+    pulse = draw.pulse(shapes, 1, 1)
+    size = short(abs(pulse.height) * (draw.tension * draw.density) ** 0.5 / time)
+    return Pulse(pulse.shape, short(draw.rng.uniform(0, 5) * time, 12), short(draw.size(0.2, 1) * time), size)
+
+
+def _as_force(at, pulse):
+    return gs.Force(at, gs.formula(pulse.text).subs(gs.x, gs.t))
+
+
+def closed_and_bare(draw, shapes):
+    """Data and a force on a uniform string with any two closed ends, for up to a thousand periods."""
+    time, length = draw.metre / draw.speed, short(draw.size(2, 6) * draw.metre)
+    ends = [draw.one_of((gs.Anchor, gs.FreeEnd)) for _ in range(2)]
+    problem = gs.Problem(left=ends[0](0), right=ends[1](length), tension=draw.tension, density=draw.density)
+    f, g = _pulses(draw, shapes, draw.rng.uniform(0, length / draw.metre), draw.size(0.1, 1))
+    driven = [(short(draw.rng.uniform(0, 0.99) * length), _signal(draw, shapes, time))] * draw.chance(0.5)
+    x, t = draw.some(0, length, 15), draw.some(0, 20 if driven else draw.size(10, draw.range / 100 + 20), 4) * time
+    truth = Images(problem, [end is gs.Anchor for end in ends], f, g, driven)
+    return Request(
+        problem, _formulas(f, g), x, t, truth, *_scales(draw, f, g), forces=tuple(_as_force(*d) for d in driven)
+    )
+
+
+def driven_or_closed_chain(draw, shapes):
+    request, time = any_chain(draw, shapes), draw.metre / draw.speed
+    problem, closed = request.problem, draw.chance(0.6)
+    if closed:
+        ends = draw.one_of((gs.Anchor, gs.FreeEnd))(short(-8.1 * draw.metre)), gs.FreeEnd(short(9 * draw.metre))
+        problem = replace(problem, left=ends[0], right=problem.right or ends[1])
+    places = [part.at for part in problem.scatterers] + [short(-draw.size(0.5, 7) * draw.metre)]
+    pulse = _signal(draw, shapes, time)
+    force = _as_force(draw.one_of(places), pulse)
+    if draw.chance(0.4):
+        force = gs.Force(
+            force.at, gs.formula(f"{pulse.height!r}*{draw.one_of(('sin', 'cos'))}({short(1 / pulse.width)!r}*t)")
+        )
+    return replace(request, problem=problem, forces=(force,) * (not closed or draw.chance(0.5)))
+
+
+OPEN_FAMILIES = (among_dashpots, one_resonator, among_dashpots, any_chain)
+# Seeds from this one on draw closed strings and forces.
+FIRST_CLOSED = 2000
+CLOSED_FAMILIES = (closed_and_bare, closed_and_bare, driven_or_closed_chain)
+
+
+def family_of(seed):
+    families = OPEN_FAMILIES if seed < FIRST_CLOSED else CLOSED_FAMILIES
+    return families[seed % len(families)]
 
 
 def hostile_request(seed):
-    draw, family = Draw(seed), FAMILIES[seed % len(FAMILIES)]
+    draw, family = Draw(seed), family_of(seed)
     # With no closed form, only the expansions are independent of the standard method.
     methods = ("resolvent", "resolvent", "gem", "sem") + ("auto", "auto", "auto", "standard") * (
-        family is not any_chain
+        family not in (any_chain, driven_or_closed_chain)
     )
     method = draw.one_of(methods)
     if method not in ("auto", "standard") and draw.chance(0.9):
         draw.range = 100
     request = family(draw, SMOOTH if method not in ("auto", "standard") and draw.chance(0.7) else tuple(SHAPES))
-    if method == "gem" and _lossy(request.problem):
+    is_closed = request.problem.left and request.problem.right
+    if (method == "gem" and (_lossy(request.problem) or is_closed)) or (method in ("gem", "sem") and request.forces):
         method = "resolvent"
     return replace(request, method=method, tolerance=10.0 ** -draw.one_of(range(3, 11)))
 
@@ -217,13 +269,15 @@ class _Standard:
 
     def __init__(self, request):
         case = request.problem, request.initial, request.x, request.t
-        self.best = gs.solve(*case, method="standard", tolerance=1e-12, strict=False)
+        self.best = gs.solve(*case, forces=request.forces, method="standard", tolerance=1e-12, strict=False)
 
     def field(self, x, t, order=0):
         return self.best.velocity if order else self.best.u
 
     def energies(self, times):
-        return {name: value for name, value in vars(self.best.energy).items() if name != "error_estimate"}
+        return {
+            name: value for name, value in vars(self.best.energy).items() if name not in ("error_estimate", "trapped")
+        }
 
     def doubt(self, quantity):
         if quantity == "energy":
@@ -245,7 +299,9 @@ def outcomes(request):
         warnings.simplefilter("ignore", gs.AccuracyWarning)
         quantity = "u"
         try:
-            ours = gs.solve(*case, method=request.method, tolerance=request.tolerance, strict=False)
+            ours = gs.solve(
+                *case, forces=request.forces, method=request.method, tolerance=request.tolerance, strict=False
+            )
             if not ours.valid.any():
                 raise gs.AccuracyError("the SEM holds nowhere")
             truth = request.truth or _Standard(request)
@@ -256,9 +312,12 @@ def outcomes(request):
             error = _field_error(ours.velocity, truth.field(request.x, request.t, 1), ours.valid, request.speed, 1e-8)
             yield quantity, error - doubt(quantity), ours.velocity_error_estimate
             quantity = "energy"
-            if ours.energy:
-                exact = truth.energies(request.t)
+            if ours.energy and (exact := truth.energies(request.t)):
                 error = max(np.abs(getattr(ours.energy, name) - value).max() for name, value in exact.items())
-                yield quantity, error / exact["initial"] - doubt(quantity), ours.energy.error_estimate
+                yield (
+                    quantity,
+                    error / (exact["initial"] + np.abs(exact.get("work", 0)).max()) - doubt(quantity),
+                    ours.energy.error_estimate,
+                )
         except gs.AccuracyError:
             yield quantity, 0.0, np.inf
