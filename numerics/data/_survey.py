@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,6 +46,15 @@ def _spikes(chart: Chart, values: np.ndarray, panels: Panels) -> list[tuple[floa
 
 def survey(profile: Profile, name: Subject, nodes: np.ndarray, low: float, high: float, cutoff: float = 0) -> Survey:
     """Panels for a profile on low < x < high, with edges at the nodes. Tails below ``cutoff`` of the peak are cut."""
+    # A study of parameters solves for the same formula again and again. A function's values may change meanwhile.
+    fit = _kept_survey if profile.formula else _survey
+    return fit(profile, name, tuple(nodes.tolist()), low, high, cutoff)
+
+
+def _survey(
+    profile: Profile, name: Subject, places: tuple[float, ...], low: float, high: float, cutoff: float
+) -> Survey:
+    nodes = np.array(places)
     if profile.samples is not None:
         return Survey(_spline_panels(profile, profile.samples.x, nodes, low, high))
     if profile.formula is not None:
@@ -73,6 +83,9 @@ def survey(profile: Profile, name: Subject, nodes: np.ndarray, low: float, high:
         error += height
     cutoff = max(cutoff, 10 * NEGLIGIBLE)
     return Survey(_without_tails(panels, cutoff), error + cutoff * panels.peak, tuple(notes))
+
+
+_kept_survey = lru_cache(maxsize=8)(_survey)
 
 
 def _support(chart: Chart, alive: np.ndarray) -> tuple[float, float]:
