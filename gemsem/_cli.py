@@ -34,6 +34,13 @@ class Kind(StrEnum):
     spectrum = "spectrum"
     poles = "poles"
     modes = "modes"
+    phase = "phase"
+    gaps = "gaps"
+
+
+class Coefficient(StrEnum):
+    r = "r"
+    t = "t"
 
 
 class Language(StrEnum):
@@ -49,6 +56,7 @@ Folder = Annotated[Path, Option(metavar="DIR", help="The folder to write into.")
 Digits = Annotated[int, Option(metavar="N", help="Significant digits.")]
 MethodName = Annotated[Method, Option(case_sensitive=False, help="auto picks one that meets the tolerance.")]
 Tolerance = Annotated[float, Option("--tol", metavar="E", help="A bound on max|error| / max|u|.")]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, as .png, .pdf or .svg.")]
 MaxFrequency = Annotated[str | None, Option(metavar="W", help="The largest real part.")]
 MaxDecay = Annotated[str | None, Option(metavar="G", help="The largest decay rate, -Im omega. Default: no limit.")]
 
@@ -158,10 +166,71 @@ def resonances(
     max_decay: MaxDecay = None,
     count: Annotated[int | None, Option(metavar="N", help="The first N, in place of --max-frequency.")] = None,
     digits: Digits = 15,
+    sensitivity: Annotated[bool, Option("--sensitivity", help="Add the derivative by each parameter.")] = False,
     json: Json = False,
 ) -> None:
     """List every resonance in a box, with a certificate."""
-    _run("_commands", "resonances", case, max_frequency, max_decay, count, digits, json)
+    _run("_commands", "resonances", case, (max_frequency, max_decay), count, digits, sensitivity, json)
+
+
+@app.command()
+def spectrum(
+    case: CaseName,
+    start: Annotated[str, Option("--from", metavar="A", help="The first frequency.")],
+    stop: Annotated[str, Option("--to", metavar="B", help="The last.")],
+    points: Annotated[int, Option(metavar="N", help="Even points. Sharp peaks get more.")] = 201,
+    digits: Digits = 15,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the table as .csv.")] = None,
+    plot: Plot = None,
+    json: Json = False,
+) -> None:
+    """Tabulate r, t, the powers and the delay."""
+    _run("_design_commands", "spectrum", case, (start, stop), points, digits, out, plot, json)
+
+
+@app.command()
+def zeros(
+    case: CaseName,
+    of: Annotated[Coefficient, Option(help="Reflection or transmission.")],
+    max_frequency: Annotated[str, Option(metavar="W", help="The largest real part.")],
+    max_decay: Annotated[str | None, Option(metavar="G", help="The largest |Im omega|. Default: no limit.")] = None,
+    digits: Digits = 15,
+    plot: Plot = None,
+    json: Json = False,
+) -> None:
+    """List every zero of r or t in a box, with a certificate."""
+    _run("_design_commands", "zeros", case, of.value, (max_frequency, max_decay), digits, plot, json)
+
+
+@app.command()
+def bands(
+    case: CaseName,
+    period: Annotated[str, Option(metavar="P", help="The length of a cell. It may use the parameters.")],
+    max_frequency: Annotated[str, Option(metavar="W", help="The largest frequency.")],
+    digits: Digits = 15,
+    plot: Plot = None,
+    steps: Annotated[bool, Option("--steps", help="Print the derivation.")] = False,
+    latex: Annotated[bool, Option("--latex", help="Print the derivation as LaTeX.")] = False,
+    json: Json = False,
+) -> None:
+    """Find the bands of a row that repeats the case's elements."""
+    forms = {"steps": steps, "latex": latex, "json": json}
+    _run("_design_commands", "bands", case, period, max_frequency, digits, plot, forms)
+
+
+@app.command()
+def tune(
+    case: CaseName,
+    vary: Annotated[list[str], Option(metavar="NAME", help="A parameter to find. May be repeated.")],
+    resonance: Annotated[str | None, Option(metavar="2-0.1i", help="Put a resonance here.")] = None,
+    no_reflection: Annotated[str | None, Option(metavar="W", help="Make r vanish here.")] = None,
+    double_pole: Annotated[str | None, Option(metavar="NEAR", help="Make two resonances meet near here.")] = None,
+    digits: Digits = 15,
+    json: Json = False,
+) -> None:
+    """Find the parameters that meet a goal, with a certificate."""
+    goals = {"resonance": resonance, "no_reflection": no_reflection, "double_pole": double_pole}
+    _run("_design_commands", "tune", case, vary, goals, digits, json)
 
 
 @app.command()
@@ -191,7 +260,7 @@ def plot(
     method: MethodName = Method.auto,
     tolerance: Tolerance = 1e-4,
 ) -> None:
-    """Draw the motion, the structure, its spectrum, poles or modes."""
+    """Draw the motion, the structure, its spectrum, poles, modes, phase or local gaps."""
     _run("_drawing_commands", "plot", case, out, kind and kind.value, method.value, tolerance)
 
 
@@ -218,7 +287,7 @@ def sweep(
     points: Annotated[int, Option(metavar="N", help="How many values.")] = 41,
     log: Annotated[bool, Option("--log", help="Space the values by equal ratios.")] = False,
     out: Annotated[Path | None, Option(metavar="FILE", help="Also write the table as .csv.")] = None,
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Also draw it, as .png, .pdf or .svg.")] = None,
+    plot: Plot = None,
     jobs: Annotated[int, Option(metavar="N", help="Processes to use.")] = 1,
 ) -> None:
     """Follow the resonances as a parameter varies."""

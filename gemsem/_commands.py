@@ -15,10 +15,11 @@ import sympy as sp
 import numerics
 from derive import InputError
 from derive.text import read_formula
-from numerics.base import decimal_text
+from numerics.base import counted, decimal_text
 from numerics.motion import shortfall
 from report.saving import check_destination
 
+from ._progress_bar import progress_bar
 from .readers import SUFFIXES, Case, example_names, example_text, load_case, save_result
 
 
@@ -67,20 +68,26 @@ def solve_case(
     return solution
 
 
-def resonances(name: str, width: str | None, depth: str | None, count: int | None, digits: int, as_json: bool) -> bool:
-    if (width is None) == (count is None):
+def _parts(value: Any, digits: int) -> dict[str, str] | None:
+    if mpmath.isnan(value):
+        return None
+    return {"re": decimal_text(value.real, digits), "im": decimal_text(value.imag, digits)}
+
+
+def resonances(
+    name: str, box: tuple[str | None, str | None], count: int | None, digits: int, sensitivity: bool, as_json: bool
+) -> bool:
+    if (box[0] is None) == (count is None):
         raise InputError("give either --max-frequency or --count")
-    bounds = {"max_frequency": number(width, "--max-frequency"), "max_decay": number(depth, "--max-decay")}
-    found = numerics.resonances(open_case(name).problem, count=count, digits=digits, **bounds)
+    width, depth, problem = number(box[0], "--max-frequency"), number(box[1], "--max-decay"), open_case(name).problem
+    with progress_bar():
+        found = numerics.resonances(
+            problem, max_frequency=width, max_decay=depth, count=count, digits=digits, sensitivity=sensitivity
+        )
+        norms = [r.normalisation for r in counted(found._items, "Normalising")]
     if not as_json:
         print(found)
         return found.certified
-
-    def parts(value: Any) -> dict[str, str] | None:
-        if mpmath.isnan(value):
-            return None
-        return {"re": decimal_text(value.real, digits), "im": decimal_text(value.imag, digits)}
-
     listed = [
         {
             "re": r.re,
@@ -89,9 +96,14 @@ def resonances(name: str, width: str | None, depth: str | None, count: int | Non
             "trapped": r.trapped,
             "radius": decimal_text(r.radius, 3),
             "quality_factor": decimal_text(r.quality_factor, digits),
-            "normalisation": parts(r.normalisation),
+            "normalisation": _parts(norm, digits),
         }
-        for r in found
+        | (
+            {"derivatives": {key: _parts(v, digits) for key, v in r.derivatives.items()}}
+            if r.derivatives is not None
+            else {}
+        )
+        for r, norm in zip(found, norms, strict=True)
     ]
     warn(found.notes)
     print(json.dumps({"certified": found.certified, "resonances": listed, "notes": found.notes}, indent=2))
@@ -103,7 +115,8 @@ def solve(name: str, out: Path | None, method: str, tolerance: float, poles: int
         raise InputError("give --out FILE to save the motion, or else --digits N, which takes --x, --t and --json")
     case = open_case(name)
     check_destination(out, SUFFIXES, case._inputs)
-    solution = solve_case(case, case.x, case.t, method, tolerance, poles)
+    with progress_bar():
+        solution = solve_case(case, case.x, case.t, method, tolerance, poles)
     save_result(out, solution, case)
     shape = f"u[t, x] of shape {solution.u.shape}"
     print(f"{out}: {shape}, by the {solution.method} method; estimated error {solution.error_estimate:.0e}")

@@ -16,10 +16,10 @@ from sympy.printing.str import StrPrinter
 
 import derive as derivations
 import report
-from derive import Derivation, InputError, omega
+from derive import InputError, omega
 from derive.algebra import Number
 from derive.course import numbered
-from derive.notes import Display, Remark
+from derive.notes import Display, Notes, Remark
 from derive.text import as_plain_text, latex
 from report.saving import check_destination
 
@@ -27,7 +27,7 @@ from ._commands import open_case
 from ._console import as_printed
 
 
-class _SymPyText(StrPrinter):
+class SymPyText(StrPrinter):
     """Text that SymPy reads back rightly when given the parameters by name."""
 
     def __init__(self, names: Iterable[str]) -> None:
@@ -66,8 +66,12 @@ class _SymPyText(StrPrinter):
         return str(super()._print_Function(expr))
 
 
-def _working(derivation: Derivation) -> Iterator[str]:
-    notes, numbers = derivation._notes, derivation._notes.numbers()
+def working(notes: Notes) -> str:
+    return "\n".join(_paragraphs(notes)).strip()
+
+
+def _paragraphs(notes: Notes) -> Iterator[str]:
+    numbers = notes.numbers()
     for section in notes.sections:
         yield f"\n{section.title}\n{'-' * len(section.title)}"
         for item in section.items:
@@ -91,7 +95,7 @@ def derive(name: str, as_latex: bool, as_json: bool, steps: bool) -> bool:
         raise InputError("choose --latex or --json, not both")
     problem = open_case(name).problem
     derivation = derivations.derive(problem)
-    text = _SymPyText(problem.parameters).doprint
+    text = SymPyText(problem.parameters).doprint
     results = {key: None if value is None else text(value) for key, value in derivation._results().items()}
     definitions = [[symbol.name, text(value)] for symbol, value in derivation.definitions]
     if as_latex:
@@ -104,7 +108,7 @@ def derive(name: str, as_latex: bool, as_json: bool, steps: bool) -> bool:
         ]
         print(json.dumps({**results, "definitions": definitions, "lines": lines}, indent=2))
     elif steps:
-        print("\n".join(_working(derivation)).strip())
+        print(working(derivation._notes))
     else:
         print("\n".join(f"{key} = {value}" for key, value in (*definitions, *results.items()) if value))
     return True

@@ -12,7 +12,6 @@ from importlib import import_module
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 from rich.console import Console
 
 import numerics
@@ -23,13 +22,21 @@ from numerics.base import real_vector, whole_number
 from numerics.poles import MAX_VALUES
 from report.documents import Report, case_report
 from report.documents import sections as sections
-from report.figures import Scene, check_animation, draw_forces, new_figure, own_style, snapshots
-from report.saving import check_destination, new_file
+from report.figures import (
+    Scene,
+    check_animation,
+    draw_forces,
+    draw_local_gaps,
+    new_figure,
+    own_style,
+    save_figure,
+    save_plot,
+    snapshots,
+)
+from report.saving import PICTURES, check_destination, new_file
 
 from ._commands import number, open_case, solve_case, warn
 from .readers import Case
-
-_PICTURES = (".png", ".pdf", ".svg")
 
 
 @contextmanager
@@ -67,11 +74,6 @@ def report(name: str, out: Path, pdf: bool) -> bool:
     return _announce(result)
 
 
-def _save(figure: Figure, out: Path) -> None:
-    with new_file(out) as draft:
-        figure.savefig(draft, dpi=160)
-
-
 def _smooth_x(case: Case) -> np.ndarray:
     return np.linspace(case.x.min(), case.x.max(), int(np.clip(len(case.x), 601, 4001)))
 
@@ -83,7 +85,7 @@ def _spread_times(case: Case, count: int) -> np.ndarray:
 @own_style()
 def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) -> bool:
     case = open_case(name)
-    check_destination(out, _PICTURES, case._inputs)
+    check_destination(out, PICTURES, case._inputs)
     kind, problem, converged = (
         kind or ("snapshots" if case.initial else "modes" if case.problem.left and case.problem.right else "spectrum"),
         case.problem,
@@ -109,11 +111,15 @@ def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) 
         found = sections.lowest_resonances(problem)
         if kind == "spectrum":
             reports.plot_spectrum(problem, sections.spectrum_frequencies(problem, found), figure.subplots())
+        elif kind == "phase":
+            reports.plot_phase(problem, sections.phase_width(problem, found), ax=figure.subplots())
+        elif kind == "gaps":
+            draw_local_gaps(problem, sections.gaps_height(problem, found), figure.subplots())
         elif kind == "poles":
             reports.plot_resonances(found, figure.subplots())
         else:
             sections.draw_modes(problem, found, figure.subplots())
-    _save(figure, out)
+    save_figure(figure, out)
     print(out)
     return converged
 
@@ -145,7 +151,6 @@ def _workers(jobs: int) -> AbstractContextManager[Executor | None]:
     return ProcessPoolExecutor(jobs, initializer=import_module, initargs=("gemsem",))
 
 
-@own_style()
 def sweep(
     name: str,
     parameter: str,
@@ -156,7 +161,7 @@ def sweep(
     jobs: int,
 ) -> bool:
     case = open_case(name)
-    for path, suffixes in ((out, (".csv",)), (picture, _PICTURES)):
+    for path, suffixes in ((out, (".csv",)), (picture, PICTURES)):
         if path:
             check_destination(path, suffixes, case._inputs)
     bounds = {"max_frequency": number(box[0], "--max-frequency"), "max_decay": number(box[1], "--max-decay")}
@@ -167,8 +172,6 @@ def sweep(
             rows = [(value, branch, z.real, z.imag) for value, branch, z in result._rows()]
             csv.writer(file).writerows([(result.parameter, "branch", "re", "im"), *rows])
     if picture:
-        figure = new_figure(3.8)
-        reports.plot_sweep(result, figure.subplots())
-        _save(figure, picture)
+        save_plot(picture, lambda ax: reports.plot_sweep(result, ax))
     print(result)
     return result.certified

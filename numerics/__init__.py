@@ -3,6 +3,7 @@
 from .base import AccuracyError, AccuracyWarning
 from .checks import Check, Verification, check_claim, check_manuscript, verify
 from .data import Force, Initial, Samples
+from .design import bands, spectrum, tune, zeros
 from .digits import solve_to_digits
 from .frequency import scattering
 from .motion import Solution, discrete_gem, relative_error, solve
@@ -21,6 +22,7 @@ __all__ = [
     "Solution",
     "Sweep",
     "Verification",
+    "bands",
     "check_claim",
     "check_manuscript",
     "discrete_gem",
@@ -30,7 +32,10 @@ __all__ = [
     "scattering",
     "solve",
     "solve_to_digits",
+    "spectrum",
     "sweep",
+    "tune",
     "verify",
     "verify_paper",
+    "zeros",
 ]

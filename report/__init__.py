@@ -9,8 +9,10 @@ from typing import Any
 _HOMES = {
     "export": "exports",
     "animate": "figures",
+    "plot_bands": "figures",
     "plot_energy": "figures",
     "plot_modes": "figures",
+    "plot_phase": "figures",
     "plot_resonances": "figures",
     "plot_snapshot": "figures",
     "plot_space_time": "figures",

@@ -2,5 +2,6 @@
 
 from ._course import Course
 from ._derivation import Derivation, derive, numbered, printed_formulas
+from ._dispersion import Dispersion, dispersion_of
 
-__all__ = ["Course", "Derivation", "derive", "numbered", "printed_formulas"]
+__all__ = ["Course", "Derivation", "Dispersion", "derive", "dispersion_of", "numbered", "printed_formulas"]

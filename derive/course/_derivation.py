@@ -78,6 +78,11 @@ class Passages(tuple[Passage, ...]):
         return "\n\n".join(passage._repr_markdown_() for passage in self)
 
 
+def passages(notes: Notes) -> Passages:
+    numbers = notes.numbers()
+    return Passages(Passage(section.title, section, numbers) for section in notes.sections)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Derivation(Formulas):
     """Expressions in ``omega``, the problem's symbols and the names in ``definitions``.
@@ -103,8 +108,7 @@ class Derivation(Formulas):
 
     @property
     def sections(self) -> Passages:
-        numbers = self._notes.numbers()
-        return Passages(Passage(section.title, section, numbers) for section in self._notes.sections)
+        return passages(self._notes)
 
     def section(self, title: str) -> Passage:
         """The section whose title holds these words."""
@@ -158,17 +162,29 @@ def derive(problem: Problem) -> Derivation:
     return Derivation(**{item.name: getattr(formulas, item.name) for item in fields(formulas)})
 
 
-def printed_formulas(problem: Problem) -> tuple[Formulas, dict[sp.Symbol, str]]:
-    """The results as their lines have them, in the problem's own symbols, and how each definition's name looks."""
-    notes = notes_of(problem)
-    letters, labels = notes.letters, ("reflection", "transmission", "normalisation")
-    present = {label: notes[label].right for label in labels if label in notes}
-    results, definitions = notes.evaluable(notes["denominator"].left, *present.values())
+def in_own_symbols(
+    notes: Notes, problem: Problem, *sides: sp.Expr
+) -> tuple[list[sp.Expr], tuple[tuple[sp.Symbol, sp.Expr], ...], dict[sp.Symbol, str]]:
+    """Some sides of lines in the problem's symbols, the definitions that they need, and how each of those looks."""
+    letters, (results, definitions) = notes.letters, notes.evaluable(*sides)
     # A dummy cannot be taken for a parameter of the same name.
     names = {ours: theirs for theirs, ours in letters.adopted.items()}
     names |= {letters.T: problem.tension, letters.mu: problem.density}
     names |= {name: sp.Dummy(name.name) for name, _ in definitions}
-    condition, *others = (e.xreplace(names) for e in results)
+    return (
+        [e.xreplace(names) for e in results],
+        tuple((names[name], value.xreplace(names)) for name, value in definitions),
+        {names[name]: latex(name, letters.looks) for name, _ in definitions},
+    )
+
+
+def printed_formulas(problem: Problem) -> tuple[Formulas, dict[sp.Symbol, str]]:
+    """The results as their lines have them, in the problem's own symbols, and how each definition's name looks."""
+    notes, labels = notes_of(problem), ("reflection", "transmission", "normalisation")
+    present = {label: notes[label].right for label in labels if label in notes}
+    (condition, *others), definitions, looks = in_own_symbols(
+        notes, problem, notes["denominator"].left, *present.values()
+    )
     found = dict(zip(present, others, strict=True))
     formulas = Formulas(
         problem=problem,
@@ -176,6 +192,6 @@ def printed_formulas(problem: Problem) -> tuple[Formulas, dict[sp.Symbol, str]]:
         transmission=found.get("transmission"),
         resonance_condition=condition,
         normalisation=found.get("normalisation", sp.S.Zero),
-        definitions=tuple((names[name], value.xreplace(names)) for name, value in definitions),
+        definitions=definitions,
     )
-    return formulas, {names[name]: latex(name, letters.looks) for name, _ in definitions}
+    return formulas, looks

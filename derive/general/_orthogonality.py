@@ -99,7 +99,7 @@ def orthogonality(notes: Notes, states: States) -> None:
     notes.prove(
         "product",
         product,
-        OnString(rho) + OnNodes(share),
+        OnString(rho) + OnNodes(share) * int(letters.loaded),
         "eigenstate",
         "second-eigenstate",
         *uses,
@@ -108,7 +108,9 @@ def orthogonality(notes: Notes, states: States) -> None:
         real=True,
     )
     tail = sp.Integral(rho, (x, 0, oo))
-    notes.then("product-parts", inside + OnEnds(tail), "inside", split(notes, rho))
+    notes.then(
+        "product-parts", inside + OnEnds(tail), "inside", "node-density" * (not letters.loaded), split(notes, rho)
+    )
 
     a1, b1 = (at(amplitude, omega=omega_1) for amplitude in (fields.outgoing, fields.incoming))
     a2, b2 = (letters.symbol(f"{name}_2", rf"\{name}_{{2}}", complex=True) for name in ("alpha", "beta"))

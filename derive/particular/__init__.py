@@ -1,5 +1,6 @@
 """The lines that belong to one problem: its loads, r and t, and its resonances."""
 
+from ._bloch import dispersion
 from ._loads import name_loads
 from ._matching import direct, is_direct
 from ._meaning import cancellation, special_frequencies, trapping, unitarity
@@ -13,6 +14,7 @@ __all__ = [
     "cancellation",
     "direct",
     "direct_normalisation",
+    "dispersion",
     "is_direct",
     "name_loads",
     "resonances",

@@ -9,8 +9,8 @@ from sympy import I, exp
 
 from derive.general import WAVE_LETTERS
 from derive.notes import d
+from derive.theory import Link, omega, x
 from derive.theory import elements as el
-from derive.theory import omega, x
 
 from ._matching import coefficient_letters, outer_waves, solve_coefficients
 from ._setting import Setting
@@ -22,10 +22,6 @@ def _across(state: tuple[Any, Any], theta: Any, Z: Any) -> sp.Matrix:
 
 def _past(state: Any, P: Any, Q: Any) -> sp.Matrix:
     return el.across_node().xreplace({el.phi: state[0], el.w: state[1], el.P: P, el.Q: Q})
-
-
-def _matrix(move: Any, *values: Any) -> sp.ImmutableMatrix:
-    return sp.ImmutableMatrix(move((el.phi, el.w), *values).jacobian([el.phi, el.w]))
 
 
 class Transfer:
@@ -45,15 +41,10 @@ class Transfer:
     def state(self, index: Any) -> tuple[Any, Any]:
         return self.letter("phi", index, r"\phi"), self.letter("w", index, "w")
 
-    def rule(self) -> None:
+    def rule(self, order: str) -> None:
         notes, letters = self.notes, self.letters
         k, Z, (phi, w) = letters.k, letters.Z, self.state("j-1")
         notes.result("transfer along a stretch")
-        order = (
-            "from left to right"
-            if self.setting.chain.closed
-            else "from the end that is far from the source, and measure $x$ towards the source"
-        )
         notes.say(
             f"Number the nodes {order}. Let "
             r"$<phi>$ and $<w>$ be the values of $\breve{u}$ and $<T> \, \partial_{x} \breve{u}$ where a stretch "
@@ -107,8 +98,8 @@ class Transfer:
         )
         for j, state in enumerate(self.states):
             (P, Q, _), before = setting.fraction(j), self.states[j - 1] if j else self.start()
-            matrices = [_matrix(_past, P, Q)] * (P != 0 or Q != 1)
-            matrices += [_matrix(_across, self.phases[j], setting.wave(j).Z)] if j else []
+            node, stretch = Link(self.phases[j], setting.wave(j).Z if j else sp.S.One, P, Q).matrices()
+            matrices = [node] * (P != 0 or Q != 1) + [stretch] * (j > 0)
             column = sp.ImmutableMatrix(before)
             product = sp.MatMul(*matrices, column) if matrices else column
             notes.prove(f"state-{j + 1}", sp.ImmutableMatrix(state), product, *self.labels[j])
@@ -169,11 +160,10 @@ class Transfer:
             return
         notes.result("a periodic row")
         (P, Q, _), theta, Z = setting.fraction(1), self.phases[1], setting.wave(1).Z
+        node, stretch = Link(theta, Z, P, Q).matrices()
         half_trace = self.letters.function("xi", r"\xi", omega)
         notes.say("Here every step is the same. With half the trace of its matrix,")
-        notes.define(
-            "half-trace", half_trace, sp.expand((_matrix(_past, P, Q) * _matrix(_across, theta, Z)).trace() / 2)
-        )
+        notes.define("half-trace", half_trace, sp.expand((node * stretch).trace() / 2))
         notes.say("each state follows from the two before it, as for the third:")
         for n, name in enumerate(("displacement", "pull")):
             first, second, third = (state[n] for state in self.states[:3])
@@ -192,7 +182,8 @@ class Transfer:
 
     def coefficients(self) -> None:
         setting, notes = self.setting, self.notes
-        self.rule()
+        towards = "from the end that is far from the source, and measure $x$ towards the source"
+        self.rule("from left to right" if setting.chain.closed else towards)
         notes.result("matching conditions")
         if setting.short and len(setting.nodes) > 1:
             notes.say("The phase of each stretch is its wavenumber times its length:")

@@ -3,7 +3,7 @@
 from ._claim_text import AT_RESONANCES, Claim, read_claim, result_named
 from ._claims import Outcome, prove_claim
 from ._line import Kind, Line, Use
-from ._prover import obligations
+from ._prover import follows, obligations
 
 __all__ = [
     "AT_RESONANCES",
@@ -12,6 +12,7 @@ __all__ = [
     "Line",
     "Outcome",
     "Use",
+    "follows",
     "obligations",
     "prove_claim",
     "read_claim",

@@ -1,11 +1,13 @@
 """What follows from the model: r, t, the resonance condition and the normalisation."""
 
 from . import _elements as elements
-from ._consequences import CLOSED_FORM_NODES, hidden_factor
+from ._cells import Cell, Link, bloch_cosine, cell_matrix, check_cell
+from ._consequences import CLOSED_FORM_NODES, hidden_factor, hidden_factors, trivial_factor
 from ._elements import omega, t, x
 from ._formulas import Formulas
 from ._green import green_function
 from ._loads import Load, entrywise, load_of
+from ._program import Program
 from ._recursion import Recursion, recursion_of
 from ._scattering import formulas_of
 from ._shooting import Shot, on_string
@@ -13,16 +15,23 @@ from ._trapping import fitting_frequencies, still_frequencies, trapped_modes, un
 
 __all__ = [
     "CLOSED_FORM_NODES",
+    "Cell",
     "Formulas",
+    "Link",
     "Load",
+    "Program",
     "Recursion",
     "Shot",
+    "bloch_cosine",
+    "cell_matrix",
+    "check_cell",
     "elements",
     "entrywise",
     "fitting_frequencies",
     "formulas_of",
     "green_function",
     "hidden_factor",
+    "hidden_factors",
     "load_of",
     "omega",
     "on_string",
@@ -30,6 +39,7 @@ __all__ = [
     "still_frequencies",
     "t",
     "trapped_modes",
+    "trivial_factor",
     "undamped_part",
     "x",
 ]

@@ -23,3 +23,11 @@ def trivial_factor(chain: Chain) -> sp.Expr:
 def hidden_factor(chain: Chain) -> sp.Expr:
     """The factor of D whose roots are motions inside an element that never move the string."""
     return sp.Mul(*(in_omega(load_of(node).hidden) for node in chain.nodes))
+
+
+def hidden_factors(chain: Chain) -> list[sp.Expr]:
+    """The distinct factors of that, each taken once."""
+    rate = sp.Dummy()
+    polynomials = (sp.Poly(load_of(node).hidden[::-1], rate) for node in chain.nodes if node.owners)
+    parts = (p.sqf_part().all_coeffs()[::-1] for p in dict.fromkeys(polynomials) if p.degree() > 0)
+    return list(dict.fromkeys(map(in_omega, parts)))

@@ -77,13 +77,18 @@ class Shot:
 
     @property
     def condition(self) -> sp.Expr:
-        """D = iωZφ − w at the last node, which vanishes when nothing comes in. At an anchor it is φ."""
-        return self.states[-1][0] if self.chain.nodes[-1].anchored else self._defect(1)
+        """D = iωZφ − w at the last node, which vanishes when nothing comes in. At a second anchor it is φ."""
+        return self.states[-1][0] if self.chain.closed and self.chain.nodes[-1].anchored else self._defect(1)
+
+    @property
+    def outgoing(self) -> sp.Expr:
+        """r D, with the phase of r referred to the last node."""
+        return self._defect(0)
 
     @property
     def reflected(self) -> sp.Expr:
         """r D."""
-        return self._defect(0) * el.travel(-2 * self.chain.nodes[-1].at * self.slownesses[-1])
+        return self.outgoing * el.travel(-2 * self.chain.nodes[-1].at * self.slownesses[-1])
 
     @property
     def incident(self) -> sp.Expr:

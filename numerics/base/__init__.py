@@ -1,7 +1,7 @@
 """A problem as numbers, the kernels made from derive/, and the arithmetic that they run in."""
 
 from . import _kernels as kernels
-from ._balls import ball, decimal_text, holds, rounded, to_mpc, to_mpf, unenclosed
+from ._balls import ball, complex_text, decimal_text, evaluated, holds, rounded, settled, to_mpc, to_mpf, unenclosed
 from ._discs import Discs
 from ._errors import AccuracyError, AccuracyWarning, CertificateError
 from ._kernels import exact_complex, lambdified, precise_kernel, to_mpmath
@@ -15,7 +15,7 @@ from ._limits import (
     whole_number,
 )
 from ._precision import bits_for, guarded, mp, precision, public
-from ._progress import counted
+from ._progress import counted, listening
 from ._site import Site, horner, true_degree
 from ._structure import Structure, natural_frequency, structure_of
 from ._tables import Tabular
@@ -35,14 +35,17 @@ __all__ = [
     "Tabular",
     "ball",
     "bits_for",
+    "complex_text",
     "counted",
     "decimal_text",
+    "evaluated",
     "exact_complex",
     "guarded",
     "holds",
     "horner",
     "kernels",
     "lambdified",
+    "listening",
     "mp",
     "natural_frequency",
     "precise_kernel",
@@ -50,6 +53,7 @@ __all__ = [
     "public",
     "real_vector",
     "rounded",
+    "settled",
     "structure_of",
     "to_mpc",
     "to_mpf",

@@ -14,6 +14,9 @@ import sympy as sp
 from flint import acb, arb
 from mpmath.libmp import from_man_exp
 
+from derive import InputError
+from derive.theory import Program
+
 from ._precision import precision
 
 _SAME_NAME = (
@@ -101,6 +104,29 @@ def ball(expression: sp.Expr, known: dict[sp.Expr, acb] | None = None) -> acb:
     return known[expression]
 
 
+def evaluated(program: Program, point: dict[sp.Expr, acb]) -> dict[sp.Expr, acb]:
+    """A ball for each of a program's steps, from those of its symbols: what is ``known`` to ``ball``."""
+    known = dict(point)
+    try:
+        for name, value in program.steps.items():
+            known[name] = ball(value, known)
+    except NotImplementedError as failure:
+        raise InputError(f"a parameter is inside a function that this cannot vary: {failure}") from None
+    return known
+
+
+def settled(value: acb, bits: int, negligible: int) -> acb | None:
+    """The value, if each part is known to so many bits. One that holds 0 and is under 2^−negligible becomes 0."""
+    scale = arb(1) if value.contains(0) else abs(value)
+    parts = []
+    for part in (value.real, value.imag):
+        vanishes = negligible and part.contains(0) and part.rad() < scale * arb((1, -negligible))
+        if not (vanishes or part.rel_accuracy_bits() >= bits):
+            return None
+        parts.append(arb(0) if vanishes else part)
+    return acb(*parts)
+
+
 def _evaluate(e: sp.Expr, known: dict[sp.Expr, acb]) -> acb:
     if e.is_Rational:
         return acb(int(e.p)) / int(e.q)
@@ -169,3 +195,10 @@ def decimal_text(value: Any, digits: int) -> str:
     with precision(4 * digits + 64):
         short = arb(value) * 1
         return rounded(short, digits) if digits > 1000 else str(mpmath.nstr(to_mpf(short), digits))
+
+
+def complex_text(value: Any, digits: int) -> str:
+    if not mpmath.isfinite(value):
+        return "undefined" if mpmath.isnan(value) else "infinite"
+    real, imaginary = decimal_text(value.real, digits), decimal_text(value.imag, digits)
+    return f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}i"

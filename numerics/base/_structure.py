@@ -119,7 +119,7 @@ class Structure:
     @lru_cache(maxsize=32)  # noqa: B019
     @precision()
     def mirrored(self) -> Structure:
-        return Structure(self.chain.mirrored())
+        return Structure(self.chain.mirrored(), self.on_trust, self.units)
 
     @property
     def facing(self) -> Structure:

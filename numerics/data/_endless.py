@@ -46,7 +46,7 @@ def _energetic_parts(start: Start) -> list[Profile] | None:
             return None
         if profile and profile.formula:
             formula, x = profile.formula
-            formula = formula.diff(x, order).replace(sp.DiracDelta, lambda *_: 0)
+            formula = formula.diff(x, order).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
             # Interval arithmetic cannot see that 1 − tanh² is small.
             formula = formula.xreplace({e**2 - 1: -(sp.sech(*e.args) ** 2) for e in formula.atoms(sp.tanh)})
             formula = formula.xreplace({1 - e**2: sp.sech(*e.args) ** 2 for e in formula.atoms(sp.tanh)})

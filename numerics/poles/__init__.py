@@ -1,26 +1,40 @@
 """Certified resonances, their modes, and their paths as a parameter varies."""
 
-from ._certify import Enclosure
-from ._condition import condition_of
+from ._certify import Enclosure, enclose, guard_bits, sharpen
+from ._condition import Condition, condition_of, polynomial_conditions
 from ._depth import growth_rate
-from ._listed import Resonance, Resonances
+from ._listed import Resonance, Resonances, RootList
+from ._listing import Listing, Root, box_bound, in_order, not_certified, working_bits
 from ._modes import mode_scale, unit_mode
-from ._resonances import listed, resonances
+from ._resonances import is_trapped, listed, resonances
 from ._roots import find_roots
 from ._sweep import MAX_VALUES, Sweep, sweep
 
 __all__ = [
     "MAX_VALUES",
+    "Condition",
     "Enclosure",
+    "Listing",
     "Resonance",
     "Resonances",
+    "Root",
+    "RootList",
     "Sweep",
+    "box_bound",
     "condition_of",
+    "enclose",
     "find_roots",
     "growth_rate",
+    "guard_bits",
+    "in_order",
+    "is_trapped",
     "listed",
     "mode_scale",
+    "not_certified",
+    "polynomial_conditions",
     "resonances",
+    "sharpen",
     "sweep",
     "unit_mode",
+    "working_bits",
 ]

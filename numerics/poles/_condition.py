@@ -7,7 +7,7 @@ Its zeros are the resonances and, to a known order, ω = 0.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import zip_longest
 from typing import Any
@@ -44,7 +44,7 @@ def _transfer(site: Site, impedances: tuple[sp.Expr, ...]) -> list[list[sp.Expr]
 class Condition:
     """The last entry of a product of polynomial matrices, with a delay between each and the next.
 
-    ``real`` says that all its zeros are known to be real.
+    ``real`` says that all its zeros are known to be real, and ``two_sided`` that some may lie above the real axis.
     """
 
     def __init__(
@@ -54,9 +54,10 @@ class Condition:
         delays: Sequence[sp.Expr] = (sp.S.Zero,) * 2,
         order_at_origin: int = 0,
         real: bool = False,
+        two_sided: bool = False,
     ) -> None:
         self.kinds, self.exact, self.exact_delay = kinds, exact, delays
-        self.order_at_origin, self.real, self.size = order_at_origin, real, len(kinds)
+        self.order_at_origin, self.real, self.two_sided, self.size = order_at_origin, real, two_sided, len(kinds)
         with precision(256):
             self.floats = [[[complex(ball(c)) for c in entry] for entry in kind[:4]] for kind in exact]
             self.delay = np.array([float(delay) for delay in delays])
@@ -66,6 +67,16 @@ class Condition:
         self.bits_lost = 2 * self.size
         self._balls: dict[int, Any] = {}
         self._steps: dict[int, Any] = {}
+
+    @cached_property
+    def turned(self) -> Condition:
+        """The same function of −ω, whose depths are this one's heights. The two waves change places."""
+        exact = [[[c * (-1) ** n for n, c in enumerate(entry)] for entry in kind[3::-1]] for kind in self.exact]
+        kinds = list(self.kinds)
+        for node, order in ((0, (1, 0, 3, 2)), (-1, (2, 3, 0, 1))):
+            exact.append([exact[kinds[node]][n] for n in order])
+            kinds[node] = len(exact) - 1
+        return Condition(kinds, exact, self.exact_delay)
 
     def balls(self) -> tuple[list[list[Polynomial]], list[acb]]:
         """Each kind of node's polynomials, and i times each stretch's delay, at the working precision."""
@@ -95,12 +106,16 @@ class Condition:
 
     def value(self, z: acb) -> acb:
         """The function times e^{iωτ}. It is the first term of ``series`` for the upper half plane, but quicker."""
+        return self.waves(z)[1]
+
+    def waves(self, z: acb) -> tuple[acb, acb]:
+        """The rightward and the leftward wave past the last node, each times e^{iωτ}."""
         (matrices, travels), a, b = self.parts(z, 4, 2), acb(0), acb(1)
         for kind, travel in zip(self.kinds, travels, strict=False):
             p, q, r, s = matrices[kind]
             a *= travel
             a, b = p * a + q * b, r * a + s * b
-        return b
+        return a, b
 
     def series(self, centre: acb, terms: int, half_plane: int = -1) -> list[acb]:
         """Taylor coefficients of the function times e^{±iωτ}, τ being the crossing time.
@@ -180,14 +195,19 @@ def condition_of(structure: Structure) -> Condition:
     return Condition(kinds, [_transfer(*key) for key in distinct], structure.exact_delay, order, is_real)
 
 
-@lru_cache(maxsize=32)
-@precision()
-def hidden_conditions(structure: Structure) -> list[tuple[Condition, int]]:
-    """Polynomials for the motions inside elements that never move the string, each with its multiplicity."""
+def polynomial_conditions(polynomials: Iterable[tuple[sp.Expr, ...]]) -> list[tuple[Condition, int]]:
+    """The factors of some passive polynomials in −iω, each with its multiplicity."""
     found, rate = [], sp.Dummy()
-    for hidden, copies in Counter(site.hidden for site in structure.sites if len(site.hidden) > 1).items():
-        for part, real in zip(undamped_part(hidden), (True, False), strict=True):
+    for polynomial, copies in Counter(p for p in polynomials if len(p) > 1).items():
+        for part, real in zip(undamped_part(polynomial), (True, False), strict=True):
             for factor, power in sp.Poly(part[::-1], rate).sqf_list()[1]:
                 matrix = [[], [], [], _in_omega(factor.all_coeffs()[::-1])]
                 found.append((Condition([0], [matrix], real=real), power * copies))
     return found
+
+
+@lru_cache(maxsize=32)
+@precision()
+def hidden_conditions(structure: Structure) -> list[tuple[Condition, int]]:
+    """Those for the motions inside elements that never move the string."""
+    return polynomial_conditions(site.hidden for site in structure.sites)

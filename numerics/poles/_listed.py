@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import mpmath
 import numpy as np
@@ -19,6 +19,7 @@ from numerics.base import (
     Structure,
     Tabular,
     bits_for,
+    complex_text,
     decimal_text,
     guarded,
     mp,
@@ -27,29 +28,26 @@ from numerics.base import (
 )
 
 from ._certify import Enclosure
+from ._listing import Root
 from ._modes import mode_at, mode_values
+
+Item = TypeVar("Item", bound=Root)
 
 
 @dataclass(frozen=True)
-class Resonance:
+class Resonance(Root):
     """A resonance. ``re`` and ``im`` are correctly rounded decimals; the numbers are mpmath's.
 
     Exactly ``multiplicity`` roots lie within ``radius`` of ``frequency``. A ``trapped`` one is real: it never decays.
+    ``derivatives``, if they were asked for, is dω/dp by each parameter's name.
     """
 
-    re: str
-    im: str
-    multiplicity: int
-    frequency: Any = field(repr=False)
-    radius: Any = field(repr=False)
     _structure: Structure = field(repr=False, compare=False)
     _digits: int = field(repr=False, compare=False)
     trapped: bool = False
     # Whether it is a motion inside an element that leaves the string still.
     _hidden: bool = field(default=False, repr=False)
-
-    def __complex__(self) -> complex:
-        return complex(self.frequency)
+    derivatives: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
 
     @property
     def quality_factor(self) -> Any:
@@ -105,13 +103,8 @@ class Resonance:
 
 
 @dataclass(frozen=True)
-class Resonances(Tabular):
-    """A sequence of resonances, by real part and then slowest decay first.
-
-    ``certified`` means that ball arithmetic has shown the list to be complete. ``notes`` says why not.
-    """
-
-    _items: tuple[Resonance, ...]
+class RootList(Tabular, Generic[Item]):
+    _items: tuple[Item, ...]
     certified: bool
     notes: tuple[str, ...]
     _units: Any = field(default=None, repr=False, compare=False)
@@ -119,7 +112,7 @@ class Resonances(Tabular):
     def __len__(self) -> int:
         return len(self._items)
 
-    def __iter__(self) -> Iterator[Resonance]:
+    def __iter__(self) -> Iterator[Item]:
         return iter(self._items)
 
     def __getitem__(self, index: Any) -> Any:
@@ -129,17 +122,25 @@ class Resonances(Tabular):
     def frequencies(self) -> np.ndarray:
         return np.array([complex(item) for item in self], dtype=complex)
 
-    def _table(self) -> tuple[list[str], list[list[str]], str]:
-        rows = [
-            [r.re, r.im, str(r.multiplicity), decimal_text(r.quality_factor, min(6, r._digits)), _short(r)]
-            for r in self
-        ]
+    def _verdict(self, noun: str) -> str:
         verdict = "certified complete" if self.certified else "NOT certified"
-        remark = " ".join([f"{len(self)} resonance{'s' * (len(self) != 1)}, {verdict}.", *self.notes])
-        return ["Re ω", "Im ω", "multiplicity", "Q", "⟨Φ,Ψ⟩"], rows, remark
+        return " ".join([f"{len(self)} {noun}{'s' * (len(self) != 1)}, {verdict}.", *self.notes])
 
 
-def _short(resonance: Resonance) -> str:
-    value, digits = resonance.normalisation, min(6, resonance._digits)
-    real, imaginary = decimal_text(value.real, digits), decimal_text(value.imag, digits)
-    return f"{real} {'-' if imaginary[0] == '-' else '+'} {imaginary.lstrip('-')}i"
+@dataclass(frozen=True)
+class Resonances(RootList[Resonance]):
+    """A sequence of resonances, by real part and then slowest decay first.
+
+    ``certified`` means that ball arithmetic has shown the list to be complete. ``notes`` says why not.
+    """
+
+    def _table(self) -> tuple[list[str], list[list[str]], str]:
+        names = list(self[0].derivatives or ()) if len(self) else []
+        rows = []
+        for r in self:
+            short = min(6, r._digits)
+            rows.append([r.re, r.im, str(r.multiplicity), decimal_text(r.quality_factor, short)])
+            rows[-1] += [complex_text(r.normalisation, short)]
+            rows[-1] += [complex_text(value, r._digits) for value in (r.derivatives or {}).values()]
+        header = ["Re ω", "Im ω", "multiplicity", "Q", "⟨Φ,Ψ⟩", *(f"dω/d{name}" for name in names)]
+        return header, rows, self._verdict("resonance")

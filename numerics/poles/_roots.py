@@ -99,6 +99,7 @@ class _Search:
         elif crossing:
             row = np.linspace(0, box.right, int(2 * box.right * crossing / np.pi) + 4 + 2 * nodes)
             seeds = np.r_[seeds, row + row[1] / 3 - 0.2j / crossing]
+        seeds = np.r_[seeds, seeds.conj()] if self.condition.two_sided else seeds
         self.propose(seeds, box, deflate=self.condition.is_long)
         missing = self.missing(box)
         # Seeds beside the known zeros find those that hide in clusters, and deep seeds the stragglers.
@@ -109,6 +110,7 @@ class _Search:
             beside = values + np.minimum(gaps[:-1], gaps[1:]) * np.exp(2j * np.pi * random.random(len(values)))
             size = 20 + len(values) // 2
             depths = np.geomspace(0.1 / crossing, -box.bottom, size) * random.random(size)
+            depths *= random.choice([-1, 1], size) if self.condition.two_sided else 1
             self.propose(np.r_[beside, box.right * random.random(size) - 1j * depths], box, deflate=True)
             before, missing = missing, self.missing(box)
             fruitless += missing == before
@@ -132,7 +134,8 @@ class _Search:
         known = list(self.inside(box))
         if len(known) > 8:
             return False
-        middle = complex(box.left + 0.53 * (box.right - box.left), (box.bottom + min(box.top, 0)) / 2)
+        top = box.top if self.condition.two_sided else min(box.top, 0)
+        middle = complex(box.left + 0.53 * (box.right - box.left), (box.bottom + top) / 2)
         bits = max([self.bits, *(zero.bits for zero in known)])
         # A zero of order 0 far away asks for the cautious iteration even when none is known.
         known = known or [Enclosure(acb(0, 1e300), arb(0), 0, 0)]
@@ -158,7 +161,7 @@ class _Search:
 
 @precision()
 def find_roots(condition: Condition, width: float, depth: float | None, bits: int = 80) -> Roots:
-    """The zeros in a box slightly larger than 0 ≤ Re ω ≤ width, −depth ≤ Im ω ≤ 0. None means any depth."""
+    """The zeros in a box slightly larger than 0 ≤ Re ω ≤ width, |Im ω| ≤ depth. None means any depth."""
     crossing = condition.crossing_time
     if width * crossing / np.pi > MAX_POLES:
         raise InputError(
@@ -168,13 +171,14 @@ def find_roots(condition: Condition, width: float, depth: float | None, bits: in
     search, doubt = _Search(condition, bits), None
     for margin in _MARGINS:
         right = width + margin * (min(width, 20 * unit) or unit)
-        floor = depth_bound(condition, right)
-        doubt = None if floor or depth is not None else "no depth could be shown to lie below every resonance"
-        bottom = min(floor or np.inf, np.inf if depth is None else depth)
-        bottom = 50 * unit if np.isinf(bottom) else bottom + margin * (bottom or unit)
+        sides = [condition, condition.turned] if condition.two_sided else [condition]
+        floors = [depth_bound(side, right) for side in sides]
+        doubt = None if all(floors) or depth is not None else "no depth could be shown to lie beyond every root"
+        reaches = (min(floor or np.inf, np.inf if depth is None else depth) for floor in floors)
+        bottom, *above = (50 * unit if np.isinf(reach) else reach + margin * (reach or unit) for reach in reaches)
         try:
             # Well above the axis no part of a long row rings, so the steps there can be long.
-            top = (2 + margin) * unit * (condition.size if condition.is_long else 1)
+            top = above[0] if above else (2 + margin) * unit * (condition.size if condition.is_long else 1)
             search.complete(Box(-margin * min(right, 20 * unit), right, -bottom, top))
             break
         except CertificateError as failure:

@@ -167,7 +167,9 @@ def case_report(
     blocks += sections.working(notes.sections)
     if numeric:
         progress("Finding the resonances")
-        blocks += [Heading("In the frequency domain"), *sections.frequency_results(problem, "")]
+        found = sections.lowest_resonances(problem)
+        blocks += [Heading("In the frequency domain"), *sections.frequency_results(problem, found)]
+        blocks += sections.design_pictures(problem, found)
     blocks += motion.blocks() if motion else []
     blocks += [Heading("Checks"), sections.summary(checks), sections.check_table(checks, notes.numbers())]
     scenes = {"motion": motion.scene(motion.even[::4])} if motion else {}

@@ -91,7 +91,7 @@ class _Paper:
         yield sections.schematic(MASS_SPRING, "schematic")
         yield from self._working("A mass on a spring")
         yield Heading("Results", 2)
-        yield from sections.frequency_results(MASS_SPRING, "mass-spring-")
+        yield from sections.frequency_results(MASS_SPRING, sections.lowest_resonances(MASS_SPRING), "mass-spring-")
         yield Paragraph(
             f"The discrete GEM {reference('discrete-gem')} here has 801 points from $x = -10$ to $10$, and 800 "
             "frequencies from $\\omega = -20$ to $20$."
@@ -122,7 +122,7 @@ class _Paper:
             "Newton's method finds the poles from the estimate above "
             "and from $j \\pi c / L$; the table is from a search that needs no guesses, and the two agree."
         )
-        yield from sections.frequency_results(ANCHORED_MASS, "anchored-")
+        yield from sections.frequency_results(ANCHORED_MASS, sections.lowest_resonances(ANCHORED_MASS), "anchored-")
         yield Paragraph(
             "The discrete GEM now uses 801 points from $x = -5$ to $15$, and frequencies $0.02$ apart between $-20$ "
             "and $20$. The SEM sums 18 poles: the first nine above, and their mirror partners."

@@ -20,12 +20,15 @@ from numerics import Check, Force, Initial, Resonances, Samples, resonances
 from numerics.base import structure_of
 from numerics.checks import TITLE
 from numerics.data import default_frequency, default_grid, default_pole_count
+from numerics.design import across_peak, nodes_per_cell
 from report.figures import (
     GREY,
     draw_forces,
+    draw_local_gaps,
     fittings,
     new_figure,
     plot_modes,
+    plot_phase,
     plot_resonances,
     plot_spectrum,
     plot_structure,
@@ -151,9 +154,33 @@ def lowest_resonances(problem: Problem) -> Resonances:
 def spectrum_frequencies(problem: Problem, found: Resonances) -> np.ndarray:
     """An even grid, with extra points across each resonance so that narrow ones show."""
     top, poles = default_frequency(problem, found.frequencies), found.frequencies
-    near = poles.real[:, None] - poles.imag[:, None] * np.sinh(np.linspace(-4, 4, 41))
-    grid = np.unique(np.r_[np.linspace(0, top, 1201), near.ravel()])
+    near = (pole.real + across_peak(-pole.imag, top / 400) for pole in poles)
+    grid = np.unique(np.concatenate([np.linspace(0, top, 1201), *near]))
     return grid[(grid > 0) & (grid <= top)]
+
+
+def phase_width(problem: Problem, found: Resonances) -> float:
+    return float(f"{default_frequency(problem, found.frequencies[:_MOST_RESONANCES]):.2g}")
+
+
+def gaps_height(problem: Problem, found: Resonances) -> float:
+    return 1.3 * default_frequency(problem, found.frequencies)
+
+
+def design_pictures(problem: Problem, found: Resonances) -> Blocks:
+    structure = structure_of(problem)
+    if len(found) and not structure.closed:
+        caption = (
+            "The phase of $r$, referred to the first element that the wave meets. It turns once round each pole, and "
+            "the other way round each zero. At a zero on the real axis nothing is reflected."
+        )
+        yield picture("phase", lambda ax: plot_phase(problem, phase_width(problem, found), ax=ax), caption, 2.7)
+    if nodes_per_cell(structure):
+        caption = (
+            "The local gaps: how fast a wave would die away if the cell at $x$ were repeated for ever, with Bloch "
+            "wavenumber $q$ and period $P$. A wave travels along the row until it meets a gap at its frequency."
+        )
+        yield picture("gaps", lambda ax: draw_local_gaps(problem, gaps_height(problem, found), ax), caption, 2.7)
 
 
 def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
@@ -170,8 +197,7 @@ def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
         ax.axvline(position, color=GREY, lw=0.5)
 
 
-def frequency_results(problem: Problem, prefix: str) -> Blocks:
-    found = lowest_resonances(problem)
+def frequency_results(problem: Problem, found: Resonances, prefix: str = "") -> Blocks:
     if not (closed := structure_of(problem).closed):
         caption, frequencies = "The scattering coefficients at real frequencies.", spectrum_frequencies(problem, found)
         yield picture(f"{prefix}spectrum", lambda ax: plot_spectrum(problem, frequencies, ax), caption, 2.2)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 
 from matplotlib import rc_context, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from report.saving import new_file
 
 BLUE, VERMILION, SKY = "#0072B2", "#D55E00", "#56B4E9"
 COLOURS = (BLUE, VERMILION, "#009E73", "#E69F00", "#CC79A7", SKY)
@@ -30,6 +33,18 @@ def own_style() -> Iterator[None]:
 
 def new_figure(height: float = 2.8) -> Figure:
     return Figure(figsize=(7.4, height), layout="constrained")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    with new_file(path) as draft:
+        figure.savefig(draft, dpi=160)
+
+
+@own_style()
+def save_plot(path: Path, draw: Callable[[Axes], object]) -> None:
+    figure = new_figure(3.8)
+    draw(figure.subplots())
+    save_figure(figure, path)
 
 
 def axes_or_new(ax: Axes | None, height: float = 2.8) -> Axes:

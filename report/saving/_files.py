@@ -11,6 +11,7 @@ from pathlib import Path
 
 from derive import InputError
 
+PICTURES = (".png", ".pdf", ".svg")
 Destination = str | os.PathLike[str]
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from derive import Derivation
 from derive.text import greek_command
+from numerics.design import Bands
 
 from ._breaking import Breaker, reasons, width
 from ._document import (
@@ -155,10 +156,13 @@ def render_latex(document: Document) -> str:
     return filled("report.tex", title=setter.text(document.title), body=setter.body(document.blocks))
 
 
-def to_latex(derivation: Derivation, *, steps: bool = False) -> str:
-    """Numbered amsmath displays that fit an ordinary article: the results, or with ``steps`` all the working."""
+def to_latex(derivation: Derivation | Bands, *, steps: bool = False) -> str:
+    """Numbered amsmath displays that fit an ordinary article: the results, or with ``steps`` all the working.
+
+    For bands it is always the working of their dispersion relation.
+    """
     blocks: list[Block] = []
-    if steps:
+    if steps or isinstance(derivation, Bands):
         for section in derivation._notes.sections:
             blocks += [Heading(section.title, 1 + section.level), *blocks_of(section, _FRAGMENT_EMS)]
     else:

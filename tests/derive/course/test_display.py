@@ -45,7 +45,7 @@ def test_r_and_t_can_be_evaluated_from_the_definitions_alone(name):
             if value.is_number:
                 (known if line["kind"] == "definition" else found)[line["left"]] = value.n(30)
     truth = scattering(problem, 1.3)
-    assert complex(found["r"]) == pytest.approx(truth.reflection, abs=1e-12)
+    assert "r" not in found if truth.reflection is None else abs(complex(found["r"]) - truth.reflection) < 1e-12
     assert "t" not in found if truth.transmission is None else complex(found["t"]) == pytest.approx(truth.transmission)
 
 

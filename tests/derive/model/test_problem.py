@@ -25,7 +25,7 @@ a, b = sp.symbols("a b", positive=True)
         (lambda: Problem(layers=[Layer(2, 1, 1)]), "left to right"),
         (lambda: Problem(layers=[Layer(-2, -1, 3)], left=Anchor(0)), "wholly beyond"),
         (lambda: Problem(scatterers=[Scatterer(-1, 1)], left=Anchor(0)), "beyond the left end"),
-        (lambda: Problem(left=Anchor(0), right=FreeEnd(1)), "both closed"),
+        (lambda: Problem(left=Anchor(1), right=FreeEnd(0)), "must lie left"),
         (lambda: Problem(left=Scatterer(0)), "left cannot be"),
         (lambda: Problem(tension=sp.Symbol("omega")), "reserved"),
         (lambda: Problem().with_parameters(M=1), "no parameter 'M'"),

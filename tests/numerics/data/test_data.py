@@ -87,10 +87,16 @@ def test_a_support_locates_a_function_and_cuts_it_off():
     assert solve(Problem(), Initial(1, support=(0, 1)), [2.5, 4], [2]).u[0] == pytest.approx([0.5, 0])
 
 
+@pytest.mark.parametrize("f", [sp.S.One, sp.sin(x), sp.exp(x), sp.tanh(x), sp.Heaviside(x), x**2])
+def test_data_that_does_not_decay_follows_dalembert(f):
+    points = np.array([-0.3, 0.5, 2.5])
+    truth = [float(f.subs(x, point - 1) + f.subs(x, point + 1)) / 2 for point in points]
+    assert misfit(solve(Problem(), Initial(f), points, [1]).u[0], truth) < 1e-8
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        *((f, "does not decay") for f in (sp.S.One, sp.sin(x), sp.exp(x), sp.tanh(x), sp.Heaviside(x), x**2)),
         (gaussian(0) / (x - 1), "unbounded near x = 1"),
         (sp.cos(10**7 * x) * gaussian(0), "finer detail"),
         (sp.sqrt(x) * gaussian(0), "not a finite real number"),

@@ -87,11 +87,13 @@ def test_random_structures(seed):
     assert np.abs(standard.energy.total / standard.energy.initial - 1).max() < 1e-8
 
 
-def test_the_gem_lifts_its_contour_on_a_long_chain_and_says_so():
-    case = Problem(scatterers=[Scatterer(-n, 1) for n in range(60)]), PULSE, X, T
-    solution = solve(*case, method="gem")
-    assert solution.method == "resolvent" and "contour was lifted" in solution.notes[0]
-    assert misfit(solution.u, solve(*case, method="standard").u) < 1e-8
+def test_the_gem_on_a_long_chain_lifts_its_contour_only_if_it_must_and_says_so(monkeypatch):
+    case = Problem(scatterers=[Scatterer(-n, 1) for n in range(30)]), PULSE, X, T
+    whole, standard = (solve(*case, method=method) for method in ("gem", "standard"))
+    monkeypatch.setattr("numerics.methods._gem.affordable_frequency", lambda data: 1)
+    lifted = solve(*case, method="gem")
+    assert (whole.method, lifted.method) == ("gem", "resolvent") and "contour was lifted" in lifted.notes[0]
+    assert max(misfit(solution.u, standard.u) for solution in (whole, lifted)) < 1e-8
 
 
 def test_long_times():

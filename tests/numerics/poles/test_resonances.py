@@ -102,7 +102,7 @@ def test_a_point_where_the_function_is_merely_tiny_is_no_root():
 
 def test_subdivision_alone_finds_every_root(monkeypatch):
     expected = resonances(ANCHORED_MASS, max_frequency=4).frequencies
-    monkeypatch.setattr(_roots, "_newton", lambda *_: [])
+    monkeypatch.setattr(_roots, "by_newton", lambda *_: np.zeros(0, dtype=complex))
     found = resonances(ANCHORED_MASS, max_frequency=4)
     assert found.certified
     assert found.frequencies.tolist() == expected.tolist()

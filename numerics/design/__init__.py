@@ -1,0 +1,9 @@
+"""Spectra, zeros, bands, and parameters that meet a goal."""
+
+from ._bands import Bands, bands
+from ._local import grading, nodes_per_cell
+from ._spectrum import COLUMNS, across_peak, spectrum
+from ._tune import tune
+from ._zeros import zeros
+
+__all__ = ["COLUMNS", "Bands", "across_peak", "bands", "grading", "nodes_per_cell", "spectrum", "tune", "zeros"]

@@ -1,0 +1,206 @@
+"""The bands of a periodic row, with certified edges.
+
+The frequencies μ₁ ≤ μ₂ ≤ … of one cell between two anchors interlace with the Bloch frequencies, so band n lies between
+μₙ₋₁ and μₙ, and holds the only roots there of cos qP = ±1. The μ are certified as resonances are, and each edge is then
+trapped by a change of sign in ball arithmetic.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from flint import acb, arb
+
+from derive import InputError, Problem, omega
+from derive.algebra import exact
+from derive.course import Dispersion, dispersion_of
+from derive.model import chain_of
+from derive.notes import Notes
+from derive.theory import Cell, Program, bloch_cosine, cell_matrix, check_cell
+from numerics.base import (
+    MAX_DIGITS,
+    CertificateError,
+    Structure,
+    Tabular,
+    ball,
+    counted,
+    evaluated,
+    lambdified,
+    precision,
+    real_vector,
+    rounded,
+    structure_of,
+    whole_number,
+)
+from numerics.poles import box_bound, condition_of, find_roots, guard_bits, not_certified, working_bits
+
+
+@dataclass(frozen=True, eq=False)
+class Bands(Tabular):
+    """``bands`` holds the (from, to) of each, as decimals. ``certified`` covers the list and those digits.
+
+    ``dispersion`` is cos qP, in ``omega``, the problem's symbols and the names in ``definitions``.
+    ``derivation`` is its working, and ``proved`` says that each line of that has been.
+    """
+
+    bands: tuple[tuple[str, str], ...]
+    certified: bool
+    notes: tuple[str, ...]
+    _relation: Dispersion = field(repr=False)
+    _cell: Cell = field(repr=False)
+    _top: float = field(repr=False)
+    _units: Any = field(repr=False)
+
+    @property
+    def dispersion(self) -> sp.Expr:
+        return self._relation.cosine
+
+    @property
+    def definitions(self) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
+        return self._relation.definitions
+
+    @property
+    def derivation(self) -> Any:
+        return self._relation.sections
+
+    @property
+    def proved(self) -> bool:
+        return self._relation.proved
+
+    @property
+    def _notes(self) -> Notes:
+        return self._relation.notes
+
+    @cached_property
+    def _kernel(self) -> Any:
+        program = Program()
+        formula = bloch_cosine(*cell_matrix(self._cell.links(), program.named))
+        return lambdified([omega], formula, "numpy", list(program.steps.items()))
+
+    def cosine(self, frequencies: Any) -> np.ndarray:
+        """cos qP at positive frequencies, in floating point."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self._kernel(real_vector(frequencies, "the frequencies")))
+
+    def _table(self) -> tuple[list[str], list[list[str]], str]:
+        rows, state = [[str(n), *band] for n, band in enumerate(self.bands, 1)], "NOT " * (not self.certified)
+        verdict = f"{len(rows)} band{'s' * (len(rows) != 1)}, {state}certified."
+        return ["band", "from", "to"], rows, " ".join([verdict, *self.notes])
+
+
+class _Edges:
+    """Finds where the trace of the cell's matrix is ±2 times the product of the Q."""
+
+    def __init__(self, cell: Cell, bits: int, guard: int) -> None:
+        self.program, self.bits, self.guard = Program(), bits, guard
+        matrix, self.gain = cell_matrix(cell.links(), self.program.named)
+        self.trace = matrix.trace()
+        self.sense = sp.sign(self.program.written_out(self.gain).subs(omega, 0))
+
+    def _gap(self, frequency: arb, side: int) -> arb:
+        """It is positive below the first root, and changes sign at each. It holds 0 only at a root, or very near."""
+        for doubling in range(3):
+            with precision((2 * self.bits + self.guard) << doubling):
+                known = evaluated(self.program, {omega: acb(frequency)})
+                value = ball(self.sense * (self.trace - 2 * side * self.gain), known).real
+            if value.rel_accuracy_bits() > self.bits:
+                break
+        return value
+
+    def between(self, below: arb, above: arb, side: int, sense: int) -> arb:
+        """A ball round the one root between two of the μ, before which the gap has the sign ``sense``."""
+        width = (above.upper() * arb((1, -self.bits))).upper()
+        low, high = (below.upper() + width).mid(), (above.lower() - width).mid()
+        if not low < high:
+            return below.union(above)
+        ends = [sense * self._gap(place, side) for place in (low, high)]
+        if not ends[0] > 0:
+            return below.union(self._certain(low, width, side, -sense))
+        if not ends[1] < 0:
+            return above.union(self._certain(high, -width, side, sense))
+        last = None
+        for attempt in range(20 * self.bits):
+            if high - low < 4 * width:
+                return low.union(high)
+            # The Illinois rule, with a halving now and then in case it is slow.
+            share = (ends[0] / (ends[0] - ends[1])).mid() if attempt % 4 < 3 else arb(0.5)
+            guess = (low + share * (high - low)).max(low + width).min(high - width).mid()
+            if (value := sense * self._gap(guess, side)).contains(0):
+                return self._certain(guess, -width, side, sense).union(self._certain(guess, width, side, -sense))
+            moved = int(value < 0)
+            ends[moved], ends[1 - moved] = value, ends[1 - moved] / (1 + (last == moved))
+            (low, high), last = (low, guess) if moved else (guess, high), moved
+        raise CertificateError(f"the band edge near {float(low):.6g} could not be enclosed")
+
+    def _certain(self, place: arb, step: arb, side: int, sense: int) -> arb:
+        """This place, or the next, with the gap surely of that sign."""
+        for point in (place, (place + step).mid()):
+            if sense * self._gap(point, side) > 0:
+                return point
+        raise CertificateError(f"the band edge near {float(place):.6g} could not be enclosed")
+
+
+def _separators(clamped: Structure, top: float, bits: int, doubts: list[str]) -> list[arb]:
+    """0 and then the μ, up to the first that is beyond the top."""
+    condition = condition_of(clamped)
+    for reach in (top + 4 * 2**n / clamped.crossing_time for n in range(60)):
+        roots = find_roots(condition, reach, 0, bits)
+        found = [zero for zero in roots.zeros if zero.value.real <= reach for _ in range(zero.multiplicity)]
+        if beyond := [n for n, zero in enumerate(found) if zero.value.real > top * (1 + 1e-9)]:
+            break
+    doubts += [roots.doubt] if roots.doubt else []
+    with precision(2 * bits):
+        return [arb(0), *(zero.square.real for zero in found[: beyond[0] + 1])]
+
+
+@precision()
+def bands(problem: Problem, period: Any, *, max_frequency: Any, digits: int = 15) -> Bands:
+    """The bands up to a frequency, if the problem's elements are one cell of a row that repeats for ever.
+
+    >>> from derive import Scatterer
+    >>> bands(Problem(scatterers=[Scatterer(0, mass=1)]), 1, max_frequency=4, digits=6).bands
+    (('0', '1.72067'), ('3.14159', '4.00000'))
+    """
+    structure, period, digits = (
+        structure_of(problem),
+        exact(period, "the period"),
+        whole_number(digits, "digits", MAX_DIGITS),
+    )
+    top = box_bound(max_frequency, "the maximum frequency")
+    if strangers := sorted(s.name for s in problem._value(period).free_symbols):
+        raise InputError(f"the period needs a value for {', '.join(strangers)}")
+    check_cell(problem, period)
+    if not structure.chain.lossless:
+        raise InputError("with damping every wave dies away along the row, so there are no bands: set the damping to 0")
+    cell, bits, doubts = (
+        Cell.of(chain_of(problem, numeric=True), problem._value(period)),
+        working_bits(digits),
+        list[str](),
+    )
+    clamped = Structure(cell.clamped())
+    separators = _separators(clamped, float(top), bits + 20, doubts)
+    edges, found, notes = _Edges(cell, bits, guard_bits(condition_of(clamped))), list[list[arb]](), []
+    with precision(2 * bits + 64):
+        for n in counted(range(len(separators) - 1), "Enclosing"):
+            room, sense = (separators[n], separators[n + 1]), (-1) ** n
+            # With nothing to pin the string, the first band starts from 0.
+            in_phase = edges.between(*room, 1, sense) if n or structure.pinned else arb(0)
+            start, stop = sorted((in_phase, edges.between(*room, -1, sense)), key=arb.mid)
+            if not start < ball(top).real:
+                break
+            if found and found[-1][1].overlaps(start):
+                found[-1][1] = stop
+                notes.append(f"Bands that touch are joined: no gap there is as wide as 1e-{bits * 3 // 10 - 2} of ω.")
+            else:
+                found.append([start, stop])
+        if found and found[-1][1] > ball(top).real:
+            found[-1][1] = ball(top).real
+            notes.append("The last goes on beyond the maximum frequency.")
+        texts = tuple((rounded(start, digits), rounded(stop, digits)) for start, stop in found)
+    doubts = not_certified(structure, doubts)
+    remarks = (*doubts, *dict.fromkeys(notes))
+    return Bands(texts, not doubts, remarks, dispersion_of(problem, period), cell, float(top), problem.units)

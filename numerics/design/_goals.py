@@ -1,0 +1,112 @@
+"""A design goal as real equations in the unknowns, with their exact derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal
+
+import sympy as sp
+from flint import acb, arb, arb_mat
+
+from derive import Problem, omega
+from derive.algebra import is_zero
+from derive.model import Chain, chain_of
+from derive.theory import Program, Shot, hidden_factor, load_of, trivial_factor
+from numerics.base import ball, evaluated
+
+Kind = Literal["resonance", "no_reflection", "double_pole"]
+Part = Callable[[acb], arb]
+_BOTH: list[Part] = [lambda z: z.real, lambda z: z.imag]
+# For a function that is known to be purely real or purely imaginary.
+_EITHER: list[Part] = [lambda z: z.real + z.imag]
+
+
+@dataclass(frozen=True)
+class Goal:
+    kind: Kind
+    frequency: sp.Expr
+
+    @property
+    def on_axis(self) -> bool:
+        return bool(sp.re(self.frequency) == 0)
+
+
+def _is_symmetric(chain: Chain) -> bool:
+    gaps = [sp.expand(b.at - a.at) for a, b in pairwise(chain.nodes)]
+    loads = [load_of(node).fraction() for node in chain.nodes]
+    return all(list(row) == list(row)[::-1] for row in (gaps, loads, chain.media))
+
+
+def varying_chain(problem: Problem, names: Sequence[str]) -> Chain:
+    """The chain with numbers for all its parameters but these."""
+    fixed = {s: problem.parameters[s] for s in problem._symbols() if s.name not in names}
+    return chain_of(replace(problem, **problem._substituted(fixed)))
+
+
+class Equations:
+    """The unknowns are the parameters and then, for a double pole, the parts of its frequency."""
+
+    def __init__(self, problem: Problem, names: Sequence[str], goal: Goal) -> None:
+        self.goal, self.program, self.chain = goal, Program(), (chain := varying_chain(problem, names))
+        self.symbols = [next(s for s in problem._symbols() if s.name == name) for name in names]
+        shot = Shot(chain, chain.open_left, self.program.named)
+        self.condition = shot.condition / trivial_factor(chain)
+        if goal.kind == "no_reflection":
+            self.functions = [shot.outgoing]
+        else:
+            self.condition *= hidden_factor(chain)
+            self.functions = [self.condition]
+        (self.slope,) = self.program.gradient(self.condition, [omega])
+        self.functions += [self.slope] * (goal.kind == "double_pole")
+        self.directions = [] if goal.kind != "double_pole" else [acb(0, 1)] if goal.on_axis else [acb(1), acb(0, 1)]
+        self.gradients = [self.program.gradient(f, [*self.symbols, omega]) for f in self.functions]
+        self.parts = _EITHER if self._is_one_equation() else _BOTH
+        self.parameters_needed = len(self.parts) * len(self.functions) - len(self.directions)
+
+    def _is_one_equation(self) -> bool:
+        """Whether a symmetry makes the function purely real, or purely imaginary."""
+        goal, chain = self.goal, self.chain
+        if goal.on_axis or goal.kind == "double_pole":
+            return goal.on_axis
+        balanced = chain.closed if goal.kind == "resonance" else _is_symmetric(chain)
+        if balanced and chain.lossless and sp.im(goal.frequency) == 0:
+            return True
+        if len(chain.nodes) > 1:
+            return False
+        function = self.program.written_out(self.functions[0]).subs(omega, goal.frequency)
+        real = {s: sp.Dummy(real=True) for s in self.symbols if not s.is_real}
+        return any(map(is_zero, sp.expand(function.xreplace(real)).as_real_imag()))
+
+    def idle(self) -> list[str]:
+        """The parameters that play no part."""
+        return [s.name for n, s in enumerate(self.symbols) if all(row[n] == 0 for row in self.gradients)]
+
+    def frequency(self, unknowns: Sequence[arb]) -> acb:
+        own = zip(self.directions, unknowns[len(self.symbols) :], strict=True)
+        return sum((way * part for way, part in own), acb(0)) if self.directions else ball(self.goal.frequency)
+
+    def _known(self, unknowns: Sequence[arb]) -> dict[sp.Expr, acb]:
+        point = {s: acb(value) for s, value in zip(self.symbols, unknowns, strict=False)}
+        return evaluated(self.program, point | {omega: self.frequency(unknowns)})
+
+    def at(self, unknowns: Sequence[arb]) -> tuple[arb_mat, arb_mat]:
+        """The residuals, and their Jacobian matrix."""
+        known, residuals, rows = self._known(unknowns), [], []
+        for function, (*by_parameter, by_frequency) in zip(self.functions, self.gradients, strict=True):
+            slopes = [ball(e, known) for e in by_parameter] + [
+                way * ball(by_frequency, known) for way in self.directions
+            ]
+            residuals += [[part(ball(function, known))] for part in self.parts]
+            rows += [[part(slope) for slope in slopes] for part in self.parts]
+        return arb_mat(residuals), arb_mat(rows)
+
+    def is_degenerate(self, unknowns: Sequence[arb]) -> bool:
+        """Whether the equations may hold for no good reason: at ω = 0, as 0/0, or because D is 0 everywhere."""
+        frequency = self.frequency(unknowns)
+        if self.goal.kind == "no_reflection":
+            return bool(ball(self.condition, self._known(unknowns)).contains(0))
+        elsewhere = {s: acb(value) for s, value in zip(self.symbols, unknowns, strict=False)}
+        elsewhere[omega] = acb(0.3, 1) * abs(frequency).mid()
+        return bool(frequency.contains(0) or ball(self.condition, evaluated(self.program, elsewhere)).contains(0))

@@ -1,0 +1,236 @@
+"""Parameters that put a resonance, a zero of r or a double pole where it is wanted."""
+
+from __future__ import annotations
+
+import random
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+from flint import arb
+
+from derive import InputError, Problem
+from derive.text import did_you_mean
+from numerics.base import (
+    MAX_DIGITS,
+    MAX_MAGNITUDE,
+    AccuracyError,
+    Tabular,
+    ball,
+    decimal_text,
+    exact_complex,
+    precision,
+    rounded,
+    structure_of,
+    to_mpc,
+    to_mpf,
+    whole_number,
+)
+from numerics.poles import not_certified, working_bits
+
+from ._goals import Equations, Goal, Kind, varying_chain
+from ._newton import enclosed, newton
+
+# The work allowed for fresh starts, in steps of the formulas.
+_MOST_STARTS, _WORK = 60, 6000
+_WORDS = {"resonance": "a resonance at", "no_reflection": "no reflection at", "double_pole": "a double pole near"}
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning(Tabular):
+    """``parameters`` holds the new values as decimals, and ``problem`` has them. ``re`` and ``im`` are those of ω.
+
+    If ``certified``, ball arithmetic has shown an exact solution to lie within ``radius`` of the values before they
+    were rounded, and of ``frequency``. Those two are mpmath numbers.
+    """
+
+    parameters: Mapping[str, str]
+    re: str
+    im: str
+    certified: bool
+    problem: Problem = field(repr=False)
+    frequency: Any = field(repr=False)
+    radius: Any = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+    def _table(self) -> tuple[list[str], list[list[str]], str]:
+        rows = [*map(list, self.parameters.items()), ["Re ω", self.re], ["Im ω", self.im]]
+        verdict = (
+            f"Certified to {decimal_text(self.radius, 1)}, before rounding." if self.certified else "NOT certified."
+        )
+        return ["", "value"], rows, " ".join([verdict, *self.notes])
+
+
+def _goal(wishes: Mapping[Kind, Any], unknowns: int) -> Goal:
+    given = [(kind, value) for kind, value in wishes.items() if value is not None]
+    if len(given) != 1:
+        raise InputError("give one goal: a resonance, a frequency of no reflection, or a double pole")
+    kind, frequency = given[0][0], exact_complex(given[0][1], "the goal's frequency")
+    if not 1 / MAX_MAGNITUDE <= abs(complex(frequency)) <= MAX_MAGNITUDE:
+        raise InputError(f"the goal's frequency must be of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
+    if kind == "double_pole" and unknowns == 1 and abs(sp.re(frequency)) <= abs(sp.im(frequency)):
+        frequency = sp.I * sp.im(frequency)
+    return Goal(kind, frequency)
+
+
+def _refuse_the_impossible(equations: Equations) -> None:
+    goal, chain, given = equations.goal, equations.chain, len(equations.symbols)
+    if goal.kind == "no_reflection" and chain.closed:
+        raise InputError("both ends of this string are closed, so it has no reflection")
+    if idle := equations.idle():
+        raise InputError(f"{idle[0]} has no effect on this goal: vary another parameter")
+    if (needed := equations.parameters_needed) != given:
+        advice = ", or one if it is on the imaginary axis" * (goal.kind == "double_pole" and needed == 2)
+        raise InputError(
+            f"{_WORDS[goal.kind]} {goal.frequency} takes {('one parameter', 'two parameters')[needed - 1]} to "
+            f"vary{advice}, not {given}"
+        )
+    height = sp.im(goal.frequency)
+    if goal.kind == "resonance" and height > 0:
+        raise AccuracyError("there is no solution: nothing here gains energy, so a resonance has Im ω ≤ 0")
+    if goal.kind == "resonance" and chain.closed and chain.lossless and height != 0:
+        raise AccuracyError("there is no solution: a closed string with no damping has only real frequencies")
+    if goal.kind == "no_reflection" and chain.lossless and height == 0 and chain.open_left != chain.open_right:
+        raise AccuracyError("there is no solution: with one end closed and no damping, everything is reflected")
+
+
+class _Search:
+    def __init__(self, problem: Problem, names: Sequence[str], goal: Goal, digits: int) -> None:
+        self.problem, self.names, self.goal, self.digits = problem, names, goal, digits
+        self.equations = Equations(problem, names, goal)
+        self.guard = 64 + 4 * len(self.equations.chain.nodes)
+        self.rejected: list[str] = []
+        near = ball(goal.frequency)
+        parts = [near.real, near.imag][2 - len(self.equations.directions) :]
+        self.start = [value.mid() for value in (*(ball(problem.parameters[name]).real for name in names), *parts)]
+        self.sizes = [abs(value) if value != 0 else arb(1) for value in self.start]
+
+    def _starts(self) -> Iterator[list[arb]]:
+        """The case's values, and then others ever further from them."""
+        yield self.start
+        source, count = random.Random(0), max(8, min(_MOST_STARTS, _WORK // len(self.equations.program.steps or [0])))
+        for n in range(1, count + 1):
+            moved = [
+                (size if value == 0 else value) * 10 ** (source.uniform(-3, 3) * (n / count) ** 2)
+                for value, size in zip(self.start, self.sizes, strict=True)
+            ]
+            yield [value.mid() for value in moved[: len(self.names)]] + self.start[len(self.names) :]
+
+    def _with(self, values: Sequence[arb], digits: int) -> Problem:
+        texts = (rounded(value, digits) for value in values)
+        return self.problem.with_parameters(
+            **{n: Fraction(Decimal(t)) for n, t in zip(self.names, texts, strict=False)}
+        )
+
+    def _certified(self, equations: Equations, guess: list[arb]) -> list[arb] | None:
+        bits, units = working_bits(self.digits) + self.guard, [size * 1e-20 for size in self.sizes]
+        with precision(2 * bits + self.guard):
+            centre = newton(equations.at, guess, units, bits + 20)
+            radii = [
+                ((abs(value) + unit) * arb((1, -bits))).upper()
+                for value, unit in zip(centre or guess, units, strict=True)
+            ]
+            box = centre and enclosed(equations.at, centre, radii)
+            return box if box and not equations.is_degenerate(box) else None
+
+    def _physical(self, guess: list[arb]) -> list[arb] | None:
+        """A certified box, by the formulas of the problem that has its values. Elements may have changed places."""
+        equations = self.equations
+        for _ in range(3):
+            if not (box := self._certified(equations, guess)):
+                return None
+            guess = [arb(0) if value.contains(0) else value.mid() for value in box]
+            try:
+                structure_of(tuned := self._with(guess, self.digits + 10))
+            except InputError as fault:
+                shown = ", ".join(f"{n} = {rounded(v, 6)}" for n, v in zip(self.names, guess, strict=False))
+                self.rejected.append(f"{shown} would do, but {re.split(', (?:but|not) ', str(fault))[0]}")
+                return None
+            if varying_chain(tuned, self.names) == equations.chain:
+                return box
+            equations = Equations(tuned, self.names, self.goal)
+            if equations.parameters_needed != len(self.names):
+                return None
+        return None
+
+    def solution(self) -> list[arb]:
+        tried: list[list[arb]] = []
+        for start in self._starts():
+            with precision(128 + self.guard):
+                guess = newton(self.equations.at, start, [size * 1e-9 for size in self.sizes], 40)
+                if not guess or any(
+                    all(abs(a - b) <= 1e-9 * abs(a) for a, b in zip(guess, old, strict=True)) for old in tried
+                ):
+                    continue
+            if box := self._physical(guess):
+                return box
+            tried.append(guess)
+        reason = (
+            self.rejected[0]
+            if self.rejected
+            else "Newton's method settled on none, from the case's values or from others"
+        )
+        raise AccuracyError(
+            f"no physical solution was found for {_WORDS[self.goal.kind]} {self.goal.frequency}: {reason}"
+        )
+
+
+@precision()
+def tune(
+    problem: Problem,
+    vary: Any,
+    *,
+    resonance: Any = None,
+    no_reflection: Any = None,
+    double_pole: Any = None,
+    digits: int = 15,
+) -> Tuning:
+    """Values of the parameters in ``vary`` that meet one goal, starting from those that the problem has.
+
+    The goal is a ``resonance`` at a complex frequency, ``no_reflection`` at one, or a ``double_pole`` near one.
+    Each takes two parameters, or one where a symmetry does half the work.
+
+    >>> from derive import Scatterer
+    >>> k = sp.Symbol("k", positive=True)
+    >>> problem = Problem(scatterers=[Scatterer(0, mass=4, spring=k)], parameters={k: 9})
+    >>> tune(problem, "k", double_pole=-1j, digits=4).parameters
+    {'k': '0.2500'}
+    """
+    structure, digits = structure_of(problem), whole_number(digits, "digits", MAX_DIGITS)
+    if not isinstance(vary, str | sp.Symbol | list | tuple):
+        raise InputError("vary must be a parameter's name, or a list of names")
+    names, known = (
+        list(map(str, vary if isinstance(vary, list | tuple) else [vary])),
+        [s.name for s in problem._symbols()],
+    )
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"the structure has no parameter {name!r}{did_you_mean(name, known)}; it has "
+                f"{', '.join(known) or 'none'}"
+            )
+        if names.count(name) > 1:
+            raise InputError(f"{name} is to be varied twice")
+    goal = _goal({"resonance": resonance, "no_reflection": no_reflection, "double_pole": double_pole}, len(names))
+    search = _Search(problem, names, goal, digits)
+    _refuse_the_impossible(search.equations)
+    box = search.solution()
+    with precision(2 * working_bits(digits)):
+        values, radius = [arb(0) if value.contains(0) else value for value in box], max(value.rad() for value in box)
+        frequency = search.equations.frequency(values)
+    notes = [f"{n} is 0 to within {rounded(v.rad(), 1)}." for n, v in zip(names, box, strict=False) if v.contains(0)]
+    doubts = not_certified(structure, [])
+    return Tuning(
+        {name: rounded(value, digits) for name, value in zip(names, values, strict=False)},
+        rounded(frequency.real, digits),
+        rounded(frequency.imag, digits),
+        not doubts,
+        search._with(values, digits),
+        to_mpc(frequency),
+        to_mpf(2 * radius),
+        (*doubts, *notes),
+    )

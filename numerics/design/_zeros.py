@@ -1,0 +1,162 @@
+"""The zeros of r and of t, certified by the search that finds the resonances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import sympy as sp
+from flint import acb
+
+from derive import InputError, Problem
+from derive.algebra import is_zero
+from derive.theory import elements as el
+from derive.theory import omega
+from numerics.base import (
+    MAX_DIGITS,
+    CertificateError,
+    Structure,
+    counted,
+    horner,
+    precision,
+    structure_of,
+    whole_number,
+)
+from numerics.poles import (
+    Condition,
+    Enclosure,
+    Listing,
+    Root,
+    RootList,
+    box_bound,
+    condition_of,
+    enclose,
+    find_roots,
+    guard_bits,
+    in_order,
+    is_trapped,
+    not_certified,
+    polynomial_conditions,
+)
+
+_HIGHEST_ORDER = 40
+
+
+@dataclass(frozen=True)
+class Zeros(RootList[Root]):
+    """A sequence of zeros, by real part. ``certified`` means that ball arithmetic has shown it to be complete."""
+
+    of: str = "r"
+
+    def _table(self) -> tuple[list[str], list[list[str]], str]:
+        rows = [[zero.re, zero.im, str(zero.multiplicity)] for zero in self]
+        return ["Re ω", "Im ω", "multiplicity"], rows, self._verdict("zero")
+
+
+def _taylor_term(condition: Condition, order: int) -> sp.Expr:
+    """One coefficient of the function at ω = 0, exactly."""
+
+    def cut(e: sp.Expr) -> sp.Expr:
+        e = sp.expand(e)
+        return sp.Add(*(e.coeff(omega, n) * omega**n for n in range(order + 1)))
+
+    a, b = sp.S.Zero, sp.S.One
+    for kind, delay in zip(condition.kinds, condition.exact_delay, strict=False):
+        travel = el.travel(2 * delay)
+        a = cut(
+            a * sp.Add(*(travel.diff(omega, n).subs(omega, 0) * omega**n / sp.factorial(n) for n in range(order + 1)))
+        )
+        p, q, r, s = (horner(entry, omega) for entry in condition.exact[kind][:4])
+        a, b = cut(p * a + q * b), cut(r * a + s * b)
+    return b.coeff(omega, order)
+
+
+def _numerator_of_r(structure: Structure) -> Condition:
+    """The wave that leaves, in place of the one that arrives: the last matrix has its rows exchanged."""
+    whole = condition_of(structure)
+    if not any(kind[1] for kind in whole.exact):
+        raise InputError("nothing here reflects, so r is 0 at every frequency")
+    p, q, r, s = whole.exact[whole.kinds[-1]][:4]
+    kinds, exact = [*whole.kinds[:-1], len(whole.exact)], [*whole.exact, [r, s, p, q]]
+    condition = Condition(kinds, exact, whole.exact_delay, whole.order_at_origin, two_sided=True)
+    # A string that is pinned has r(0) = −1.
+    for order in () if structure.pinned else range(_HIGHEST_ORDER):
+        with precision(128 + guard_bits(condition)):
+            may_vanish = condition.series(acb(0), order + 1)[order].contains(0)
+        if not (may_vanish and is_zero(_taylor_term(condition, order))):
+            break
+        condition.order_at_origin += 1
+    return condition
+
+
+def _is_symmetric(structure: Structure) -> bool:
+    loads = [site.exact[:2] for site in structure.sites]
+    return all(list(row) == list(row)[::-1] for row in (loads, structure.exact_delay, structure.exact_impedance))
+
+
+def _changes_sign(condition: Condition, zero: Enclosure) -> bool:
+    """Whether a function that is real on the real axis has the one zero of a disc on it."""
+    with precision(zero.bits + guard_bits(condition)):
+        before, after = (condition.value(acb(zero.centre.real + side * zero.radius)) for side in (-0.7, 0.7))
+        return bool(zero.multiplicity == 1 and abs(zero.centre.imag) < 0.7 * zero.radius and (after / before).real < 0)
+
+
+def _poles_at(structure: Structure, listing: Listing, zero: Enclosure, doubts: list[str]) -> int:
+    """How many poles cancel a zero of the numerator. That needs an element that holds the string still."""
+    whole = condition_of(structure)
+    for narrow in listing.narrowing(zero):
+        with precision(narrow.bits + guard_bits(whole)):
+            still = any(kind[4].contains(0) for kind in whole.parts(narrow.square)[0] if not kind[4].is_zero())
+            if not (still and whole.value(narrow.square).contains(0)):
+                return 0
+            pole = enclose(whole, narrow.centre, narrow.bits)
+            if pole and pole.square.overlaps(narrow.square) and is_trapped(structure, pole):
+                return pole.multiplicity
+    doubts.append(f"a zero and a pole at {zero.value:.6g} could not be told apart, and are taken to cancel")
+    return pole.multiplicity if pole else 1
+
+
+@precision()
+def zeros(problem: Problem, of: str, *, max_frequency: Any, max_decay: Any = None, digits: int = 15) -> Zeros:
+    """Every zero ω ≠ 0 of "r" or of "t" with 0 ≤ Re ω ≤ max_frequency and |Im ω| ≤ max_decay.
+
+    A real zero of r is perfect transmission or perfect absorption.
+
+    >>> from derive import Scatterer
+    >>> (zero,) = zeros(Problem(scatterers=[Scatterer(0, mass=1, spring=2)]), "r", max_frequency=5, digits=8)
+    >>> zero.re, zero.im
+    ('1.4142136', '0')
+    """
+    if of not in ("r", "t"):
+        raise InputError(f"zeros are of 'r' or of 't', not of {of!r}")
+    structure, digits = structure_of(problem).facing, whole_number(digits, "digits", MAX_DIGITS)
+    if len(structure.channels) < 1 + (of == "t"):
+        raise InputError(f"there is no {of}: it needs {'both ends' if of == 't' else 'an end'} of the string open")
+    width = box_bound(max_frequency, "the maximum frequency")
+    depth = None if max_decay is None else box_bound(max_decay, "the maximum decay")
+    stills = (site.exact[1] for site in structure.sites)
+    factors = [(_numerator_of_r(structure), 1)] if of == "r" else polynomial_conditions(stills)
+    # The numerator of r is then real on the real axis, but for a constant factor.
+    is_real = of == "r" and structure.chain.lossless and _is_symmetric(structure)
+    items: list[Root] = []
+    doubts, notes = list[str](), list[str]()
+    for condition, copies in factors:
+        listing = Listing(condition, digits, partial(_changes_sign, condition) if is_real else lambda _: False)
+        roots = find_roots(condition, float(width), None if depth is None else float(depth), listing.bits)
+        doubts += [roots.doubt] if roots.doubt else []
+        for zero in counted(roots.zeros, "Listing"):
+            try:
+                if not listing.within(zero, width, depth):
+                    continue
+                root = listing.root(zero)
+                key = next((k for k, other in enumerate(items) if of == "t" and root._meets(other)), len(items))
+                if key == len(items):
+                    items.append(replace(root, multiplicity=-_poles_at(structure, listing, zero, doubts)))
+                items[key] = replace(items[key], multiplicity=items[key].multiplicity + copies * root.multiplicity)
+            except CertificateError as failure:
+                doubts.append(f"{failure}, and it is not listed")
+        notes += listing.notes
+    found = in_order([item for item in items if item.multiplicity > 0], digits)
+    doubts = not_certified(structure, doubts)
+    return Zeros(tuple(found), not doubts, (*doubts, *dict.fromkeys(notes)), structure.units, of)

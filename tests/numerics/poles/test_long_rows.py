@@ -1,0 +1,76 @@
+import operator
+
+import mpmath as mp
+import numpy as np
+import pytest
+from flint import acb
+
+from derive import Oscillator, Problem, Scatterer
+from numerics import resonances
+from numerics.base import Discs, listening, precision, structure_of
+from numerics.poles import condition_of
+from numerics.poles._certify import Box
+from numerics.poles._condition import Condition
+from numerics.poles._counting import Counter
+from numerics.poles._long_rows import slopes_over
+from witnesses.matrices import coefficients
+
+
+def row(seed, count):
+    rng = np.random.default_rng(seed)
+    places, values = np.cumsum(rng.uniform(0.3, 1.2, count)).round(2), rng.uniform(0.1, 3, (count, 3)).round(2)
+    kinds = rng.choice([Scatterer, Oscillator], count)
+    return Problem(
+        scatterers=[
+            kind(at, m, s, b * (seed % 2) / 9) for kind, at, (m, s, b) in zip(kinds, places, values, strict=True)
+        ]
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_count_in_discs_is_that_of_the_walk_in_balls(seed):
+    quick = condition_of(structure_of(row(seed, 9 + seed)))
+    slow = Condition(quick.kinds, quick.exact, quick.exact_delay)
+    slow.is_long = False
+    with precision():
+        for box in (Box(0.11, 2.93, -0.71, 0.4), Box(0.9, 1.77, -0.031, 0.02)):
+            assert Counter(quick).count(box) == Counter(slow).count(box)
+
+
+def test_each_root_of_a_long_row_is_a_pole_of_t():
+    problem, steps = row(2, 40), []
+    with listening(lambda *step: steps.append(step)):
+        found = resonances(problem, max_frequency=2, digits=25)
+    assert found.certified and len(found) > 30 and steps[-1][1] == steps[-1][2]
+    with mp.workdps(120):
+        for root in found[::7]:
+            near, beside = (abs(coefficients(problem, root.frequency + step * root.radius)[1]) for step in (1, 1e4))
+            assert near > 1000 * beside
+
+
+def test_the_slope_over_a_disc_holds_that_at_each_point():
+    condition, centres = condition_of(structure_of(row(1, 12))), np.array([0.7 - 0.1j, 2.2 - 0.01j, 1.3 + 0.2j])
+    with precision(300):
+        for centre, slope in zip(centres, slopes_over(condition, centres, np.full(3, 1e-9)), strict=True):
+            assert slope.rel_accuracy_bits() > 4
+            assert all(slope.contains(condition.series(acb(centre + 9e-10 * 1j**n), 2, 1)[1]) for n in range(4))
+
+
+@pytest.mark.parametrize("radius", [0, 1e-12, 1e-2])
+def test_disc_arithmetic_holds_the_exact_result(radius):
+    rng = np.random.default_rng(0)
+    centres = rng.normal(size=(2, 200, 2)) @ [1, 1j] * 10 ** rng.uniform(-8, 2, (2, 200))
+    points = centres * (1 + 0.999 * radius * np.exp(7j * rng.random((2, 200))))
+    first, second = (Discs(z, radius * np.abs(z)) for z in centres)
+    with precision(200):
+        for result, exact in (
+            (first + second, operator.add),
+            (first * second, operator.mul),
+            (first.inverse(), lambda p, _: 1 / p),
+            (first.exp(), lambda p, _: p.exp()),
+        ):
+            assert all(
+                abs(exact(acb(p), acb(q)) - z) < r
+                for p, q, z, r in zip(*points, result.mid, result.rad, strict=True)
+                if r < np.inf
+            )
