@@ -5,7 +5,19 @@ from ._defaults import default_frequency, default_grid, default_pole_count
 from ._force import Force
 from ._initial import DIRECTIONS, Initial, Samples
 from ._layout import data_of
-from ._panels import EPS, RESOLVED_PHASE, TERMS, Fitter, Function, Panels, chebyshev_rule, gauss, points_in, subdivided
+from ._panels import (
+    EPS,
+    RESOLVED_PHASE,
+    TERMS,
+    Fitter,
+    Function,
+    Panels,
+    chebyshev_basis,
+    chebyshev_rule,
+    gauss,
+    points_in,
+    subdivided,
+)
 from ._start import Start, start_of
 
 __all__ = [
@@ -21,6 +33,7 @@ __all__ = [
     "Panels",
     "Samples",
     "Start",
+    "chebyshev_basis",
     "chebyshev_rule",
     "data_of",
     "default_frequency",

@@ -10,7 +10,7 @@ import numpy as np
 from numerics.base import Structure, natural_frequency
 
 from ._endless import Sight
-from ._panels import EPS, TERMS, Panels, subdivided
+from ._panels import EPS, Panels, subdivided
 
 
 def limit_of(panels: Panels | None, x: np.ndarray, side: str = "right") -> np.ndarray:
@@ -40,14 +40,18 @@ class Share:
     def displacement(self, x: np.ndarray, side: str = "right") -> np.ndarray:
         return limit_of(self.f, x, side)
 
+    def at_end(self, place: float, end: int) -> tuple[float, float]:
+        """The displacement and velocity at the left end (0) or the right end (−1) of the stretch, which is there."""
+        f, g, slope = (
+            p.end_values[end][end] if p and p.edges[end] == place else 0
+            for p in (self.f, self.g, self.f_slope if self.drift else None)
+        )
+        return f, g - self.drift * slope
+
     def at_nodes(self, bounds: tuple[float, float]) -> dict[float, float]:
         """The displacement at each end of the stretch that it touches, with a minus sign at the left one."""
-        if self.f is None:
-            return {}
-        left, right = self.f.coefficients[0] @ -((-1.0) ** np.arange(TERMS)), self.f.coefficients[-1].sum()
-        return {
-            end: v for end, edge, v in zip(bounds, self.f.edges[[0, -1]], (left, right), strict=True) if end == edge
-        }
+        ends = (end for end in (0, -1) if self.f and self.f.edges[end] == bounds[end])
+        return {bounds[end]: self.at_end(bounds[end], end)[0] * (1 if end else -1) for end in ends}
 
     @cached_property
     def f_slope(self) -> Panels | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numerics.base import Structure
 
 from ._chart import NoDecay
-from ._data import Data, Share, faded, limit_of
+from ._data import Data, Share, faded
 from ._endless import Sight, sight_of
 from ._initial import Profile, Subject
 from ._panels import Panels
@@ -21,10 +21,9 @@ def _node_values(structure: Structure, shares: dict[int, Share]) -> np.ndarray:
     """The limits of f and g at each node, indexed [quantity, side, node]. A closed side copies the other."""
     values = np.zeros((2, 2, structure.size))
     for j, share in shares.items():
-        for side, node, name in ((0, j, "left"), (1, j - 1, "right")):
-            if 0 <= node < structure.size and share.edges[0] <= structure.position[node] <= share.edges[-1]:
-                at = structure.position[[node]]
-                values[:, side, node] = share.displacement(at, name)[0], share.velocity(at, name)[0]
+        for side, node in ((0, j), (1, j - 1)):
+            if 0 <= node < structure.size:
+                values[:, side, node] = share.at_end(structure.position[node], side - 1)
     if not structure.chain.open_left:
         values[:, 0, 0] = values[:, 1, 0]
     if not structure.chain.open_right:
@@ -35,8 +34,8 @@ def _node_values(structure: Structure, shares: dict[int, Share]) -> np.ndarray:
 def _largest_jump(structure: Structure, f: Panels | None, at_nodes: np.ndarray) -> float:
     if f is None:
         return 0
-    inner = f.edges[(f.edges > structure.ends[0]) & (f.edges < structure.ends[1])]
-    jumps = np.r_[limit_of(f, inner, "left") - limit_of(f, inner, "right"), at_nodes[structure.anchored]]
+    (starts, stops), on_string = f.end_values, (f.edges > structure.ends[0]) & (f.edges < structure.ends[1])
+    jumps = np.append((np.append(starts, 0) - np.append(0, stops))[on_string], at_nodes[structure.anchored])
     return float(np.abs(jumps).max(initial=0))
 
 

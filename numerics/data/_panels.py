@@ -14,6 +14,7 @@ EPS = float(np.finfo(float).eps)
 TERMS = 24
 # A panel holds e^{iκs}, for |s| ≤ 1, to rounding error while κ is at most this.
 RESOLVED_PHASE = 4.5
+_DEGREES = np.arange(TERMS)
 
 
 @cache
@@ -51,13 +52,27 @@ def gauss(edges: np.ndarray, order: int = TERMS) -> tuple[np.ndarray, np.ndarray
 def subdivided(edges: np.ndarray, width: float) -> np.ndarray:
     """The edges, with more put in evenly so that no panel is wider than ``width``."""
     counts = np.maximum(np.ceil(np.diff(edges) / width), 1)
-    return np.interp(np.arange(counts.sum() + 1), np.r_[0, np.cumsum(counts)], edges)
+    return np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), edges)
+
+
+def chebyshev_basis(s: np.ndarray, terms: int) -> np.ndarray:
+    """Tₙ(s) as [n, point]. NumPy's takes a step for each n, where Tₘ₊ₙ = 2 Tₘ Tₙ − Tₘ₋ₙ takes one for each doubling."""
+    basis, m = np.empty((terms, len(s))), 1
+    basis[0], basis[1] = 1, s
+    while (count := min(m, terms - 1 - m)) > 0:
+        new = basis[m + 1 : m + 1 + count]
+        np.multiply(basis[1 : count + 1], 2 * basis[m], out=new)
+        new -= basis[m - count : m][::-1]
+        m += count
+    return basis
 
 
 def _series(coefficients: np.ndarray, rows: np.ndarray, s: np.ndarray) -> np.ndarray:
     """Σ coefficients[rows] T(s), by whichever way costs less at this size."""
-    if s.size < 400:
-        return (coefficients[rows] * np.cos(np.arccos(s)[:, None] * np.arange(TERMS))).sum(axis=1)
+    if s.size < 50:
+        return (coefficients[rows] * np.cos(np.arccos(s)[:, None] * _DEGREES)).sum(axis=1)
+    if s.size < 1500:
+        return np.asarray(np.einsum("pn,np->p", coefficients[rows], chebyshev_basis(s, TERMS)))
     result, columns = np.empty(s.size), np.ascontiguousarray(coefficients.T)
     for at in range(0, s.size, 8192):
         part = slice(at, at + 8192)
@@ -133,11 +148,16 @@ class Panels:
         values = self.coefficients @ _calculus()[2]
         return float(np.abs(values).max())
 
+    @cached_property
+    def end_values(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each panel's value at its start, and at its stop."""
+        return self.coefficients @ (-1.0) ** _DEGREES, self.coefficients.sum(axis=1)
+
     def detail(self, before: float = 0, after: float = 0) -> np.ndarray:
         """The size of each term, given the values beyond the ends. A jump at both edges of a panel is a swing too."""
         terms = np.abs(self.coefficients)
-        starts, stops = self.coefficients @ (-1.0) ** np.arange(TERMS), self.coefficients.sum(axis=1)
-        jumps = np.abs(np.r_[starts, after] - np.r_[before, stops])
+        starts, stops = self.end_values
+        jumps = np.abs(np.append(starts, after) - np.append(before, stops))
         terms[:, 1] += np.minimum(jumps[:-1], jumps[1:])
         return terms
 

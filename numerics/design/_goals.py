@@ -62,6 +62,7 @@ class Equations:
         self.functions += [self.slope] * (goal.kind == "double_pole")
         self.directions = [] if goal.kind != "double_pole" else [acb(0, 1)] if goal.on_axis else [acb(1), acb(0, 1)]
         self.gradients = [self.program.gradient(f, [*self.symbols, omega]) for f in self.functions]
+        self.work = 0
         self.parts = _EITHER if self._is_one_equation() else _BOTH
         self.parameters_needed = len(self.parts) * len(self.functions) - len(self.directions)
 
@@ -88,6 +89,7 @@ class Equations:
         return sum((way * part for way, part in own), acb(0)) if self.directions else ball(self.goal.frequency)
 
     def _known(self, unknowns: Sequence[arb]) -> dict[sp.Expr, acb]:
+        self.work += len(self.program.steps)
         point = {s: acb(value) for s, value in zip(self.symbols, unknowns, strict=False)}
         return evaluated(self.program, point | {omega: self.frequency(unknowns)})
 

@@ -21,8 +21,17 @@ def _length(step: arb_mat, scales: Sequence[arb]) -> arb:
     return sum((abs(part.mid()) / scale for part, scale in zip(step.entries(), scales, strict=True)), arb(0)).mid()
 
 
-def newton(system: System, start: Sequence[arb], units: Sequence[arb], bits: int) -> list[arb] | None:
-    """A step is halved until the next would be shorter, a test that no scaling of the equations can change."""
+def _moved(value: arb, step: arb, by_ratio: bool) -> arb:
+    return (value * (step / value).min(3).max(-3).exp() if by_ratio and value != 0 else value + step).mid()
+
+
+def newton(
+    system: System, start: Sequence[arb], units: Sequence[arb], bits: int, by_ratio: bool = False
+) -> list[arb] | None:
+    """A step is halved until the next would be shorter, a test that no scaling of the equations can change.
+
+    Steps ``by_ratio`` keep each sign, and cross many decades quickly.
+    """
     here, (residual, jacobian) = list(start), system(start)
     for _ in range(_MOST_STEPS + bits.bit_length()):
         if (inverse := _inverse(jacobian)) is None:
@@ -32,7 +41,7 @@ def newton(system: System, start: Sequence[arb], units: Sequence[arb], bits: int
         if (length := _length(step, scales)) < arb((1, -bits)):
             return [(value - part).mid() for value, part in zip(here, step.entries(), strict=True)]
         for share in (2.0**-n for n in range(_MOST_HALVINGS)):
-            there = [(value - share * part).mid() for value, part in zip(here, step.entries(), strict=True)]
+            there = [_moved(value, -share * part, by_ratio) for value, part in zip(here, step.entries(), strict=True)]
             residual, jacobian = system(there)
             if all(r.is_finite() for r in residual.entries()) and _length(inverse * residual, scales) < length * (
                 1 - share / 4

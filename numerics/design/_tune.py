@@ -36,7 +36,7 @@ from ._goals import Equations, Goal, Kind, varying_chain
 from ._newton import enclosed, newton
 
 # The work allowed for fresh starts, in steps of the formulas.
-_MOST_STARTS, _WORK = 60, 6000
+_MOST_STARTS, _WORK = 60, 200_000
 _WORDS = {"resonance": "a resonance at", "no_reflection": "no reflection at", "double_pole": "a double pole near"}
 
 
@@ -112,10 +112,13 @@ class _Search:
     def _starts(self) -> Iterator[list[arb]]:
         """The case's values, and then others ever further from them."""
         yield self.start
-        source, count = random.Random(0), max(8, min(_MOST_STARTS, _WORK // len(self.equations.program.steps or [0])))
-        for n in range(1, count + 1):
+        source = random.Random(0)
+        for n in range(1, _MOST_STARTS + 1):
+            if self.equations.work > _WORK:
+                return
+            decades = 3 * (n / _MOST_STARTS) ** 2 + 0.05
             moved = [
-                (size if value == 0 else value) * 10 ** (source.uniform(-3, 3) * (n / count) ** 2)
+                (size if value == 0 else value) * 10 ** source.uniform(-decades, decades)
                 for value, size in zip(self.start, self.sizes, strict=True)
             ]
             yield [value.mid() for value in moved[: len(self.names)]] + self.start[len(self.names) :]
@@ -159,9 +162,9 @@ class _Search:
 
     def solution(self) -> list[arb]:
         tried: list[list[arb]] = []
-        for start in self._starts():
+        for start, by_ratio in ((start, way) for start in self._starts() for way in (False, True)):
             with precision(128 + self.guard):
-                guess = newton(self.equations.at, start, [size * 1e-9 for size in self.sizes], 40)
+                guess = newton(self.equations.at, start, [size * 1e-9 for size in self.sizes], 40, by_ratio)
                 if not guess or any(
                     all(abs(a - b) <= 1e-9 * abs(a) for a, b in zip(guess, old, strict=True)) for old in tried
                 ):

@@ -3,7 +3,7 @@
 from ._attempt import Attempt, OutOfReach, Request, largest_difference, peak_of
 from ._detail import bandwidth, hidden_decay, lost_detail
 from ._energy import PARTS, Energy, doubtful_share, energy_of, with_infinities
-from ._transforms import Grid, Sources, damped_sum, momentum
+from ._transforms import Grid, Rules, Sources, damped_sum, momentum
 from ._waves import FOLLOWED, Field, FourierWave, PanelWave, Ringing, Wave, entry_times
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "PanelWave",
     "Request",
     "Ringing",
+    "Rules",
     "Sources",
     "Wave",
     "bandwidth",

@@ -113,17 +113,19 @@ class Grid:
 
 
 Integrator = Callable[[Panels, float, float], np.ndarray]
+# The highest wavenumber that a rule serves, its points, and its weights times the data.
+Rules = dict[Panels, tuple[float, np.ndarray, np.ndarray]]
 
 
-def _on_grid(grid: Grid) -> Integrator:
+def _on_grid(grid: Grid, rules: Rules) -> Integrator:
     # A large plan is kept only for as long as its grid is in use.
-    highest, plans = np.abs(grid.omega[[0, -1]]).max(), lru_cache(maxsize=1)(_plan)
+    highest, plans = max(abs(grid.omega[0]), abs(grid.omega[-1])), lru_cache(maxsize=1)(_plan)
 
-    @lru_cache(maxsize=2)
     def rule(panels: Panels, slowness: float) -> tuple[np.ndarray, np.ndarray]:
-        edges = subdivided(panels.edges, 2 * _PHASE / (highest * slowness))
-        points, weights = gauss(edges, _ORDER)
-        return points.ravel(), (weights * panels(points)).ravel()
+        if panels not in rules or rules[panels][0] < highest * slowness:
+            points, weights = gauss(subdivided(panels.edges, 2 * _PHASE / (highest * slowness)), _ORDER)
+            rules[panels] = highest * slowness, points.ravel(), (weights * panels(points)).ravel()
+        return rules[panels][1:]
 
     def integrate(panels: Panels, rate: float, origin: float) -> np.ndarray:
         points, weights = rule(panels, abs(rate))
@@ -149,12 +151,19 @@ def _anywhere(omega: np.ndarray) -> Integrator:
 
 
 class Sources:
-    """The data as forces in the frequency domain, at a grid of frequencies or at any complex ones."""
+    """The data as forces in the frequency domain, at a grid of frequencies or at any complex ones.
 
-    def __init__(self, data: Data, frequencies: Grid | np.ndarray) -> None:
+    ``rules`` lets one grid use the quadrature that was made for a longer one.
+    """
+
+    def __init__(self, data: Data, frequencies: Grid | np.ndarray, rules: Rules | None = None) -> None:
         self.data = data
         self.omega = frequencies.omega if isinstance(frequencies, Grid) else frequencies
-        self._integrate = _on_grid(frequencies) if isinstance(frequencies, Grid) else _anywhere(frequencies)
+        self._integrate = (
+            _on_grid(frequencies, {} if rules is None else rules)
+            if isinstance(frequencies, Grid)
+            else _anywhere(frequencies)
+        )
 
     def on_stretch(self, j: int, direction: int) -> np.ndarray:
         """∫ source·(a wave going against ``direction``), with its phase where that direction's wave enters."""

@@ -11,10 +11,9 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from numerics.base import Structure
-from numerics.data import EPS, RESOLVED_PHASE, TERMS, Panels, chebyshev_rule, points_in, subdivided
+from numerics.data import EPS, RESOLVED_PHASE, TERMS, Panels, chebyshev_basis, chebyshev_rule, points_in, subdivided
 
 from ._transforms import Grid, damped_sum
 
@@ -209,7 +208,7 @@ def _fill(out: np.ndarray, points: np.ndarray, rate: float, evaluate: Callable[.
     coarse = evaluate(points_in(edges[:-1], edges[1:], unit).ravel())
     block = edges[1:-1].searchsorted(points)
     local = (2 * points - edges[block] - edges[block + 1]) / (edges[1] - edges[0])
-    basis = chebyshev.chebvander(local, terms - 1).T
+    basis = chebyshev_basis(local, terms)
     cuts = block.searchsorted(np.arange(len(edges)))
     for n in range(len(edges) - 1):
         columns = slice(cuts[n], cuts[n + 1])

@@ -13,7 +13,7 @@ import numpy as np
 
 from numerics.base import kernels
 from numerics.data import Data
-from numerics.fields import Attempt, Field, Grid, Request, Ringing, Sources, momentum
+from numerics.fields import Attempt, Field, Grid, Request, Ringing, Rules, Sources, momentum
 from numerics.frequency import Drive, respond
 
 from ._spectral import Key, Spectra, Window, rolled_off_fields, solve_spectrally
@@ -80,6 +80,7 @@ def _first_steps(data: Data) -> dict[Key, float]:
 class _Resolvent:
     def __init__(self, window: Window) -> None:
         self.window = window
+        self.rules: Rules = {}
         self.steps = _first_steps(window.data)
         self.constants = {(j, 1): -_double_counted(window.data, j) for j in window.data.shares}
         self.constants |= {key: self.constants.get(key, 0) + step for key, step in self.steps.items()}
@@ -94,7 +95,7 @@ class _Resolvent:
         return period, damping / period
 
     def spectra(self, grid: Grid) -> Spectra:
-        sent, direct = transformed_waves(Sources(self.window.data, grid))
+        sent, direct = transformed_waves(Sources(self.window.data, grid, self.rules))
         for (j, direction), step in self.steps.items():
             early = kernels.travel()(grid.omega, -self.window.data.structure.delay[j])
             direct[j, direction] = direct[j, direction] - step * early * 1j / grid.omega
