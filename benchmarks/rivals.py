@@ -62,6 +62,17 @@ def findroot_loop(guesses: np.ndarray, digits: int) -> list[Any]:
         return [mpmath.findroot(lambda k: _condition(k, mpmath), mpmath.mpc(guess)) for guess in guesses]
 
 
+def bare_loop(indices: list[float], widths: list[float], omega: np.ndarray) -> np.ndarray:
+    """r and t of a stack that starts at x = 0, by a product of real matrices with no guard against overflow."""
+    a, b, c, d = 1, 0, 0, 1
+    for index, width in zip(indices, widths, strict=True):
+        cosine, sine = np.cos(phase := omega * (index * width)), np.sin(phase)
+        above, below = sine / index, sine * -index
+        a, b, c, d = cosine * a + above * c, cosine * b + above * d, below * a + cosine * c, below * b + cosine * d
+    t = 2 / (a + d + 1j * (c - b))
+    return np.array([(d - a - 1j * (b + c)) * t / 2, t * np.exp(-1j * omega * sum(widths))])
+
+
 def transfer_matrices(indices: list[float], widths: list[float], omega: np.ndarray) -> np.ndarray:
     """r and t of a stack that starts at x = 0, by tmm. A refractive index is the square root of a density."""
     import tmm

@@ -1,4 +1,4 @@
-"""Every benchmark, as Markdown tables: python benchmarks/run.py [rivals] [scaling] [large] [commands]."""
+"""Every benchmark, as Markdown tables: python benchmarks/run.py [rivals] [scaling] [large] [rows] [commands]."""
 
 from __future__ import annotations
 
@@ -78,15 +78,15 @@ def _against_root_finders() -> None:
 
 
 def _against_tmm() -> None:
-    indices, omega = [1.5 + n % 2 + n / 50 for n in range(20)], np.linspace(0.01, 10, 10_000)
-    stack = gs.Problem(layers=[gs.Layer(n / 2, (n + 1) / 2, round(index**2, 4)) for n, index in enumerate(indices)])
+    indices, omega = workloads.INDICES, np.linspace(0.01, 10, 10_000)
 
     def coefficients() -> np.ndarray:
-        result = gs.scattering(stack, omega)
+        result = gs.scattering(workloads.STACK, omega)
         return np.array([result.reflection, result.transmission])
 
-    name = "r and t of 20 layers at 10,000 frequencies, against tmm"
-    _race(name, coefficients, lambda: rivals.transfer_matrices(indices, [0.5] * 20, omega), _gap, 1e-11)
+    for name, rival in (("tmm", rivals.transfer_matrices), ("a bare NumPy loop", rivals.bare_loop)):
+        work = f"r and t of 20 layers at 10,000 frequencies, against {name}"
+        _race(work, coefficients, lambda rival=rival: rival(indices, [0.5] * 20, omega), _gap, 1e-11)
 
 
 def against_rivals() -> None:
@@ -120,13 +120,13 @@ def _allocated(work: Callable[[], Any]) -> int:
 
 def scaling() -> None:
     show("ten times the", "from", "time", "allocated memory")
-    rows, omega = {n: workloads.row(n) for n in (20, 200)}, np.linspace(0.01, 10, 10_000)
+    chains, omega = {n: workloads.row(n) for n in (20, 200)}, np.linspace(0.01, 10, 10_000)
     loads: dict[str, tuple[int, Callable[[int], Any]]] = {
         "points": (8000, lambda n: workloads.packet(n + 1, 8000)),
         "times": (300, lambda n: workloads.packet(8001, 8000, n)),
         "frequencies": (8000, lambda n: workloads.packet(8001, n)),
-        "scatterers, for r and t": (20, lambda n: gs.scattering(rows[n], omega)),
-        "scatterers, solving to t = 200": (20, lambda n: workloads.pulse_on(rows[n], 200)),
+        "scatterers, for r and t": (20, lambda n: gs.scattering(chains[n], omega)),
+        "scatterers, solving to t = 200": (20, lambda n: workloads.pulse_on(chains[n], 200)),
     }
     for name, (size, work) in loads.items():
         runs = [lambda n=n, work=work: work(n) for n in (size, 10 * size)]
@@ -156,6 +156,27 @@ def large() -> None:
     )
 
 
+def rows() -> None:
+    show("unequal masses", "resonances below ω = 3", "time")
+    times = {}
+    for size in (20, 40, 80, 160, 200):
+        times[size], found = timed(lambda size=size: workloads.poles_of_row(size))
+        show(size, len(found), duration(times[size]))
+    memory = peak_megabytes("import workloads; workloads.poles_of_row(200)")
+    print(
+        f"\nFrom 20 to 160 the time grows as n^{np.log(times[160] / times[20]) / np.log(8):.1f}; 200 take {memory:.0f} "
+        "MB."
+    )
+    row = workloads.unequal_row(100)
+    truth = workloads.pulse_on(row, 150, "standard").u
+    for method in ("gem", "sem"):
+        seconds, solution = timed(lambda method=method: workloads.pulse_on(row, 150, method), 0)
+        error = require(_gap(solution.u[solution.valid], truth[solution.valid]), 1e-8, method)
+        print(
+            f"The {solution.method} method on 100 takes {duration(seconds)}, and is within {error:.0e} of the standard."
+        )
+
+
 def commands() -> None:
     show("from a cold start", "time")
     with tempfile.TemporaryDirectory() as scratch:
@@ -179,7 +200,7 @@ def commands() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"rivals": against_rivals, "scaling": scaling, "large": large, "commands": commands}
+    parts = {"rivals": against_rivals, "scaling": scaling, "large": large, "rows": rows, "commands": commands}
     for part in sys.argv[1:] or parts:
         parts[part]()
         print()

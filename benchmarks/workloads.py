@@ -8,6 +8,8 @@ import sympy as sp
 import gemsem as gs
 
 PACKET, ANCHORED = gs.load_case("mass-spring"), gs.load_case("anchored-mass")
+INDICES = [1.5 + n % 2 + n / 50 for n in range(20)]
+STACK = gs.Problem(layers=[gs.Layer(n / 2, (n + 1) / 2, round(index**2, 4)) for n, index in enumerate(INDICES)])
 
 
 def packet_grids(points: int, frequencies: int, times: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -21,6 +23,18 @@ def packet(points: int = 801, frequencies: int = 800, times: int = 301) -> np.nd
 def row(count: int) -> gs.Problem:
     """Unit masses one unit apart. Frequencies from 1.72 to π lie in a band gap."""
     return gs.Problem(scatterers=[gs.Scatterer(n, mass=1) for n in range(count)])
+
+
+def unequal_row(count: int) -> gs.Problem:
+    masses = np.random.default_rng(0).uniform(0.5, 1.5, count).round(3)
+    return gs.Problem(scatterers=[gs.Scatterer(n, mass) for n, mass in enumerate(masses)])
+
+
+def poles_of_row(count: int) -> gs.Resonances:
+    found = gs.resonances(unequal_row(count), max_frequency=3)
+    if not found.certified:
+        raise SystemExit("the resonances were not certified")
+    return found
 
 
 def pulse_on(problem: gs.Problem, duration: float, method: str = "auto") -> gs.Solution:
