@@ -27,7 +27,7 @@ def trial(seed: int) -> tuple[list[tuple[str, str, bool, bool]], float]:
     return rows, time.perf_counter() - start
 
 
-def compare(count: int = 2000, first: int = 0) -> None:
+def compare(count: int = 2400, first: int = 0) -> None:
     with ProcessPoolExecutor() as pool:
         rows, seconds = zip(*pool.map(trial, range(first, first + count)), strict=True)
     counts: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(3, dtype=int))

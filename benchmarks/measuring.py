@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 # What a change of parameter would make stale, in this release or an earlier one.
-_STALE = ("structure_of", "condition_of", "hidden_conditions", "_site", "_load", "derive", "chain_of")
+_STALE = ("structure_of", "condition_of", "hidden_conditions", "_site", "_load", "derive", "formulas_of")
 
 
 def _forget() -> None:

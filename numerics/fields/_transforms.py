@@ -21,17 +21,17 @@ Plans = Callable[..., finufft.Plan]
 _ANY_TOLERANCE = {"allow_tol_too_small": 1} if tuple(map(int, finufft.__version__.split(".")[:2])) >= (2, 6) else {}
 
 
-def _plan(kind: int, modes: tuple[int] | int, transforms: int = 1) -> finufft.Plan:
+def _plan(kind: int, modes: tuple[int] | int, transforms: int = 1, **extra: int) -> finufft.Plan:
     # One thread, because starting more costs more than a small transform. FINUFFT refuses a tolerance
     # below size × rounding error, but that error falls on the highest modes, which hold the least.
-    options = {"nthreads": 1, "showwarn": 0, "upsampfac": 2.0, **_ANY_TOLERANCE}
+    options = {"nthreads": 1, "showwarn": 0, "upsampfac": 2.0, **_ANY_TOLERANCE, **extra}
     return finufft.Plan(kind, modes, transforms, eps=1e-14, isign=-1, **options)
 
 
 @lru_cache(maxsize=16)
 def _kept_plan(kind: int, modes: int, thread: int) -> finufft.Plan:
     """Making a small plan costs more than using it. A plan holds its points, so each thread has its own."""
-    return _plan(kind, (modes,))
+    return _plan(kind, (modes,), spread_sort=0)
 
 
 def _in_blocks(angles: np.ndarray, values: np.ndarray) -> np.ndarray:
