@@ -30,7 +30,7 @@ def test_the_examples_work_as_written(page, tmp_path, monkeypatch):
                 assert doctest.OutputChecker().check_output(expected, out, doctest.ELLIPSIS), out
         elif language == "pycon":
             example = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
-            assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
+            assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example, clear_globs=False).failed == 0
             names = example.globs
         else:
             (tmp_path / text.split()[1]).write_text(text, encoding="utf-8")

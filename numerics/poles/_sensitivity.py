@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import Any
 
 import mpmath
-import sympy as sp
 from flint import acb
 
 from derive import Problem, omega
@@ -42,7 +41,7 @@ class Sensitivity:
         factors = [Shot(chain, chain.open_left, self.program.named).condition, *hidden_factors(chain)]
         self.factors = [[factor, *self.program.gradient(factor, [omega, *self.symbols])] for factor in factors]
         gaps = (b.at - a.at for a, b in pairwise(chain.nodes) if not problem._compare(a.at, b.at))
-        moving = sorted({s.name for gap in gaps for s in sp.sympify(gap).free_symbols})
+        moving = sorted({s.name for gap in gaps for s in gap.free_symbols})
         self.notes = [f"Two elements touch, so the derivative by {name} is from one side only." for name in moving]
         self.notes += ["There are no parameters to differentiate by."] * (not problem.parameters)
 
