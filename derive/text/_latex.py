@@ -205,7 +205,9 @@ class _Printer(LatexPrinter):
             return self._print_sin(base, str(power))
         text = self._print(base)
         bare = (
-            base.is_Symbol or isinstance(base, AppliedUndef | sp.Abs) or (isinstance(base, Number) and text.isdigit())
+            base.is_Symbol
+            or isinstance(base, AppliedUndef | sp.Abs | sp.NumberSymbol)
+            or (isinstance(base, Number) and text.isdigit())
         )
         bare |= isinstance(base, sp.Derivative) and text.startswith((r"\dot", r"\ddot"))
         return (

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from derive.algebra import InputError
+
 
 class Program:
     """Each of the ``steps`` is a formula in those before it."""
@@ -33,13 +35,15 @@ class Program:
 
         def share_out(value: sp.Expr, weight: sp.Expr) -> None:
             for symbol in value.free_symbols & varying:
-                shares[symbol].append(weight * value.diff(symbol))
+                if (slope := value.diff(symbol)).has(sp.Derivative, sp.DiracDelta):
+                    raise InputError(f"{symbol.name} is inside a function that has no derivative to use")
+                shares[symbol].append(weight * slope)
 
         share_out(formula, sp.S.One)
         for name, value in reversed(list(self.steps.items())):
             if name in shares:
                 share_out(value, self.named("weight", 0, sp.Add(*shares.pop(name))))
-        return [sp.Add(*shares[variable]) for variable in variables]
+        return [self.named("slope", 0, sp.Add(*shares[variable])) for variable in variables]
 
     def written_out(self, formula: sp.Expr) -> sp.Expr:
         for name, value in reversed(self.steps.items()):

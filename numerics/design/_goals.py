@@ -18,6 +18,7 @@ from numerics.base import ball, evaluated
 
 Kind = Literal["resonance", "no_reflection", "double_pole"]
 Part = Callable[[acb], arb]
+_WORDS = {"resonance": "a resonance at", "no_reflection": "no reflection at", "double_pole": "a double pole near"}
 _BOTH: list[Part] = [lambda z: z.real, lambda z: z.imag]
 # For a function that is known to be purely real or purely imaginary.
 _EITHER: list[Part] = [lambda z: z.real + z.imag]
@@ -27,6 +28,10 @@ _EITHER: list[Part] = [lambda z: z.real + z.imag]
 class Goal:
     kind: Kind
     frequency: sp.Expr
+
+    def __str__(self) -> str:
+        z = complex(self.frequency)
+        return f"{_WORDS[self.kind]} " + (f"{z:g}".replace("j", "i") if z.imag else f"{z.real:g}")
 
     @property
     def on_axis(self) -> bool:

@@ -37,7 +37,6 @@ from ._newton import enclosed, newton
 
 # The work allowed for fresh starts, in steps of the formulas.
 _MOST_STARTS, _WORK = 60, 200_000
-_WORDS = {"resonance": "a resonance at", "no_reflection": "no reflection at", "double_pole": "a double pole near"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +84,7 @@ def _refuse_the_impossible(equations: Equations) -> None:
         raise InputError(f"{idle[0]} has no effect on this goal: vary another parameter")
     if (needed := equations.parameters_needed) != given:
         advice = ", or one if it is on the imaginary axis" * (goal.kind == "double_pole" and needed == 2)
-        raise InputError(
-            f"{_WORDS[goal.kind]} {goal.frequency} takes {('one parameter', 'two parameters')[needed - 1]} to "
-            f"vary{advice}, not {given}"
-        )
+        raise InputError(f"{goal} takes {('one parameter', 'two parameters')[needed - 1]} to vary{advice}, not {given}")
     height = sp.im(goal.frequency)
     if goal.kind == "resonance" and height > 0:
         raise AccuracyError("there is no solution: nothing here gains energy, so a resonance has Im ω ≤ 0")
@@ -177,9 +173,7 @@ class _Search:
             if self.rejected
             else "Newton's method settled on none, from the case's values or from others"
         )
-        raise AccuracyError(
-            f"no physical solution was found for {_WORDS[self.goal.kind]} {self.goal.frequency}: {reason}"
-        )
+        raise AccuracyError(f"no physical solution was found for {self.goal}: {reason}")
 
 
 @precision()

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 import mpmath
+import sympy as sp
 from flint import acb
 
 from derive import Problem, omega
+from derive.algebra import sign
 from derive.model import chain_of
 from derive.theory import Program, Shot, hidden_factors
 from numerics.base import CertificateError, ball, bits_for, evaluated, precision, settled, structure_of, to_mpc
@@ -34,10 +36,18 @@ def _agreed(values: tuple[Any, ...]) -> Any:
     return values[0] if alike and values else UNDEFINED
 
 
+def _on_corners(problem: Problem) -> set[str]:
+    """The parameters whose values sit just where a formula switches."""
+    parts = sp.Tuple(*(value for _, value in problem._quantities()))
+    switches = [e.args[0] for e in parts.atoms(sp.Abs)] + [e.lhs - e.rhs for e in parts.atoms(sp.Rel)]
+    switches += [a - b for e in parts.atoms(sp.Max, sp.Min) for a, b in combinations(e.args, 2)]
+    return {s.name for switch in switches if sign(problem._value(switch)) == 0 for s in switch.free_symbols}
+
+
 class Sensitivity:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.program, chain = problem, Program(), chain_of(problem)
-        self.symbols = problem._symbols()
+        self.symbols, self.corners = problem._symbols(), dict.fromkeys(_on_corners(problem), UNDEFINED)
         factors = [Shot(chain, chain.open_left, self.program.named).condition, *hidden_factors(chain)]
         self.factors = [[factor, *self.program.gradient(factor, [omega, *self.symbols])] for factor in factors]
         gaps = (b.at - a.at for a, b in pairwise(chain.nodes) if not problem._compare(a.at, b.at))
@@ -49,7 +59,7 @@ class Sensitivity:
         values = [value for derivatives in found for value in derivatives.values()]
         words = {
             "At a multiple pole dω/dp is infinite: the poles part as a root of the change in p.": INFINITE,
-            "dω/dp is undefined where poles that coincide would move apart.": UNDEFINED,
+            "dω/dp is undefined where poles that coincide would move apart, or a formula in p has a corner.": UNDEFINED,
         }
         return self.notes + [text for text, kind in words.items() if any(value is kind for value in values)]
 
@@ -77,7 +87,7 @@ class Sensitivity:
                 found = {
                     s.name: to_mpc(v) if isinstance(v, acb) else v for s, v in zip(self.symbols, shown, strict=True)
                 }
-                return {name: found.get(name, mpmath.mpc(0)) for name in self.problem.parameters}
+                return {name: found.get(name, mpmath.mpc(0)) for name in self.problem.parameters} | self.corners
         raise CertificateError(f"the derivatives of the root at {zero.value:.6g} could not be found to {digits} digits")
 
 

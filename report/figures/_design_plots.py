@@ -33,7 +33,7 @@ def plot_phase(
     # A few deep ones are left out, so that the rest can be told apart.
     height = (
         float(max_decay or 0)
-        or 1.35 * heights[heights <= 6 * np.median(np.r_[heights[heights > 0], width])].max(initial=0)
+        or 1.35 * heights[heights <= 10 * np.median(np.r_[heights[heights > 0], width])].max(initial=0)
         or width / 4
     )
     x, y = ((np.arange(n) + 0.5) / n for n in (_COLUMNS, _ROWS))

@@ -29,9 +29,10 @@ from ._templates import filled
 
 
 def _mathml(source: str) -> str:
-    """Browsers draw no space before a function's name, a faint breve, and a lone upright letter in italic."""
-    source = re.sub(r"(?<=[\w})]) (?=\\(sin|cos|tan|cot))", r" \\, ", source).replace(r"\breve{u}", "ŭ")
-    return to_mathml(re.sub(r"\\mathrm(?=\{\w\})", r"\\text", source))
+    """Browsers would draw faint accents, bars with gaps, a lone upright letter in italic, and sin too close."""
+    source = re.sub(r"(?<=[\w})]) (?=\\(sin|cos|tan|cot))", r" \\, ", source)
+    markup = to_mathml(re.sub(r"\\mathrm(?=\{\w\})", r"\\text", source)).replace("<mover>", '<mover accent="true">')
+    return markup.replace('stretchy="false">&#x0007C;', 'stretchy="false" lspace="0" rspace="0">&#x0007C;')
 
 
 def _plain(text: str) -> str:

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 from hypothesis import given, settings
 
-from derive import Oscillator, Problem, Scatterer
+from derive import InputError, Oscillator, Problem, Scatterer
 from gemsem import load_case
 from gemsem.strategies import problems
 from numerics import resonances
@@ -59,3 +59,11 @@ def test_elements_that_touch_are_said_to():
     problem = Problem(scatterers=[Scatterer(1, 1, 5), Scatterer(a, 2)], parameters={a: 1})
     assert "from one side" in resonances(problem, count=1, sensitivity=True).notes[0]
     assert resonances(problem, count=1)[0].derivatives is None
+
+
+def test_corners_and_steps_in_a_formula_give_no_number():
+    corner = Problem(scatterers=[Scatterer(0, M + abs(p - 1), k)], parameters={M: 1, p: 1, k: 5})
+    (pole,) = resonances(corner, count=1, sensitivity=True)
+    assert mp.isnan(pole.derivatives["p"]) and pole.derivatives["k"] == 0.25
+    with pytest.raises(InputError, match="p is inside a function"):
+        resonances(Problem(scatterers=[Scatterer(0, sp.floor(p))], parameters={p: 2}), count=1, sensitivity=True)
