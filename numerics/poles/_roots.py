@@ -61,7 +61,7 @@ class _Search:
     def propose(self, seeds: np.ndarray, box: Box, *, deflate: bool = False) -> None:
         for chunk in np.array_split(np.sort(seeds), len(seeds) // 1000 + 1 if deflate else 1):
             known = np.array([zero.value for zero in self.inside(box)] if deflate else [], dtype=complex)
-            if known.size:
+            if known.size and chunk.size:
                 known = known[np.argsort(np.abs(known - chunk.mean()))[:2000]]
             self._enclose(by_newton(self.condition, chunk, box, known))
 

@@ -54,7 +54,7 @@ def test_a_failed_certificate_is_a_public_error_or_a_doubt(monkeypatch):
 
     problem = Problem(scatterers=[Scatterer(0, 1)])
     resonance = resonances(problem, count=1)[0]
-    monkeypatch.setattr("numerics.poles._resonances.sharpen", fail)
+    monkeypatch.setattr("numerics.poles._listing.sharpen", fail)
     monkeypatch.setattr("numerics.poles._listed.mode_values", fail)
     assert not resonances(problem, count=1, max_decay=2).certified
     with pytest.raises((AccuracyError, InputError)):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from flint import acb
 
-from derive import Oscillator, Problem, Scatterer
+from derive import Anchor, FreeEnd, Layer, Oscillator, Problem, Scatterer
 from numerics import resonances
 from numerics.base import Discs, listening, precision, structure_of
 from numerics.poles import condition_of
@@ -13,6 +13,7 @@ from numerics.poles._certify import Box
 from numerics.poles._condition import Condition
 from numerics.poles._counting import Counter
 from numerics.poles._long_rows import slopes_over
+from witnesses.hostile import random_element
 from witnesses.matrices import coefficients
 
 
@@ -35,6 +36,45 @@ def test_the_count_in_discs_is_that_of_the_walk_in_balls(seed):
     with precision():
         for box in (Box(0.11, 2.93, -0.71, 0.4), Box(0.9, 1.77, -0.031, 0.02)):
             assert Counter(quick).count(box) == Counter(slow).count(box)
+
+
+PARTS = {
+    "layers": lambda rng, at, value: Layer(at, round(at + 0.25, 2), value()),
+    "tension steps": lambda rng, at, value: Layer(at, round(at + 0.25, 2), value(), value()),
+    "springs": lambda rng, at, value: Scatterer(at, 0, value()),
+    "dashpots": lambda rng, at, value: Scatterer(at, 0, 0, value()),
+    "equal oscillators": lambda rng, at, value: Oscillator(at, 1, 1),
+    "elements": lambda rng, at, value: random_element(rng, at, lambda power: value()),
+}
+
+
+def row_of(kinds, seed):
+    rng = np.random.default_rng(seed)
+    *places, last = np.cumsum(rng.uniform(0.3, 1.2, 9 + seed % 3)).round(2).tolist()
+    parts = [PARTS[rng.choice(kinds)](rng, at, lambda: round(rng.uniform(0.1, 4), 2)) for at in places]
+    right, left = rng.choice([None, None, Anchor, FreeEnd], 2)
+    return Problem(
+        scatterers=[part for part in parts if not isinstance(part, Layer)],
+        layers=[part for part in parts if isinstance(part, Layer)],
+        right=right and right(last),
+        left=left and left(0),
+    )
+
+
+@pytest.mark.parametrize(("seed", "kinds"), enumerate([*([kind] for kind in PARTS), *[list(PARTS)] * 3]))
+def test_a_long_row_of_any_kind_has_the_roots_that_the_search_for_short_ones_finds(seed, kinds, monkeypatch):
+    problem = row_of(kinds, seed)
+    quick = resonances(problem, max_frequency=4, max_decay=3)
+    assert condition_of(structure_of(problem)).is_long
+    monkeypatch.setattr(condition_of(structure_of(problem)), "is_long", False)
+    slow = resonances(problem, max_frequency=4, max_decay=3)
+    assert quick.certified and slow.certified and len(quick) > 5
+    np.testing.assert_allclose(quick.frequencies, slow.frequencies, rtol=1e-14)
+
+
+def test_the_deep_roots_of_a_stack_of_layers_are_found_with_no_node_to_start_from():
+    stack = Problem(layers=[Layer(at, at + 0.5, 4) for at in (0, 1.5, 3, 5.5, 7, 8.5)])
+    assert resonances(stack, max_frequency=4).certified
 
 
 def test_each_root_of_a_long_row_is_a_pole_of_t():

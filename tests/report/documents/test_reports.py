@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 from html import escape
@@ -72,10 +71,7 @@ def test_the_page_works_offline_in_a_browser(paper, tmp_path):
 
 
 @needs("pdflatex")
-@pytest.mark.parametrize(
-    "name",
-    [*(example_names() if os.environ.get("CI") else ["matched-dashpot"]), REFERENCE / "damped-chain.toml"],
-)
+@pytest.mark.parametrize("name", [*example_names(), REFERENCE / "damped-chain.toml"])
 def test_a_report_compiles_with_no_overfull_line(name, tmp_path):
     assert run("report", name, "--out", tmp_path, "--no-pdf")[0] == 0
     assert_clean(tmp_path)
