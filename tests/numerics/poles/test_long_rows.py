@@ -61,7 +61,7 @@ def row_of(kinds, seed):
     )
 
 
-@pytest.mark.parametrize(("seed", "kinds"), enumerate([*([kind] for kind in PARTS), *[list(PARTS)] * 3]))
+@pytest.mark.parametrize(("seed", "kinds"), list(enumerate([*([kind] for kind in PARTS), *[list(PARTS)] * 3])))
 def test_a_long_row_of_any_kind_has_the_roots_that_the_search_for_short_ones_finds(seed, kinds, monkeypatch):
     problem = row_of(kinds, seed)
     quick = resonances(problem, max_frequency=4, max_decay=3)
