@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -39,6 +40,13 @@ def peak_megabytes(code: str) -> float:
         [sys.executable, "-c", code + report], capture_output=True, check=True, cwd=Path(__file__).parent
     )
     return int(run.stdout.split()[-1]) / 1024
+
+
+def run_command(arguments: str) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        subprocess.run(
+            [sys.executable, "-m", "gemsem", *arguments.split()], cwd=scratch, capture_output=True, check=True
+        )
 
 
 def require(agreement: float, bound: float, what: str) -> float:

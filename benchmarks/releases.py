@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from measuring import duration, show, timed
+from measuring import duration, run_command, show, timed
 
 ROOT = Path(__file__).parent.parent
 ROUNDS = 3
@@ -49,6 +49,7 @@ def _workloads() -> dict[str, Callable[[], Any]]:
         "r and t of 20 layers": lambda: gs.scattering(workloads.STACK, omega),
         "the same by a bare NumPy loop": lambda: rivals.bare_loop(workloads.INDICES, [0.5] * 20, omega),
         "derive 10 scatterers": lambda: gs.derive(symbolic),
+        "`gemsem solve` from a cold start": lambda: run_command("solve mass-spring --out u.npz"),
     }
 
 

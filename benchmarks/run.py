@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import subprocess
 import sys
-import tempfile
 import tracemalloc
 from collections.abc import Callable
 from itertools import count
@@ -14,7 +13,7 @@ import mpmath
 import numpy as np
 import rivals
 import workloads
-from measuring import duration, peak_megabytes, require, show, timed
+from measuring import duration, peak_megabytes, require, run_command, show, timed
 from workloads import ANCHORED
 
 import gemsem as gs
@@ -179,18 +178,13 @@ def rows() -> None:
 
 def commands() -> None:
     show("from a cold start", "time")
-    with tempfile.TemporaryDirectory() as scratch:
-        for arguments in (
-            "--help",
-            "solve mass-spring --out u.npz",
-            "solve anchored-mass --method gem --out u.npz",
-            "paper --no-pdf",
-        ):
-            command = [sys.executable, "-m", "gemsem", *arguments.split()]
-            seconds = timed(
-                lambda command=command: subprocess.run(command, cwd=scratch, capture_output=True, check=True)
-            )[0]
-            show(f"`gemsem {arguments}`", duration(seconds))
+    for arguments in (
+        "--help",
+        "solve mass-spring --out u.npz",
+        "solve anchored-mass --method gem --out u.npz",
+        "paper --no-pdf",
+    ):
+        show(f"`gemsem {arguments}`", duration(timed(lambda arguments=arguments: run_command(arguments))[0]))
     code = (
         "import time, workloads as w; t = [time.perf_counter()]; [(w.packet(), t.append(time.perf_counter())) for _ "
         "in 'ab']; print(2 * t[1] - t[0] - t[2])"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import warnings
 from enum import StrEnum
@@ -313,5 +314,7 @@ def examples(
 
 
 def main() -> None:
+    # At the usual threshold, a tenth of a short command goes on searching newly imported modules for garbage.
+    gc.set_threshold(50_000)
     spell_out_what_cannot_be_encoded()
     app(prog_name="gemsem")

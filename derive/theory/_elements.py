@@ -6,7 +6,7 @@ entry of the result for many. The time factor is e^{−iωt} throughout.
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 
 import sympy as sp
 from sympy import I
@@ -23,6 +23,7 @@ f, g = sp.symbols("f g", real=True)
 P, Q = sp.symbols("P Q")
 
 
+@lru_cache(maxsize=64)
 def lagrange(kinetic: sp.Expr, potential: sp.Expr, dissipation: sp.Expr, u: sp.Expr) -> sp.Expr:
     """The left side of Lagrange's equation for a coordinate or a field u. The right side is the force on it."""
     elastic = potential.diff(u) - (potential.diff(u.diff(x)).diff(x) if u.has(x) else 0)
@@ -33,18 +34,20 @@ def string_residual(u: sp.Expr) -> sp.Expr:
     """The wave equation: μ ∂ₜ²u − T ∂ₓ²u = 0."""
     v = sp.Function("u")(x, t)
     energies = string_product(0, v.diff(t) ** 2) / 2, string_product(v.diff(x) ** 2, 0) / 2, sp.S.Zero
-    return _applied(lagrange(*energies, v), v, u)
+    return _applied(energies, v, u)
 
 
 def scatterer_force(u: sp.Expr) -> sp.Expr:
     """The matching condition: M ü + b u̇ + k_s u = [T ∂ₓu]. This is its left side."""
     v = sp.Function("u")(t)
     energies = scatterer_product(0, v.diff(t) ** 2) / 2, scatterer_product(v**2, 0) / 2, b * v.diff(t) ** 2 / 2
-    return _applied(lagrange(*energies, v), v, u)
+    return _applied(energies, v, u)
 
 
-def _applied(operator: sp.Expr, unknown: sp.Expr, u: sp.Expr) -> sp.Expr:
-    return operator.xreplace({unknown: u} | {d: u.diff(*d.variables) for d in operator.atoms(sp.Derivative)})
+def _applied(energies: tuple[sp.Expr, ...], unknown: sp.Expr, u: sp.Expr) -> sp.Expr:
+    operator = lagrange(*energies, unknown)
+    rates = {d: u.diff(*d.variables, simplify=False) for d in operator.atoms(sp.Derivative)}
+    return operator.xreplace({unknown: u} | rates)
 
 
 def string_product(slopes: sp.Expr, velocities: sp.Expr) -> sp.Expr:
@@ -83,10 +86,16 @@ def travel(delay: sp.Expr) -> sp.Expr:
     return sp.exp(I * omega * delay)
 
 
+@cache
+def _pull() -> sp.Expr:
+    """w = T ∂ₓφ of a unit rightward wave. Its mirror image has the opposite."""
+    return T * travel(x * Z / T).diff(x).xreplace({x: sp.S.Zero})
+
+
 def state(rightward: sp.Expr, leftward: sp.Expr, impedance: sp.Expr) -> sp.Matrix:
     """(φ, w) where two waves have these amplitudes."""
-    field = rightward * travel(x * impedance / T) + leftward * travel(-x * impedance / T)
-    return sp.Matrix([field, T * field.diff(x)]).subs(x, 0)
+    pull = _pull().xreplace({Z: impedance})
+    return sp.Matrix([rightward + leftward, pull * rightward - pull * leftward])
 
 
 @cache

@@ -159,13 +159,13 @@ class _Solver:
 
     def _largest_envelope(self, spectra: Spectra, first: int) -> float:
         """The largest envelope of the spectrum from an index on: sharper than its sum, under a lift."""
-        from scipy.fft import fft, next_fast_len
-
         grid = spectra.grid
-        s = np.fft.fftfreq(next_fast_len(2 * grid.size)) * 2 * np.pi / grid.step
+        # A length with small factors. SciPy would find one, but takes longer to import than a solve takes.
+        length = min(factor << (2 * int(grid.size) // factor).bit_length() for factor in (4, 5, 6, 7))
+        s = np.fft.fftfreq(length) * 2 * np.pi / grid.step
         s = np.where(s < -self.window.lead, s + 2 * np.pi / grid.step, s)
         growth = np.exp(grid.first.imag * np.minimum(s, self.window.last)) * (s <= self.window.last)
-        envelopes = (np.abs(fft(values[first:], len(s))) for values in spectra.values.values())
+        envelopes = (np.abs(np.fft.fft(values[first:], length)) for values in spectra.values.values())
         return 2 * max(float((envelope * growth).max()) for envelope in envelopes)
 
     def _unresolved(self, spectra: Spectra, t: np.ndarray) -> float:

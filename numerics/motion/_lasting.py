@@ -26,10 +26,10 @@ def _mean_energy(site: Site, omega: float, q: np.ndarray) -> float:
 
 def _hidden(site: Site, state: np.ndarray) -> float:
     """What a node's own start puts into the motions that leave the string still."""
-    from scipy.linalg import null_space
-
     total = 0.0
     for omega in {float(f"{w:.6g}"): w for w in _real_frequencies([float(c) for c in site.hidden])}.values():
+        from scipy.linalg import null_space
+
         rows = (site.stiffness - omega**2 * site.inertia)[site.anchored :], omega * site.friction[site.anchored :]
         size = np.abs(site.stiffness).max()
         modes = null_space(np.vstack([*rows, size * np.eye(1, site.size)]), rcond=1e-6)
