@@ -13,7 +13,7 @@ test: .venv/installed-dev
 test-minimum:
 	$(PYTHON) -m venv --clear .venv-minimum
 	sed -n 's/^    "\(.*\)>=\(.*\)",$$/\1==\2/p' pyproject.toml > .venv-minimum/pins.txt
-	.venv-minimum/bin/python -m pip install --quiet --constraint .venv-minimum/pins.txt --editable '.[dev]'
+	.venv-minimum/bin/python -m pip install --quiet --constraint .venv-minimum/pins.txt --editable '.[test]'
 	.venv-minimum/bin/python -m pytest -n auto
 
 lint: .venv/installed-dev

@@ -56,7 +56,7 @@ def _coefficients(e: sp.Expr) -> list[arb]:
 
 def _series(above: list[arb], below: list[arb], terms: int) -> arb_series:
     """Their ratio in powers of 1/s."""
-    return arb_series([0] * (len(below) - len(above)) + above, prec=terms) / arb_series(below, prec=terms)
+    return arb_series([0] * (len(below) - len(above)) + above, prec=terms) * arb_series(below, prec=terms).inv()
 
 
 class _Junction:
