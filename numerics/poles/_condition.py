@@ -125,15 +125,20 @@ class Condition:
         flint.ctx.cap = terms
         polynomials, rates = self.balls()
         z = acb_series([centre, 1])
-        matrices = [[horner(entry, z) for entry in kind[:4]] for kind in polynomials]
-        _, a, _, b = matrices[self.kinds[0]]
+        matrices = {kind: [horner(entry, z) for entry in polynomials[kind][:4]] for kind in set(self.kinds[1:-1])}
+        # Only a column of the first matrix counts, and a row of the last.
+        a, b = (horner(entry, z) for entry in polynomials[self.kinds[0]][1:4:2])
         for j in range(1, len(self.kinds)):
             if half_plane > 0:
                 a = a * (z * (2 * rates[j])).exp()
             else:
                 b = b * (z * (-2 * rates[j])).exp()
-            m = matrices[self.kinds[j]]
-            a, b = m[0] * a + m[1] * b, m[2] * a + m[3] * b
+            if j < len(self.kinds) - 1:
+                m = matrices[self.kinds[j]]
+                a, b = m[0] * a + m[1] * b, m[2] * a + m[3] * b
+            else:
+                r, s = polynomials[self.kinds[j]][2:4]
+                b = horner(r, z) * a + horner(s, z) * b
         coefficients = b.coeffs() if isinstance(b, acb_series) else [acb(b)]
         return coefficients + [acb(0)] * (terms - len(coefficients))
 

@@ -121,7 +121,7 @@ def listed(
                 if count is not None or listing.within(zero, width, depth):
                     root = listing.root(zero)
                     # A hidden motion may share its frequency with another.
-                    key = next((k for k, other in enumerate(items) if n and root._meets(other)), len(items))
+                    key = next((k for k, other in enumerate(items if n else ()) if root._meets(other)), len(items))
                     if key == len(items):
                         fields: dict[str, Any] = vars(root) | {
                             "multiplicity": 0,
