@@ -67,21 +67,25 @@ def _factors(condition: Condition, z: Discs) -> Discs:
     return Discs.joined(factors)
 
 
-def _segment_turns(condition: Condition, starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each segment's change of argument, and a bound on the error in that: infinite unless no factor can vanish."""
+def _segment_turns(condition: Condition, starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each segment's change of argument, and a bound on the error in that: infinite unless no factor can vanish.
+
+    The third array says where floats overflow at both ends, which shorter segments would not mend.
+    """
     middles = (starts + stops) / 2
     reach = np.abs(stops - starts) * 0.501 + 1e-15 * np.abs(middles)
     factors = _factors(condition, Discs(np.r_[middles, starts, stops], np.r_[reach, 0 * reach, 0 * reach]))
     whole, *ends = np.split(factors.rad / factors.centre.lower, 3, axis=1)
     _, first, last = np.split(factors.mid, 3, axis=1)
     errors = (2 * (ends[0] + ends[1]) + 1e-9).sum(axis=0)
-    return np.angle(last / first).sum(axis=0), np.where((whole < 0.9).all(axis=0) & (errors < 1e-3), errors, np.inf)
+    errors = np.where((whole < 0.9).all(axis=0) & (errors < 1e-3), errors, np.inf)
+    return np.angle(last / first).sum(axis=0), errors, ~np.isfinite(np.fmin(*np.sum(ends, axis=1)))
 
 
 def turn_along(condition: Condition, start: complex, stop: complex) -> tuple[arb, list[tuple[complex, complex]]]:
     """The change in the argument of the function times e^{iωτ}, but for some segments that floats cannot settle."""
     edges = np.linspace(start, stop, 33)
-    starts, stops, turn, error = edges[:-1], edges[1:], 0.0, 0.0
+    starts, stops, turn, error, unsettled = edges[:-1], edges[1:], 0.0, 0.0, []
     for level in range(_LEVELS + 1):
         size = 1 + 10 * _MOST_ENTRIES // condition.size // 3
         with np.errstate(all="ignore"):
@@ -89,14 +93,17 @@ def turn_along(condition: Condition, start: complex, stop: complex) -> tuple[arb
                 _segment_turns(condition, starts[n : n + size], stops[n : n + size])
                 for n in range(0, len(starts), size)
             ]
-        turns, errors = (np.concatenate(part) for part in zip(*parts, strict=True))
+        turns, errors, overflowed = (np.concatenate(part) for part in zip(*parts, strict=True))
         settled = np.isfinite(errors)
         turn, error = turn + turns[settled].sum(), error + errors[settled].sum()
-        starts, stops = starts[~settled], stops[~settled]
+        unsettled.append((starts[overflowed], stops[overflowed]))
+        starts, stops = starts[~settled & ~overflowed], stops[~settled & ~overflowed]
         if not starts.size or level == _LEVELS or _PARTS * starts.size > _MOST_SEGMENTS:
             break
         edges = np.linspace(starts, stops, _PARTS + 1, axis=1)
         starts, stops = edges[:, :-1].ravel(), edges[:, 1:].ravel()
+    segments = np.hstack([*unsettled, (starts, stops)])
+    starts, stops = segments[:, np.abs(segments[0] - start).argsort()]
     joined = starts[1:] == stops[:-1]
     left = zip(
         starts[np.r_[True, ~joined][: starts.size]].tolist(),

@@ -59,10 +59,12 @@ class _Search:
         return True
 
     def propose(self, seeds: np.ndarray, box: Box, *, deflate: bool = False) -> None:
-        for chunk in np.array_split(np.sort(seeds), len(seeds) // 1000 + 1 if deflate else 1):
+        # Only the nearer zeros are divided out, but enough to span a cluster, which has about one for each node.
+        window = min(100 + 5 * self.condition.size, 1000)
+        for chunk in np.array_split(np.sort(seeds), len(seeds) // window + 1 if deflate else 1):
             known = np.array([zero.value for zero in self.inside(box)] if deflate else [], dtype=complex)
             if known.size and chunk.size:
-                known = known[np.argsort(np.abs(known - chunk.mean()))[:2000]]
+                known = known[np.argsort(np.abs(known - chunk.mean()))[: 2 * window]]
             self._enclose(by_newton(self.condition, chunk, box, known))
 
     def _enclose(self, guesses: np.ndarray) -> None:
@@ -113,7 +115,8 @@ class _Search:
             depths *= random.choice([-1, 1], size) if self.condition.two_sided else 1
             self.propose(np.r_[beside, box.right * random.random(size) - 1j * depths], box, deflate=True)
             before, missing = missing, self.missing(box)
-            fruitless += missing == before
+            # A round costs as much as the zeros are many, so the last few of many are left to subdivision.
+            fruitless += before - missing <= len(values) // 200
         self._subdivide(box)
 
     def _subdivide(self, whole: Box) -> None:

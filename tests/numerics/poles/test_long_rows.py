@@ -8,7 +8,7 @@ from flint import acb
 from derive import Anchor, FreeEnd, Layer, Oscillator, Problem, Scatterer
 from numerics import resonances
 from numerics.base import Discs, listening, precision, structure_of
-from numerics.poles import condition_of
+from numerics.poles import _long_rows, condition_of
 from numerics.poles._certify import Box
 from numerics.poles._condition import Condition
 from numerics.poles._counting import Counter
@@ -36,6 +36,17 @@ def test_the_count_in_discs_is_that_of_the_walk_in_balls(seed):
     with precision():
         for box in (Box(0.11, 2.93, -0.71, 0.4), Box(0.9, 1.77, -0.031, 0.02)):
             assert Counter(quick).count(box) == Counter(slow).count(box)
+
+
+def test_an_edge_so_deep_that_floats_overflow_is_left_whole_to_the_walk(monkeypatch):
+    condition, sizes, turns = condition_of(structure_of(row(1, 10))), [], _long_rows._segment_turns
+    monkeypatch.setattr(_long_rows, "_segment_turns", lambda c, a, b: sizes.append(len(a)) or turns(c, a, b))
+    with precision():
+        assert _long_rows.turn_along(condition, 3 - 2000j, -2000j)[1] == [(3 - 2000j, -2000j)]
+        assert sizes == [32]
+        slow = Condition(condition.kinds, condition.exact, condition.exact_delay)
+        slow.is_long, box = False, Box(0.11, 2.93, -2000, 0.4)
+        assert Counter(condition).count(box) == Counter(slow).count(box) > 5
 
 
 PARTS = {
