@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -14,30 +13,39 @@ from measuring import show
 import gemsem  # noqa: F401  Before the tests' folders of the same names are on the path.
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-from witnesses.hostile import hostile_request, outcomes
+from witnesses.hostile import hostile_request
+from witnesses.judging import Outcome, answers, judged
 
 
-def trial(seed: int) -> tuple[list[tuple[str, str, bool, bool]], float]:
-    """Each quantity and its method, whether it fell short aloud and whether it misled; and the time taken."""
-    request, start, rows = hostile_request(seed), time.perf_counter(), []
-    for quantity, error, estimate in outcomes(request):
-        if misled := not error <= max(estimate, request.tolerance):
-            print(f"seed {seed}, {request.method}: {quantity} is out by {error:.1e}, not {estimate:.1e}", flush=True)
-        rows.append((quantity, request.method, not estimate <= request.tolerance, misled))
-    return rows, time.perf_counter() - start
+def trial(seed: int) -> tuple[str, float, list[Outcome], float]:
+    """The method, the tolerance, the outcomes, and gemsem's own time."""
+    request = hostile_request(seed)
+    solution, found, seconds = answers(request)
+    outcomes = list(judged(request, solution, found))
+    for outcome in outcomes:
+        if misleads(outcome, request.tolerance):
+            print(f"seed {seed}, {request.method}: {outcome}", flush=True)
+    return request.method, request.tolerance, outcomes, seconds
+
+
+def misleads(outcome: Outcome, tolerance: float) -> bool:
+    return not outcome.error <= max(outcome.estimate, tolerance)
 
 
 def compare(count: int = 2400, first: int = 0) -> None:
     with ProcessPoolExecutor() as pool:
-        rows, seconds = zip(*pool.map(trial, range(first, first + count)), strict=True)
-    counts: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(3, dtype=int))
-    for quantity, method, short, misled in (row for some in rows for row in some):
-        counts[method, quantity] += (1, short, misled)
-    show("method", "quantity", "cases", "fell short aloud", "error above both tolerance and estimate")
+        trials = list(pool.map(trial, range(first, first + count)))
+    counts: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(4, dtype=int))
+    for method, tolerance, outcomes, _ in trials:
+        for outcome in outcomes:
+            falls_short = not outcome.estimate <= tolerance
+            counts[method, outcome.quantity] += (1, falls_short, outcome.is_silent, misleads(outcome, tolerance))
+    show("method", "quantity", "cases", "fell short aloud", "no motion shows", "error above tolerance and estimate")
     for key in sorted(counts):
         show(*key, *counts[key])
+    seconds = [trial[-1] for trial in trials]
     slowest = int(np.argmax(seconds))
-    print(f"The median case took {np.median(seconds):.2f} s, and seed {first + slowest} took {seconds[slowest]:.0f} s.")
+    print(f"The median case took {np.median(seconds):.2f} s, and seed {first + slowest} took {seconds[slowest]:.1f} s.")
 
 
 if __name__ == "__main__":

@@ -1,23 +1,25 @@
 """Random requests that are meant to hurt, each with an answer found another way."""
 
+import math
 import re
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 import gemsem as gs
 
 from .images import Images
 from .pulses import SHAPES, SMOOTH, Pulse, text
 from .rays import Rays
+from .residues import SMOOTH_WINDOWS, WINDOWS, Drive, Residues, Window, exact
 from .ringing import Ringing
 
 
 @dataclass(frozen=True)
 class Request:
-    """``size`` and ``speed`` are those of the data. With no ``truth``, the standard method stands in."""
+    """``size`` and ``speed`` are those of the data on the string. ``truth`` shares no code with gemsem."""
 
     problem: Any
     initial: Any
@@ -58,19 +60,29 @@ class Draw:
 
     def pulse(self, shapes, centre, width, height=1):
         height = short(height * self.height * self.size(0.3, 3) * self.one_of((1, -1)))
-        return Pulse(self.one_of(shapes), short(centre * self.metre, 12), short(width * self.metre), height)
+        kind = Window if set(shapes) <= WINDOWS.keys() else Pulse
+        return kind(self.one_of(shapes), short(centre * self.metre, 12), short(width * self.metre), height)
+
+    @property
+    def time(self):
+        return self.metre / self.speed
+
+    def unit(self, power):
+        """The natural size of a mass (1), a dashpot (0) or a spring (−1)."""
+        return (self.tension * self.density) ** 0.5 * self.time**power
 
     def some(self, low, high, count):
         return np.sort(self.rng.uniform(low, high, count))
 
 
-def _formulas(f, g):
-    return gs.Initial(gs.formula(text(f)), gs.formula(text(g)))
+def _formulas(f, g, starts=None):
+    return gs.Initial(gs.formula(text(f)), gs.formula(text(g)), coordinates=starts or {})
 
 
 def _scales(draw, f, g):
     sizes = [abs(p.height) for p in f] + [abs(p.height) * p.width / draw.speed for p in g]
-    return max(sizes), max(size * draw.speed / p.width for size, p in zip(sizes, (*f, *g), strict=True))
+    speeds = [size * draw.speed / p.width for size, p in zip(sizes, (*f, *g), strict=True)]
+    return max(sizes, default=0), max(speeds, default=0)
 
 
 def _pulses(draw, shapes, centre, width):
@@ -159,44 +171,172 @@ def random_element(rng, at, value):
     return gs.Element(at, ["p", "q"], energy(1, "_t"), energy(-1, "", ["u - p", "p - q"]), energy(0, "_t"))
 
 
-def any_chain(draw, shapes):
-    """Up to five elements of any kind and size, with the data anywhere among them."""
-    impedance, time = (draw.tension * draw.density) ** 0.5, draw.metre / draw.speed
+# A parameter that every problem here gives the value 0.
+NOUGHT = sp.Symbol("nought", nonnegative=True)
+
+
+def _wide(draw, at, lossless):
+    """Values that span fifteen decades, about a middle that may itself be far from the natural size."""
+    middle = draw.one_of((1, 1, 1e-7, 1e7))
+
+    def value(power):
+        if lossless and not power:
+            return 0
+        return short(draw.unit(power) * draw.one_of((1, middle * draw.size(10**-7.5, 10**7.5))))
+
+    if draw.chance(0.5):
+        return [random_element(draw.rng, at, value)]
+    return [draw.one_of((gs.Scatterer, gs.Oscillator))(at, value(1), value(-1), value(0) * draw.chance(0.5))]
+
+
+def _singular(draw, at, lossless):
+    """Each energy is one square of a difference, and may have a far smaller one beside it."""
+
+    def energy(power, suffix, link):
+        big = short(draw.unit(power) * draw.size(0.3, 3) * draw.one_of((1, 1, 1e6, 1e12, 1e15)) ** (power < 0))
+        small = short(big * draw.one_of((0, 0, 1e-8, 1e-12, 1e-15, 1e-20)))
+        return re.sub("([uq])", rf"\1{suffix}", f"{big!r}*({link})^2/2 + {small!r}*{draw.one_of('uq')}^2/2")
+
+    links = ("q - u", "q - u", "q", "3*q - u")
+    kinetic = energy(1, "_t", draw.one_of(links))
+    potential = energy(-1, "", draw.one_of(links)) if draw.chance(0.8) else 0
+    dissipation = energy(0, "_t", draw.one_of(links)) if not lossless and draw.chance(0.5) else 0
+    return [gs.Element(at, ["q"], kinetic, potential, dissipation)]
+
+
+def _alike(draw, at, lossless):
+    """Oscillators that are equal, or equal to some digits."""
+    mass, spring = (exact(short(draw.unit(power) * draw.size(0.3, 3))) for power in (1, -1))
+    damping = 0 if lossless else short(draw.unit(0) * draw.size(1e-9, 1))
+    step = draw.one_of((0, 0, *(sp.Rational(1, 10**n) for n in (3, 5, 7, 9, 12, 15))))
+    return [gs.Oscillator(at, mass, spring * (1 + n * step), damping) for n in range(draw.one_of((2, 2, 3, 4)))]
+
+
+def _with_noughts(draw, at, lossless):
+    values = [short(draw.unit(power) * draw.size(0.3, 3)) for power in (1, -1, 0)]
+    values = [NOUGHT if draw.chance(0.4) else value for value in values]
+    return [draw.one_of((gs.Scatterer, gs.Oscillator))(at, *values[:2], NOUGHT if lossless else values[2])]
+
+
+AWKWARD = (_wide, _wide, _singular, _singular, _alike, _with_noughts)
+
+
+def _starts(draw, problem):
+    """Displacements and velocities for some of the coordinates that can take them."""
+    starts = {}
+    for node in Residues(problem, 0).nodes:
+        for n, name in enumerate(node.names[1:], 1):
+            place, speed = (short(draw.height * draw.one_of((0, 1, -1, draw.size(0.3, 3)))) for _ in range(2))
+            can_stay, can_move = bool(node.inertia[n, n] + node.friction[n, n]), bool(node.inertia[n, n])
+            starts[name.name] = place * can_stay, short(speed / draw.time) * can_move
+    return starts
+
+
+def _drive(draw, windows):
+    """A pulse, a steady shaking, or a force that grows."""
+    if draw.chance(0.3):
+        return _signal(draw, windows, draw.time)
+    height, rate = short(draw.height * draw.unit(-1)), short(draw.size(0.3, 5) / draw.time)
+    return draw.one_of(
+        (
+            Drive(height, frequency=rate, is_sine=True),
+            Drive(height, frequency=rate),
+            Drive(height, growth=short(3 * rate)),
+            Drive(height, growth=rate, frequency=short(2 * rate), is_sine=True),
+            Drive(short(height / draw.time**9), power=9),
+        )
+    )
+
+
+def _by_residues(draw, problem, x, t, f=(), g=(), driven=(), starts=None):
+    truth, forces = Residues(problem, t.max(), f, g, driven, starts), tuple(_as_force(*pair) for pair in driven)
+    return Request(problem, _formulas(f, g, starts), x, t, truth, *_scales(draw, f, g), forces=forces)
+
+
+def _windows(shapes):
+    return SMOOTH_WINDOWS if shapes == SMOOTH else tuple(WINDOWS)
+
+
+def lone_element(draw, shapes):
+    """One awkward element, on an open string or at an end, which is released, met by a pulse or driven."""
+    end, windows = draw.one_of((None, None, None, gs.Anchor, gs.FreeEnd)), _windows(shapes)
+    problem = gs.Problem(
+        scatterers=draw.one_of(AWKWARD)(draw, 0, draw.chance(0.5)),
+        right=end and end(0),
+        tension=draw.tension,
+        density=draw.density,
+        parameters={NOUGHT: 0},
+    )
+    starts = _starts(draw, problem) if draw.chance(0.4) else {}
+    driven = [(0, _drive(draw, windows))] if draw.chance(0.5) and end is not gs.Anchor else []
+    f = g = ()
+    if draw.chance(0.3) or not (driven or any(map(any, starts.values()))):
+        f, g = _pulses(draw, windows, draw.rng.uniform(-5, -0.5), draw.size(0.2, 1))
+    x, t = np.r_[draw.some(-6, 0 if end else 6, 7), 0], draw.some(0, 9, 4)
+    if draw.chance(0.3):
+        # One point, which hears only the first part of a force.
+        x, t = -t[-1:] * draw.rng.uniform(0, 0.95), t[-1:]
+    return _by_residues(draw, problem, x * draw.metre, t * draw.time, f, g, driven, starts)
+
+
+def _chain(draw, ends):
+    """Up to four elements of any kind and size. Also gives where they stop, and a time with few enough rays."""
     spread, lossless = draw.one_of((0.15, 0.15, 0.5, 1)), draw.chance(0.5)
-    here, scatterers, layers = 0.0, [], []
+    here, scatterers, layers, delays = 0.0, [], [], []
 
     def value(power, chance):
-        return short(impedance * time**power * draw.size(1e-6, 1e6) ** spread) * draw.chance(chance)
+        return short(draw.unit(power) * draw.size(1e-6, 1e6) ** spread) * draw.chance(chance)
 
-    for _ in range(draw.one_of((2, 3, 4, 5))):
-        start, here = short(here * draw.metre), here + draw.size(0.3, 1.5)
-        if draw.chance(0.3):
-            medium = (short(plain * draw.size(0.2, 5)) for plain in (draw.density, draw.tension))
+    for _ in range(draw.one_of((2, 2, 3, 4))):
+        start, length = short(here * draw.metre), draw.size(0.5, 1.5)
+        here, slowness = here + length, 1
+        if draw.chance(0.25):
+            density, tension = (draw.size(0.3, 3) for _ in range(2))
+            medium, slowness = (
+                (short(density * draw.density), short(tension * draw.tension)),
+                (density / tension) ** 0.5,
+            )
             layers.append(gs.Layer(start, short(here * draw.metre), *medium))
+        elif scatterers and draw.chance(0.2):
+            scatterers.append(replace(scatterers[-1], at=start))
+        elif draw.chance(0.25):
+            scatterers += draw.one_of(AWKWARD)(draw, start, lossless)
         elif draw.chance(0.3):
             scatterers.append(gs.Oscillator(start, value(1, 1), value(-1, 1), value(0, 0.6 * (not lossless))))
         elif draw.chance(0.4):
             scatterers.append(random_element(draw.rng, start, lambda power: value(power, power != 0 or not lossless)))
         else:
             scatterers.append(gs.Scatterer(start, value(1, 0.8), value(-1, 0.5), value(0, 0.6 * (not lossless))))
-    end = draw.one_of((None, None, gs.Anchor, gs.FreeEnd))
+        delays.append(length * slowness)
+    left, right = (draw.one_of(kinds) for kinds in ends)
     problem = gs.Problem(
         scatterers=scatterers,
         layers=layers,
-        right=end and end(short(here * draw.metre)),
+        left=left and left(short(-4.1 * draw.metre)),
+        right=right and right(short(here * draw.metre)),
         tension=draw.tension,
         density=draw.density,
+        parameters={NOUGHT: 0},
     )
-    f, g = _pulses(draw, shapes, draw.rng.uniform(-8, here - 1), draw.size(0.2, 1))
-    x, t = draw.some(-8, 0.99 * here, 25) * draw.metre, draw.some(0, 15, 4) * time
-    return Request(problem, _formulas(f, g), x, t, None, *_scales(draw, f, g))
+    # About Π(t/2τ)/n! rays have distinct delays.
+    return problem, here, min(15, 2 * (25 * math.factorial(len(delays)) * math.prod(delays)) ** (1 / len(delays)))
+
+
+def any_chain(draw, shapes):
+    """A chain with an open end, and the data anywhere in it."""
+    problem, length, last = _chain(draw, ((None,), (None, None, gs.Anchor, gs.FreeEnd)))
+    f, g = _pulses(draw, _windows(shapes), draw.rng.uniform(-5, length - 1), draw.size(0.2, 1))
+    x, t = draw.some(-6, 0.99 * length, 15) * draw.metre, draw.some(0, last, 4) * draw.time
+    return _by_residues(draw, problem, x, t, f, g, starts=_starts(draw, problem) if draw.chance(0.2) else None)
 
 
 def _signal(draw, shapes, time):
     """A force that would move a bare string by about the usual height."""
     pulse = draw.pulse(shapes, 1, 1)
     size = short(abs(pulse.height) * (draw.tension * draw.density) ** 0.5 / time)
-    return Pulse(pulse.shape, short(draw.rng.uniform(0, 5) * time, 12), short(draw.size(0.2, 1) * time), size)
+    return replace(
+        pulse, centre=short(draw.rng.uniform(0, 5) * time, 12), width=short(draw.size(0.2, 1) * time), height=size
+    )
 
 
 def _as_force(at, pulse):
@@ -218,42 +358,34 @@ def closed_and_bare(draw, shapes):
 
 
 def driven_or_closed_chain(draw, shapes):
-    request, time = any_chain(draw, shapes), draw.metre / draw.speed
-    problem, closed = request.problem, draw.chance(0.6)
-    if closed:
-        ends = draw.one_of((gs.Anchor, gs.FreeEnd))(short(-8.1 * draw.metre)), gs.FreeEnd(short(9 * draw.metre))
-        problem = replace(problem, left=ends[0], right=problem.right or ends[1])
-    places = [part.at for part in problem.scatterers] + [short(-draw.size(0.5, 7) * draw.metre)]
-    pulse = _signal(draw, shapes, time)
-    force = _as_force(draw.one_of(places), pulse)
-    if draw.chance(0.4):
-        force = gs.Force(
-            force.at, gs.formula(f"{pulse.height!r}*{draw.one_of(('sin', 'cos'))}({short(1 / pulse.width)!r}*t)")
-        )
-    return replace(request, problem=problem, forces=(force,) * (not closed or draw.chance(0.5)))
+    closed, windows, both = draw.chance(0.6), _windows(shapes), (gs.Anchor, gs.FreeEnd)
+    problem, length, last = _chain(draw, (both, both) if closed else ((None,), (None, None, *both)))
+    places = [part.at for part in problem.scatterers] + [short(-draw.size(0.5, 4) * draw.metre)]
+    driven = [(draw.one_of(places), _drive(draw, windows))] if not closed or draw.chance(0.5) else []
+    f = g = ()
+    if not driven or draw.chance(0.5):
+        f, g = _pulses(draw, windows, draw.rng.uniform(-4, length - 1), draw.size(0.2, 1))
+    x, t = draw.some(-4, 0.99 * length, 15) * draw.metre, draw.some(0, last, 4) * draw.time
+    return _by_residues(draw, problem, x, t, f, g, driven)
 
 
-OPEN_FAMILIES = (among_dashpots, one_resonator, among_dashpots, any_chain)
-# Seeds from this one on draw closed strings and forces.
-FIRST_CLOSED = 2000
-CLOSED_FAMILIES = (closed_and_bare, closed_and_bare, driven_or_closed_chain)
+FAMILIES = (
+    *(among_dashpots, one_resonator, lone_element, any_chain),
+    *(among_dashpots, closed_and_bare, lone_element, driven_or_closed_chain),
+)
 
 
 def family_of(seed):
-    families = OPEN_FAMILIES if seed < FIRST_CLOSED else CLOSED_FAMILIES
-    return families[seed % len(families)]
+    return FAMILIES[seed % len(FAMILIES)]
 
 
 def hostile_request(seed):
-    draw, family = Draw(seed), family_of(seed)
-    # With no closed form, only the expansions are independent of the standard method.
-    methods = ("resolvent", "resolvent", "gem", "sem") + ("auto", "auto", "auto", "standard") * (
-        family not in (any_chain, driven_or_closed_chain)
-    )
-    method = draw.one_of(methods)
+    draw = Draw(seed)
+    method = draw.one_of(("resolvent", "resolvent", "gem", "sem", "auto", "auto", "auto", "standard"))
     if method not in ("auto", "standard") and draw.chance(0.9):
         draw.range = 100
-    request = family(draw, SMOOTH if method not in ("auto", "standard") and draw.chance(0.7) else tuple(SHAPES))
+    shapes = SMOOTH if method not in ("auto", "standard") and draw.chance(0.7) else tuple(SHAPES)
+    request = family_of(seed)(draw, shapes)
     is_closed = request.problem.left and request.problem.right
     if (method == "gem" and (_lossy(request.problem) or is_closed)) or (method in ("gem", "sem") and request.forces):
         method = "resolvent"
@@ -261,63 +393,4 @@ def hostile_request(seed):
 
 
 def _lossy(problem):
-    return not all(element._law.lossless for element in problem.scatterers)
-
-
-class _Standard:
-    """The standard method at its best, with ``doubts`` for how far even that may be out."""
-
-    def __init__(self, request):
-        case = request.problem, request.initial, request.x, request.t
-        self.best = gs.solve(*case, forces=request.forces, method="standard", tolerance=1e-12, strict=False)
-
-    def field(self, x, t, order=0):
-        return self.best.velocity if order else self.best.u
-
-    def energies(self, times):
-        return {
-            name: value for name, value in vars(self.best.energy).items() if name not in ("error_estimate", "trapped")
-        }
-
-    def doubt(self, quantity):
-        if quantity == "energy":
-            return self.best.energy.error_estimate
-        return self.best.error_estimate if quantity == "u" else self.best.velocity_error_estimate
-
-
-def _field_error(ours, truth, valid, size, silence):
-    """Where little or no motion shows, gemsem measures the error against something larger, and so do we."""
-    peak, whole = np.abs(truth[valid]).max(), np.abs(truth).max()
-    yardstick = size if whole < 3 * silence * size else whole if peak < 1e-2 * whole else peak
-    return np.abs(ours - truth)[valid].max() / yardstick
-
-
-def outcomes(request):
-    """For u, the velocity and the energy in turn: (name, error, estimate). A refusal has an infinite estimate."""
-    case = request.problem, request.initial, request.x, request.t
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", gs.AccuracyWarning)
-        quantity = "u"
-        try:
-            ours = gs.solve(
-                *case, forces=request.forces, method=request.method, tolerance=request.tolerance, strict=False
-            )
-            if not ours.valid.any():
-                raise gs.AccuracyError("the SEM holds nowhere")
-            truth = request.truth or _Standard(request)
-            doubt = getattr(truth, "doubt", lambda quantity: 0)
-            error = _field_error(ours.u, truth.field(request.x, request.t), ours.valid, request.size, 1e-10)
-            yield quantity, error - doubt(quantity), ours.error_estimate
-            quantity = "velocity"
-            error = _field_error(ours.velocity, truth.field(request.x, request.t, 1), ours.valid, request.speed, 1e-8)
-            yield quantity, error - doubt(quantity), ours.velocity_error_estimate
-            quantity = "energy"
-            if ours.energy and (exact := truth.energies(request.t)):
-                error = max(np.abs(getattr(ours.energy, name) - value).max() for name, value in exact.items())
-                yield (
-                    quantity,
-                    error / (exact["initial"] + np.abs(exact.get("work", 0)).max()) - doubt(quantity),
-                    ours.energy.error_estimate,
-                )
-        except gs.AccuracyError:
-            yield quantity, 0.0, np.inf
+    return any(node.friction.norm() for node in Residues(problem, 0).nodes)

@@ -10,7 +10,8 @@ from derive import InputError, Layer, Problem, Scatterer
 from gemsem import formula
 from numerics import AccuracyWarning, Initial, solve
 from support import gaussian, misfit
-from witnesses.hostile import hostile_request, outcomes
+from witnesses.hostile import hostile_request
+from witnesses.judging import outcomes
 from witnesses.pulses import SHAPES, Pulse, text, total
 
 FREE = Problem()
@@ -130,5 +131,5 @@ def test_layers_that_only_rounding_parts_touch():
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 12, 14, 15, 16, 17, 18, 19, 20, 21, 22])
 def test_no_hostile_request_is_answered_wrongly_in_silence(seed):
     request = hostile_request(seed)
-    for quantity, error, estimate in outcomes(request):
-        assert error <= max(estimate, request.tolerance), quantity
+    for outcome in outcomes(request):
+        assert outcome.error <= max(outcome.estimate, request.tolerance), outcome.quantity
