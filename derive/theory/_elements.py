@@ -21,6 +21,12 @@ rightward, leftward = sp.symbols("a_r a_l")
 f, g = sp.symbols("f g", real=True)
 # An element loads the string with κ = P/Q. Both are polynomials in ω, so that κ may be infinite.
 P, Q = sp.symbols("P Q")
+s, lag = sp.symbols("s M_1")
+
+
+def at_rate(expression: sp.Expr) -> sp.Expr:
+    """The same in s = −iω, where its coefficients are real."""
+    return expression.subs(omega, I * s)
 
 
 @lru_cache(maxsize=64)
@@ -69,10 +75,10 @@ def solve_linear(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> tuple[s
 @cache
 def slowness() -> sp.Expr:
     """1/c, for which e^{iω(x/c − t)} solves the wave equation."""
-    s = sp.Symbol("s", positive=True)
-    wave = sp.exp(I * omega * (s * x - t))
+    unknown = sp.Dummy(positive=True)
+    wave = sp.exp(I * omega * (unknown * x - t))
     quadratic = sp.expand(string_residual(wave) / wave / omega**2)
-    return sp.sqrt(-quadratic.coeff(s, 0) / quadratic.coeff(s, 2))
+    return sp.sqrt(-quadratic.coeff(unknown, 0) / quadratic.coeff(unknown, 2))
 
 
 @cache
@@ -257,11 +263,13 @@ def static_displacement() -> sp.Expr:
 
 
 def rigid_motion() -> sp.Expr:
-    """A closed string that nothing holds or drags: −i times the residue at ω = 0 of its response as one mass M.
+    """A closed string that nothing holds or drags: −i times the residue at ω = 0 of its response as one mass.
 
-    Here f and g are its displacement and velocity, each summed over all that mass.
+    Here f and g are its displacement and velocity, each summed over all that mass. What hangs on a dashpot lags
+    behind, so the mass is M − iωM₁.
     """
-    response = string_source().subs(mu, 1) / load().subs({k_s: 0, b: 0}) * sp.exp(-I * omega * t)
+    whole_load = load().subs({k_s: 0, b: 0, M: M - I * omega * lag})
+    response = string_source().subs(mu, 1) / whole_load * sp.exp(-I * omega * t)
     return sp.expand(-I * sp.diff(omega**2 * response, omega).subs(omega, 0))
 
 

@@ -88,7 +88,7 @@ def _coefficients(polynomial: Any) -> Polynomial:
 
 @lru_cache(maxsize=1)
 def _entry() -> sp.Expr:
-    return el.load().subs(omega, sp.I * _rate)
+    return el.at_rate(el.load()).xreplace({el.s: _rate})
 
 
 def _with_inner_motion(law: Law, anchored: bool) -> Load:

@@ -14,9 +14,21 @@ from ._limits import (
     real_vector,
     whole_number,
 )
+from ._mechanism import Mechanism, dot, exact_state
+from ._polynomials import (
+    RATE,
+    Factored,
+    Ratio,
+    as_float,
+    decimal_fraction,
+    horner,
+    lowest_term,
+    nearest_fraction,
+    roots_of,
+)
 from ._precision import bits_for, guarded, mp, precision, public
 from ._progress import counted, listening
-from ._site import Site, horner, true_degree
+from ._site import Site, true_degree
 from ._structure import Structure, natural_frequency, structure_of
 from ._tables import Tabular
 
@@ -26,32 +38,43 @@ __all__ = [
     "MAX_OUTPUT_POINTS",
     "MAX_POLES",
     "MAX_VERIFY_DIGITS",
+    "RATE",
     "AccuracyError",
     "AccuracyWarning",
     "CertificateError",
     "Discs",
+    "Factored",
+    "Mechanism",
+    "Ratio",
     "Site",
     "Structure",
     "Tabular",
+    "as_float",
     "ball",
     "bits_for",
     "complex_text",
     "counted",
+    "decimal_fraction",
     "decimal_text",
+    "dot",
     "evaluated",
     "exact_complex",
+    "exact_state",
     "guarded",
     "holds",
     "horner",
     "kernels",
     "lambdified",
     "listening",
+    "lowest_term",
     "mp",
     "natural_frequency",
+    "nearest_fraction",
     "precise_kernel",
     "precision",
     "public",
     "real_vector",
+    "roots_of",
     "rounded",
     "settled",
     "structure_of",

@@ -133,7 +133,6 @@ def travel(backend: str = "numpy") -> Kernel:
 
 _FORMULAS: dict[str, tuple[tuple[sp.Symbol, ...], Callable[[], sp.Expr]]] = {
     "string_source": ((el.omega, el.mu, el.f, el.g), el.string_source),
-    "scatterer_source": ((el.omega, el.M, el.b, el.f, el.g), el.scatterer_source),
     "radiated": ((el.omega, el.Z, el.force), el.radiated),
     "spectral_amplitude": ((el.omega, el.Z, el.overlap), el.spectral_amplitude),
     "mode_amplitude": ((el.omega, el.overlap, el.normalisation), el.mode_amplitude),
@@ -144,12 +143,14 @@ _FORMULAS: dict[str, tuple[tuple[sp.Symbol, ...], Callable[[], sp.Expr]]] = {
     # In these f and g are products of two displacements and of two velocities.
     "scatterer_energy": ((el.M, el.k_s, el.f, el.g), lambda: el.scatterer_product(el.f, el.g) / 2),
     "dashpot_power": ((el.b, el.g), lambda: el.dashpot_power().subs(el.g**2, el.g)),
-    "load": ((el.omega, el.M, el.b, el.k_s), el.load),
+    # In s = −iω the coefficients are integers too, and these run on exact polynomials.
+    "load_at_rate": ((el.s, el.M, el.b, el.k_s), lambda: el.at_rate(el.load())),
+    "source_at_rate": ((el.s, el.M, el.b, el.f, el.g), lambda: el.at_rate(el.scatterer_source())),
     "node_amplitude": (
         (el.omega, el.Z_left, el.Z_right, el.P, el.Q, el.rightward, el.leftward),
         el.node_amplitude,
     ),
-    "rigid_motion": ((el.M, el.f, el.g, el.t), el.rigid_motion),
+    "rigid_motion": ((el.M, el.lag, el.f, el.g, el.t), el.rigid_motion),
     "state": (
         (el.omega, el.Z, el.rightward, el.leftward),
         lambda: list(el.state(el.rightward, el.leftward, el.Z).expand()),

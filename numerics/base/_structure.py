@@ -169,6 +169,10 @@ class Structure:
                 frequencies[j] = np.abs(rates[rates.imag != 0]).max(initial=0)
         return frequencies
 
+    @property
+    def fastest_ringing(self) -> float:
+        return float(self.natural_frequencies.max())
+
     def points_on_string(self, values: object) -> np.ndarray:
         x = real_vector(values, "x")
         low, high = self.ends

@@ -1,6 +1,6 @@
 """Initial data: finding it on the string, and holding it as polynomial panels."""
 
-from ._data import Data
+from ._data import Data, limit_of
 from ._defaults import default_frequency, default_grid, default_pole_count
 from ._force import Force
 from ._initial import DIRECTIONS, Initial, Samples
@@ -19,6 +19,7 @@ from ._panels import (
     subdivided,
 )
 from ._start import Start, start_of
+from ._swing import NodeStart, gearings
 
 __all__ = [
     "DIRECTIONS",
@@ -30,6 +31,7 @@ __all__ = [
     "Force",
     "Function",
     "Initial",
+    "NodeStart",
     "Panels",
     "Samples",
     "Start",
@@ -40,6 +42,8 @@ __all__ = [
     "default_grid",
     "default_pole_count",
     "gauss",
+    "gearings",
+    "limit_of",
     "points_in",
     "start_of",
     "subdivided",

@@ -11,6 +11,7 @@ from numerics.base import Structure, natural_frequency
 
 from ._endless import Sight
 from ._panels import EPS, Panels, subdivided
+from ._swing import NodeStart
 
 
 def limit_of(panels: Panels | None, x: np.ndarray, side: str = "right") -> np.ndarray:
@@ -68,14 +69,13 @@ class Share:
 class Data:
     """``scale`` is the size of displacement to expect. ``misfits`` are the errors in the panels of f and g.
 
-    ``torn`` means that the displacement has a jump, and so infinite energy. ``states`` has the coordinates and
-    velocities of each node that does not start at rest at 0, and ``swings`` how far those alone would move each.
+    ``torn`` means that the displacement has a jump, and so infinite energy. ``starts`` has each node that does not
+    start at rest at 0.
     """
 
     structure: Structure
     shares: dict[int, Share]
-    states: dict[int, np.ndarray]
-    swings: dict[int, np.ndarray]
+    starts: dict[int, NodeStart]
     scale: float
     misfits: tuple[float, float]
     notes: tuple[str, ...]
@@ -85,6 +85,8 @@ class Data:
     # Where data that does not decay has been kept whole.
     sight: Sight | None = None
     direction: int = 0
+    # Whether the displacement or the velocity goes on, too faint to be held, beyond a node.
+    has_cut_tails: bool = False
 
     @property
     def period(self) -> float:
@@ -97,19 +99,8 @@ class Data:
     def at_nodes(self, order: int = 0) -> np.ndarray:
         """The string's displacement at each node, or its velocity."""
         values = np.zeros(self.structure.size)
-        values[list(self.states)] = [state[order, 0] for state in self.states.values()]
+        values[list(self.starts)] = [start.state[order, 0] for start in self.starts.values()]
         return values
-
-    def sizes(self, j: int) -> np.ndarray:
-        """The size to expect of each coordinate of a node."""
-        site = self.structure.sites[j]
-        if site.size == 1:
-            return np.full(1, self.scale)
-        rates = np.r_[0, np.abs(site.rates(0, sum(self.structure.sides(j))))]
-        shape = np.abs(site.shape(1j * rates))
-        geared = 0 if site.anchored else (shape / shape[0]).max(axis=1) * self.scale
-        sizes = np.maximum(geared, self.swings.get(j, np.zeros(site.size)))
-        return np.r_[self.scale, np.where(sizes > 0, sizes, self.scale)[1:]]
 
     def at_start(self, x: np.ndarray, order: int = 0) -> np.ndarray:
         """f, or g for order 1, with the mean of the two sides at a jump, and a node's own value on it."""
@@ -129,8 +120,7 @@ class Data:
     def speed(self) -> float:
         """The size of velocity to expect."""
         structure = self.structure
-        speeds = [0, *(abs(state[1, 0]) for state in self.states.values())]
-        speeds += [swing[0] * structure.natural_frequencies[j] for j, swing in self.swings.items()]
+        speeds = [0, *(start.speed for start in self.starts.values())]
         speeds += [signal.peak / self.drag(j) for j, signal, _ in self.forces]
         for j, share in self.shares.items():
             speeds += [share.g.peak] if share.g else []
@@ -168,7 +158,7 @@ class Data:
     def lull(self) -> float:
         """How long the structure waits before anything reaches it."""
         structure = self.structure
-        if self.states or not self.shares.keys() <= {0, structure.size}:
+        if self.starts or not self.shares.keys() <= {0, structure.size}:
             return 0.0
         waits = [np.abs(s.edges - structure.start[j]).min() * structure.slowness[j] for j, s in self.shares.items()]
         return float(min([*waits, *(signal.edges[0] for _, signal, _ in self.forces)], default=0))
@@ -181,7 +171,8 @@ class Data:
 
     def reversed_in_time(self) -> Data:
         shares = {j: Share(s.f, s.g and Panels(s.g.edges, -s.g.coefficients), -s.drift) for j, s in self.shares.items()}
-        return replace(self, shares=shares, states={j: state * [[1], [-1]] for j, state in self.states.items()})
+        starts = {j: replace(start, state=start.state * [[1], [-1]]) for j, start in self.starts.items()}
+        return replace(self, shares=shares, starts=starts)
 
     def within(self, low: float, high: float) -> Data:
         """The same data on low < x < high, fading smoothly to 0 well outside, where it cannot matter."""

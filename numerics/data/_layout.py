@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from derive import InputError
 from numerics.base import Structure
 
 from ._chart import NoDecay
-from ._data import Data, Share, faded
+from ._data import Data, Share, faded, limit_of
 from ._endless import Sight, sight_of
 from ._initial import Profile, Subject
 from ._panels import Panels
 from ._start import Start
 from ._survey import Survey, survey
+from ._swing import NodeStart
 
 
 def _node_values(structure: Structure, shares: dict[int, Share]) -> np.ndarray:
@@ -57,32 +60,16 @@ def _notes(structure: Structure, profiles: dict[Subject, Profile | None], f: np.
     return notes
 
 
-def _swing(structure: Structure, j: int, state: np.ndarray) -> np.ndarray:
-    """About how far a node's own start moves each of its coordinates: s times its Laplace transform, at its rates."""
-    site, drag = structure.sites[j], sum(structure.sides(j))
-    if site.size == 1 and not site.inertia[0, 0] * state[1, 0]:
-        return np.abs(state[0])
-    rates, forth = np.abs(site.rates(0, drag)), site.freedom[0]
-    rates = rates[rates > 0][:, None, None]
-    friction = site.friction + np.diag(np.eye(site.size)[0] * drag)
-    matrices = forth.T @ (rates**2 * site.inertia + rates * friction + site.stiffness) @ forth
-    pushes = site.inertia @ state[1] + (site.friction + rates * site.inertia) @ state[0]
-    moved = rates * forth @ np.linalg.solve(matrices, forth.T @ pushes[:, :, None])
-    return np.maximum(np.abs(moved).max(axis=(0, 2), initial=0), np.abs(state[0]))
-
-
-def _node_states(start: Start, on_string: np.ndarray, window: tuple[float, float]) -> dict[int, np.ndarray]:
-    structure, states = start.structure, {}
+def _node_starts(start: Start, on_string: np.ndarray, window: tuple[float, float]) -> dict[int, NodeStart]:
+    structure, starts = start.structure, {}
     for j in sorted({*np.flatnonzero(on_string.any(axis=0)).tolist(), *start.struck, *start.inner}):
         if window[0] <= structure.position[j] <= window[1]:
             site = structure.sites[j]
             state = start.inner.get(j, np.zeros((2, site.size))).copy()
             state[:, 0] = 0 if site.anchored else (on_string[0, j], start.struck.get(j, on_string[1, j]))
-            if site.size > 1:
-                state[0] = site.freedom[0] @ site.freedom[1] @ state[0]
             if state.any():
-                states[j] = state
-    return states
+                starts[j] = NodeStart(site, state, sum(structure.sides(j)), start.duration)
+    return starts
 
 
 def _surveys(start: Start, cutoff: float, window: tuple[float, float]) -> list[Survey]:
@@ -100,25 +87,67 @@ def _faded_surveys(start: Start, cutoff: float, sight: Sight) -> list[Survey]:
     return [replace(each, panels=faded(each.panels, low, high, sight.fade)) for each in found]
 
 
-def _signals(start: Start, cutoff: float, window: tuple[float, float]) -> list[tuple[int, Survey]]:
-    """Each signal for as long as it is wanted. One that goes on is then faded out, so that its spectrum is short."""
-    found, last, fade = [], 1.001 * start.duration, start.duration / 100
+def _signal(signal: Profile, subject: Subject, last: float, cutoff: float) -> Survey:
+    """A signal up to a time. One that goes on is then faded out, so that its spectrum is short."""
+    fade = last / 100
+    with suppress(InputError):
+        whole = survey(signal, subject, np.zeros(1), 0, 1.001 * last + 12 * fade, cutoff)
+        if whole.panels is None or whole.panels.edges[-1] <= 1.001 * last:
+            return whole
+        wanted = Panels.sample(whole.panels, np.unique(np.r_[0, np.minimum(whole.panels.edges, last)]))
+        if whole.panels.edges[0] < last and whole.panels.peak < 30 * wanted.peak:
+            return replace(whole, panels=faded(whole.panels, -np.inf, 1.001 * last, fade))
+    # What comes later is no part of the problem. It may be far larger, or have no value, so the last value is held.
+    found = survey(signal, subject, np.zeros(1), 0, last, cutoff)
+    if found.panels is None or found.panels.edges[-1] < last:
+        return found
+    held = Panels.sample(found.panels, np.array([last, 1.001 * last + 12 * fade]))
+    held.coefficients[:, 1:] = 0
+    tail = faded(held, -np.inf, 1.001 * last, fade)
+    assert tail is not None
+    edges, coefficients = np.r_[found.panels.edges, tail.edges[1:]], np.r_[found.panels.coefficients, tail.coefficients]
+    return replace(found, panels=Panels(edges, coefficients))
+
+
+def _signals(start: Start, cutoff: float, only_seen: bool) -> list[tuple[int, Survey]]:
+    structure, found = start.structure, []
     for j, subject, signal in start.signals:
-        if last and window[0] <= start.structure.position[j] <= window[1]:
-            each = survey(signal, subject, np.zeros(1), 0, last + 12 * fade, cutoff)
-            goes_on = each.panels and each.panels.edges[-1] > last
-            found.append((j, replace(each, panels=faded(each.panels, -np.inf, last, fade)) if goes_on else each))
+        last = start.duration
+        if only_seen:
+            distance = np.abs(structure.travel_time(start.watched) - structure.travel_time(structure.position[[j]]))
+            last = min(last, 1.001 * (last - distance.min()) + 1e-9 * last)
+        if last > 0:
+            found.append((j, _signal(signal, subject, last, cutoff)))
     return found
 
 
-def data_of(start: Start, cutoff: float = 0, window: tuple[float, float] = (-np.inf, np.inf)) -> Data:
-    """The data within a window, less its tails below ``cutoff`` times its peak."""
+def _has_cut_tails(start: Start, held: list[Panels | None]) -> bool:
+    """Whether a profile is other than 0 at a node or an output point where its panels are not."""
+    points = np.r_[start.structure.position, start.watched[:: 1 + len(start.watched) // 100]]
+    points = points[(points > start.support[0]) & (points < start.support[1])]
+    for profile, panels in zip(start.profiles.values(), held, strict=True):
+        if profile and np.nan_to_num(profile.function(points))[limit_of(panels, points) == 0].any():
+            return True
+    return False
+
+
+def _seen(start: Start, data: Data) -> tuple[float, float]:
+    """The part of the string from which a wave can reach the output in time."""
+    times = start.structure.travel_time(start.watched)
+    reach = 1.001 * start.duration + 1e-9 * (np.abs(times).max() + data.duration)
+    low, high = start.structure.position_after(np.array([times.min() - reach, times.max() + reach]))
+    return low, high
+
+
+def data_of(start: Start, cutoff: float = 0, seen_part_of: Data | None = None) -> Data:
+    """The data, less its tails below ``cutoff`` times its peak. Given the whole, only what can reach the output."""
+    window = _seen(start, seen_part_of) if seen_part_of else (-np.inf, np.inf)
     structure, profiles, sight = start.structure, start.profiles, None
     try:
         found = _surveys(start, cutoff, window)
     except NoDecay:
         found = _faded_surveys(start, cutoff, sight := sight_of(start))
-    signals = _signals(start, cutoff, window)
+    signals = _signals(start, cutoff, seen_part_of is not None)
     forces = tuple((j, each.panels, each.error) for j, each in signals if each.panels)
     (f, f_error), (g, g_error) = ((each.panels, each.error) for each in found)
     shares = {}
@@ -128,15 +157,12 @@ def data_of(start: Start, cutoff: float = 0, window: tuple[float, float] = (-np.
             shares[j] = Share(f_here, g_here, start.direction / structure.slowness[j])
 
     on_string = _node_values(structure, shares).mean(axis=1)
-    displacement, states = on_string[0], _node_states(start, on_string, window)
-    swings = {j: _swing(structure, j, state) for j, state in states.items()}
-    pushed = [0.0, *(swing[0] for swing in swings.values())]
+    displacement, starts = on_string[0], _node_starts(start, on_string, window)
+    pushed = [0.0, *(node.swings[0] for node in starts.values())]
     pushed += [s.g.antiderivative().peak * structure.slowness[j] / 2 for j, s in shares.items() if s.g]
     pushed += [signal.antiderivative().peak / sum(structure.sides(j)) for j, signal, _ in forces]
-    scale = max(f.peak if f else 0, *pushed)
     # The elements may move and yet leave the string still.
-    if scale < 1e-14 * (inner := max((swing.max() for swing in swings.values()), default=0)):
-        scale = inner
+    scale = max(f.peak if f else 0, *pushed) or max((node.swings.max() for node in starts.values()), default=0)
     notes = _notes(structure, profiles | {name: signal for _, name, signal in start.signals}, displacement, scale)
     torn = _largest_jump(structure, f, displacement) > 1e-6 * scale
     if torn:
@@ -148,4 +174,5 @@ def data_of(start: Start, cutoff: float = 0, window: tuple[float, float] = (-np.
         notes.append(f"The initial data does not decay. Its energy may be infinite, and is counted only from {span}.")
     notes += [note for each in (*found, *(each for _, each in signals)) for note in each.notes]
     misfits = f_error, g_error
-    return Data(structure, shares, states, swings, scale, misfits, tuple(notes), torn, forces, sight, start.direction)
+    cut = _has_cut_tails(start, [each.panels for each in found])
+    return Data(structure, shares, starts, scale, misfits, tuple(notes), torn, forces, sight, start.direction, cut)

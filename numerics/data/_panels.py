@@ -105,9 +105,10 @@ class Panels:
     def __call__(self, x: np.ndarray, side: str = "right") -> np.ndarray:
         flat = np.ravel(x)
         rows = self.edges[1:-1].searchsorted(flat, "left" if side == "left" else "right")
-        return self._on(rows, flat).reshape(np.shape(x))
+        return self.on(rows, flat).reshape(np.shape(x))
 
-    def _on(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+    def on(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+        """The value that each of these panels has at its point."""
         return _series(self.coefficients, rows, _local(x, self.edges[rows], self.edges[rows + 1]))
 
     def centred(self, x: np.ndarray, blur: np.ndarray) -> np.ndarray:
@@ -118,7 +119,7 @@ class Panels:
         if close.any():
             x, edge, step = x[close], nearest[close], 2 * blur[close]
             left, right, own = (
-                self._on(self.edges[1:-1].searchsorted(at, "right"), edge) for at in (x - step, x + step, x)
+                self.on(self.edges[1:-1].searchsorted(at, "right"), edge) for at in (x - step, x + step, x)
             )
             values[close] += (left + right) / 2 - own
         return values

@@ -2,9 +2,10 @@
 
 from ._attempt import Attempt, OutOfReach, Request, largest_difference, peak_of
 from ._detail import bandwidth, hidden_decay, lost_detail
-from ._energy import PARTS, Energy, doubtful_share, energy_of, with_infinities
+from ._energy import PARTS, Energy, doubtful_share, doubtful_start, energy_of, stored_energy, with_infinities
 from ._transforms import Grid, Rules, Sources, damped_sum, momentum
-from ._waves import FOLLOWED, Field, FourierWave, PanelWave, Ringing, Wave, entry_times
+from ._transients import TransientPanels
+from ._waves import FOLLOWED, Field, FourierWave, PanelWave, Ringing, Tally, Wave, entry_times
 
 __all__ = [
     "FOLLOWED",
@@ -20,10 +21,13 @@ __all__ = [
     "Ringing",
     "Rules",
     "Sources",
+    "Tally",
+    "TransientPanels",
     "Wave",
     "bandwidth",
     "damped_sum",
     "doubtful_share",
+    "doubtful_start",
     "energy_of",
     "entry_times",
     "hidden_decay",
@@ -31,5 +35,6 @@ __all__ = [
     "lost_detail",
     "momentum",
     "peak_of",
+    "stored_energy",
     "with_infinities",
 ]

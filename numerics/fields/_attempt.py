@@ -11,6 +11,9 @@ from numerics.data import EPS, Data
 
 from ._waves import FOLLOWED, Field
 
+# Errors are rougher than the data, so a barrier may let through so many times more of them.
+_ERRORS_PASS = 30
+
 
 class OutOfReach(Exception):
     """A method cannot take the request on within its limits. The message says why."""
@@ -48,10 +51,22 @@ class Request:
             values[self.t == 0] = self._at_start
         return values
 
+    def passing(self, field: Field, stretches: np.ndarray) -> float:
+        """The part of the data's size, and so of its errors, that comes through to these stretches."""
+        if field.tally is None:
+            return 1.0
+        return min(1.0, _ERRORS_PASS * float(field.tally.heights[stretches].max()) / self.data.scale)
+
+    def data_error(self, field: Field, stretches: np.ndarray) -> float:
+        """What the fit and the cut tails of the data leave on these stretches."""
+        error = self.data.error(float(self.t.max()), self.order)
+        # A tail that was cut off may lie beyond whatever holds the rest back.
+        return error * max(self.passing(field, stretches), 0.02 if self.data.has_cut_tails else 0)
+
     def shared_error(self, field: Field, peak: float) -> float:
-        """What no second run can show: the fit and the cut tails of the data, and the rounding of x ∓ ct."""
+        """What no second run can show: the errors of the data, and the rounding of x ∓ ct."""
         data, last = self.data, float(self.t.max())
-        error = data.error(last, self.order)
+        error = self.data_error(field, data.structure.stretch_of(self.x))
         slip = 2 * EPS * (last + data.structure.remoteness(self.x))
         abrupt = bool(self.order or data.torn)
         if not abrupt and slip * data.speed < self.tolerance * peak / 100:
@@ -80,18 +95,23 @@ class Attempt:
     def peak(self) -> float:
         return peak_of(self.u)
 
+    def is_silent(self, request: Request) -> bool:
+        """Whether u cannot be told from 0, though its error is next to nothing beside the waves that pass."""
+        return bool(self.peak <= 3 * self.error <= 3e-11 * self._passing_size(request) * 100**request.order)
+
+    def _passing_size(self, request: Request) -> float:
+        return request.scale * request.passing(self.field, request.data.structure.stretch_of(request.x))
+
     def yardstick(self, request: Request) -> float:
-        """What errors are measured against: max|u|, or the data's size where u cannot be told from 0."""
-        scale = request.scale
-        silent = self.peak <= 10 * self.error <= 1e-10 * scale * 100**request.order or self.peak <= 1e-13 * scale
-        return self.whole or ((scale or 1.0) if silent else self.peak)
+        """What errors are measured against: max|u|, or the size of the waves that pass if no motion shows."""
+        return self.whole or ((self._passing_size(request) or 1.0) if self.is_silent(request) else self.peak)
 
     def relative_error(self, request: Request) -> float:
         yardstick = self.yardstick(request)
         if yardstick == self.peak:
             # The true max|u| may be smaller than ours by the error.
-            yardstick = max(yardstick - self.error, 1e-16 * yardstick)
-        error = self.error / yardstick
+            yardstick = max(yardstick - self.error, 1e-16 * yardstick, 1e-300)
+        error = float(self.error) / float(yardstick)
         return float(error) if np.isfinite(error) else np.inf
 
     def meets(self, request: Request) -> bool:

@@ -46,9 +46,9 @@ def _shapes(data: Data, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
 
 def _starting_swings(data: Data, order: int) -> tuple[np.ndarray, np.ndarray]:
     """An element that starts out of equilibrium rings, whatever the string holds: the frequencies and sizes."""
-    ringing = [j for j in data.swings if data.structure.natural_frequencies[j]]
+    ringing = [j for j in data.starts if data.structure.natural_frequencies[j]]
     natural = data.structure.natural_frequencies[ringing] if ringing else np.zeros(0)
-    sizes = np.array([2 * data.swings[j][0] for j in ringing])
+    sizes = np.array([2 * data.starts[j].swings[0] for j in ringing])
     return natural, sizes * natural**order
 
 

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from numerics.base import Site, kernels
-from numerics.data import EPS, Data, Function, Panels, gauss
+from numerics.data import EPS, Data, Function, NodeStart, Panels, gauss, limit_of
 
-from ._waves import Field, whole_periods
+from ._transients import TransientPanels
+from ._waves import Field, PanelWave, Wave, whole_periods
 
 PARTS = ("incoming", "structure", "radiated_left", "radiated_right", "dissipated")
 
@@ -79,54 +82,51 @@ def _carried(data: Data, j: int, direction: int, x: np.ndarray, beyond: bool = F
     return _running(density, edges, x)
 
 
+def _squared_velocity(wave: Wave, times: np.ndarray) -> np.ndarray:
+    """Its integral from 0 to each time."""
+    edges = wave.edges(0, max(float(times.max()), 0))
+    if isinstance(wave, PanelWave) and isinstance(slope := wave.slope, TransientPanels):
+        smooth = _running(lambda s: slope.polynomials(s) ** 2, edges, times)
+        return smooth + 2 * slope.integral_against(slope.polynomials, times) + slope.integral_of_square(times)
+    return _running(lambda s: wave(s, 1) ** 2, edges, times)
+
+
 def _sent(field: Field, j: int, direction: int, times: np.ndarray) -> np.ndarray:
     """The energy that a node has sent into a stretch by each time."""
     if (j, direction) not in field.waves:
         return np.zeros(times.shape)
-    wave, impedance = field.waves[j, direction], field.structure.impedance[j]
-    edges = wave.edges(0, max(float(times.max()), 0))
-    return _running(lambda s: kernels.formula("wave_power")(impedance, wave(s, 1)), edges, times)
+    unit_power = kernels.formula("wave_power")(field.structure.impedance[j], 1)
+    return np.asarray(unit_power * _squared_velocity(field.waves[j, direction], times))
 
 
-def _products(values: np.ndarray) -> np.ndarray:
-    return values[:, None] * values
+def stored_energy(site: Site, squared: Callable[[int, int], Any]) -> Any:
+    """A node's energy, given the square of each reading (order 0) and of its velocity (order 1)."""
+    energy = kernels.formula("scatterer_energy")
+    kinetic = sum(energy(weight, 0, 0, squared(n, 1)) for weight, n in site.mechanism.kinetic)
+    return kinetic + sum(energy(0, weight, squared(n, 0), 0) for weight, n in site.mechanism.potential)
 
 
-def _stored(site: Site, places: np.ndarray, speeds: np.ndarray) -> np.ndarray:
-    """A node's energy at each time."""
-    forms = site.inertia[:, :, None], site.stiffness[:, :, None]
-    return np.asarray(
-        kernels.formula("scatterer_energy")(*forms, _products(places), _products(speeds)).sum(axis=(0, 1))
-    )
+def _stored_at_start(start: NodeStart) -> float:
+    return float(stored_energy(start.site, lambda n, order: start.readings[order, n] ** 2))
 
 
-def _node_edges(field: Field, j: int, last: float) -> np.ndarray:
-    structure = field.structure
-    k, edges = int(structure.stretch_of(structure.position[[j]])[0]), [np.array([0, last])]
-    for direction in (1, -1):
-        delay = structure.delay[k] if (k == j) == (direction > 0) else 0
-        if (k, direction) in field.waves:
-            edges.append(field.waves[k, direction].edges(-delay, last - delay) + delay)
-    edges += [wave.edges(0, last) for (node, _), wave in field.inner.items() if node == j]
-    return np.unique(np.concatenate(edges))
+def _stored(field: Field, j: int, t: np.ndarray) -> np.ndarray:
+    return np.asarray(stored_energy(field.structure.sites[j], lambda n, order: field.reading(j, n)(t, order) ** 2))
 
 
 def _dissipated(field: Field, j: int, t: np.ndarray) -> np.ndarray:
-    def power(times: np.ndarray) -> np.ndarray:
-        squares = _products(field.at_node(j, times.ravel(), 1))
-        entries = kernels.formula("dashpot_power")(field.structure.sites[j].friction[:, :, None], squares)
-        return np.asarray(entries.sum(axis=(0, 1)).reshape(times.shape))
-
-    return _running(power, _node_edges(field, j, t.max()), t)
+    power, squares = kernels.formula("dashpot_power"), field.structure.sites[j].mechanism.dissipation
+    return sum((power(weight, _squared_velocity(field.reading(j, n), t)) for weight, n in squares), np.zeros(len(t)))
 
 
 def _work(field: Field, j: int, signal: Panels, t: np.ndarray) -> np.ndarray:
-    edges = np.unique(np.clip(np.r_[_node_edges(field, j, t.max()), signal.edges], *signal.edges[[0, -1]]))
-    return _running(
-        lambda times: signal(times) * field.at_node(j, times.ravel(), 1)[0].reshape(times.shape),
-        edges[edges <= max(t.max(), edges[0])],
-        t,
-    )
+    u = field.reading(j, 0)
+    edges = np.unique(np.clip(np.r_[u.edges(0, t.max()), signal.edges], *signal.edges[[0, -1]]))
+    edges = edges[edges <= max(t.max(), edges[0])]
+    if isinstance(u, PanelWave) and isinstance(slope := u.slope, TransientPanels):
+        force = Panels.sample(partial(limit_of, signal), slope.edges)
+        return _running(lambda s: signal(s) * slope.polynomials(s), edges, t) + slope.integral_against(force, t)
+    return _running(lambda s: signal(s) * u(s, 1), edges, t)
 
 
 def with_infinities(data: Data, energy: Energy) -> Energy:
@@ -158,12 +158,23 @@ def doubtful_share(data: Data) -> float:
     return float(doubtful / whole)
 
 
+def doubtful_start(data: Data) -> float:
+    """How much the nodes' energy changes if the string's displacement there is out by its misfit."""
+    doubt = 0.0
+    for start in data.starts.values():
+        if start.site.stiffness.any() and not start.site.anchored:
+            nudged = start.state.copy()
+            nudged[0, 0] += data.misfits[0]
+            doubt += abs(_stored_at_start(replace(start, state=nudged)) - _stored_at_start(start))
+    return doubt
+
+
 def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
     structure = data.structure
     t = t - whole_periods(t, data.period) * data.period if data.period < np.inf else t
-    start = sum(_stored(structure.sites[j], *state[:, :, None])[0] for j, state in data.states.items())
+    start = sum(map(_stored_at_start, data.starts.values()))
     storing = (j for j, site in enumerate(structure.sites) if site.inertia.any() or site.stiffness.any())
-    moving = sum(_stored(structure.sites[j], field.at_node(j, t), field.at_node(j, t, 1)) for j in storing)
+    moving = sum(_stored(field, j, t) for j in storing)
     parts: dict[str, Any] = {name: np.zeros(len(t)) for name in PARTS}
     parts["structure"] += np.where(t > 0, moving, start)
     initial = float(start)

@@ -178,23 +178,13 @@ class Sources:
                 g = g - share.drift * value * kernels.travel()(omega, -rate * (end - origin))
         return np.asarray(kernels.formula("string_source")(omega, structure.density[j], f, g))
 
-    def on_nodes(self) -> dict[int, np.ndarray]:
-        """The force on each coordinate of each node that starts to move or is driven, indexed [coordinate, ω]."""
-        source, forces = kernels.formula("scatterer_source"), {}
-        for j, (f, g) in self.data.states.items():
-            site = self.data.structure.sites[j]
-            if site.inertia.any() or site.friction.any():
-                inertial = source(self.omega, 1, 0, (site.inertia @ f)[:, None], (site.inertia @ g)[:, None])
-                forces[j] = inertial + source(0, 0, 1, (site.friction @ f)[:, None], 0)
-        for j, signal, _ in self.data.forces:
-            on_string = np.eye(self.data.structure.sites[j].size, 1)
-            forces[j] = forces.get(j, 0) + on_string * self._integrate(signal, -1, 0)
-        return forces
-
     def on_string(self) -> dict[int, np.ndarray]:
-        """Q times the force that each node passes on to the string."""
-        sites = self.data.structure.sites
-        return {j: (sites[j].shape(self.omega) * force).sum(axis=0) for j, force in self.on_nodes().items()}
+        """Q times the force on the string, at each node that starts to move or is driven."""
+        forces = {j: start.passed_on(-1j * self.omega) + 0 * self.omega for j, start in self.data.starts.items()}
+        for j, signal, _ in self.data.forces:
+            scale = self.data.structure.sites[j].fraction(self.omega)[1]
+            forces[j] = forces.get(j, 0) + scale * self._integrate(signal, -1, 0)
+        return forces
 
 
 def momentum(data: Data, j: int) -> float:

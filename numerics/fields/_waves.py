@@ -103,11 +103,11 @@ class PanelWave:
 
     def __call__(self, s: np.ndarray, order: int = 0, slip: np.ndarray | float = 0) -> np.ndarray:
         blur, turns = self.blur + 256 * EPS * np.abs(s) + slip, whole_periods(s, self.period)
-        values = (self._slope if order else self.panels).centred(s - turns * self.period if turns.any() else s, blur)
+        values = (self.slope if order else self.panels).centred(s - turns * self.period if turns.any() else s, blur)
         return values if order or not self.drift else values + turns * self.drift
 
     @cached_property
-    def _slope(self) -> Panels:
+    def slope(self) -> Panels:
         return self.panels.derivative()
 
 
@@ -118,26 +118,56 @@ def entry_times(structure: Structure, j: int, direction: int, x: np.ndarray, t: 
 
 
 @dataclass(frozen=True)
+class _AtNode:
+    """The string's displacement at a node, from the waves on a stretch beside it, each with its delay."""
+
+    parts: list[tuple[Wave, float]]
+
+    def edges(self, start: float, stop: float) -> np.ndarray:
+        each = (wave.edges(start - delay, stop - delay) + delay for wave, delay in self.parts)
+        return np.unique(np.clip(np.concatenate([[start, stop], *each]), start, stop))
+
+    def __call__(self, s: np.ndarray, order: int = 0) -> np.ndarray:
+        return sum((wave(s - delay, order) for wave, delay in self.parts), np.zeros(s.shape))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What a run in time knows of itself.
+
+    ``heights`` has the largest wave on each stretch, and ``local_error`` is what each step was allowed.
+    ``left_out`` is the displacement and the velocity of any ringing that was too quick to send along the string.
+    """
+
+    heights: np.ndarray
+    local_error: float
+    left_out: tuple[float, float]
+
+
+@dataclass(frozen=True)
 class Field:
     """``waves`` is keyed by (stretch, direction). ``bandwidth`` is given if no wave exceeds it.
 
-    ``find_inner``, where a method has it, gives the inner coordinates' motions by (node, place among its coordinates).
+    ``find_readings``, where a method has it, gives the motions inside the elements by (node, number of the reading).
     """
 
     structure: Structure
     waves: dict[tuple[int, int], Wave]
     bandwidth: float | None = None
-    find_inner: Callable[[], dict[tuple[int, int], Wave]] | None = None
+    find_readings: Callable[[], dict[tuple[int, int], Wave]] | None = None
+    tally: Tally | None = None
 
     @cached_property
-    def inner(self) -> dict[tuple[int, int], Wave]:
-        return self.find_inner() if self.find_inner and self.structure.coordinates else {}
+    def _readings(self) -> dict[tuple[int, int], Wave]:
+        return self.find_readings() if self.find_readings else {}
 
-    def at_node(self, j: int, t: np.ndarray, order: int = 0) -> np.ndarray:
-        """The coordinates of a node, or their velocities, indexed [coordinate, t]."""
-        at, keys = self.structure.position[[j]], [(j, n) for n in range(1, self.structure.sites[j].size)]
-        string = self.on_stretch(int(self.structure.stretch_of(at)[0]), at, t, order)[:, 0]
-        return np.array([string, *(self.inner[key](t, order) if key in self.inner else 0 * t for key in keys)])
+    def reading(self, j: int, n: int) -> Wave:
+        """A coordinate of node j, or another of its mechanism's readings. The first is the string's displacement."""
+        if (j, n) in self._readings:
+            return self._readings[j, n]
+        k = int(self.structure.stretch_of(self.structure.position[[j]])[0])
+        directions = [d for d in (1, -1) if (k, d) in self.waves and not n]
+        return _AtNode([(self.waves[k, d], self.structure.delay[k] if (k == j) == (d > 0) else 0) for d in directions])
 
     def _magnitudes(self, j: int, direction: int, x: np.ndarray, t: np.ndarray) -> np.ndarray:
         """The size of the terms in each entry time, which sets its rounding error."""

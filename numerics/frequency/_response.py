@@ -61,10 +61,11 @@ def sweep(structure: Structure, omega: Any, drive: Drive, backend: str, first: i
         yield travel, slope, constant, reflection, emitted
 
 
-def respond(structure: Structure, omega: np.ndarray, drive: Drive) -> tuple[np.ndarray, np.ndarray]:
+def respond(structure: Structure, omega: Any, drive: Drive, backend: str = "numpy") -> tuple[np.ndarray, np.ndarray]:
     """The (rightward, leftward) waves that the nodes send into each stretch, indexed [stretch, ω]."""
-    rightward, leftward = np.zeros((2, structure.size + 1, len(omega)), dtype=complex)
-    nodes = list(sweep(structure, omega, drive, "numpy"))
+    shape = (2, structure.size + 1, *np.shape(omega))
+    rightward, leftward = np.zeros(shape, dtype=complex if backend == "numpy" else object)
+    nodes = list(sweep(structure, omega, drive, backend))
     returning = 0
     for j in reversed(range(structure.size)):
         travel, slope, constant, reflection, emitted = nodes.pop()

@@ -48,9 +48,8 @@ def expand(
         waves = eigenfunction(structure, omega, channel)
         by_direction = {1: waves[0], -1: waves[1]}
         overlap = sum(by_direction[d][j].conj() * source for (j, d), source in on_stretches.items())
-        for j, forces in on_nodes.items():
-            coordinates = amplitude_at(structure, omega, waves, j) * structure.sites[j].shape(omega)
-            overlap += (coordinates.conj() * forces).sum(axis=0)
+        # With no loss an element's shape is real.
+        overlap += sum(amplitude_at(structure, omega, waves, j).conj() * force for j, force in on_nodes.items())
         amplitude = kernels.formula("spectral_amplitude")(omega, structure.impedance[channel], overlap)
         for (j, d), values in total.items():
             values += amplitude * by_direction[d][j]
@@ -74,7 +73,7 @@ class _Gem:
     def spectra(self, grid: Grid) -> Spectra:
         sources = Sources(self.data, grid)
         on_stretches = {(j, d): sources.on_stretch(j, d) for j in self.data.shares for d in (1, -1)}
-        waves = expand(self.data.structure, grid.omega, on_stretches, sources.on_nodes())
+        waves = expand(self.data.structure, grid.omega, on_stretches, sources.on_string())
         # Real data needs only ω > 0.
         return Spectra(grid, {key: 2 * grid.step * values for key, values in waves.items()}, {})
 

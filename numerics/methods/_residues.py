@@ -8,14 +8,13 @@ trapezoid rule turns that into a ring of ordinary damped sinusoids, whatever the
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from numerics.base import CertificateError, Structure, counted, kernels
+from numerics.base import CertificateError, Structure, as_float, counted, kernels
 from numerics.data import Data, gauss
 from numerics.fields import OutOfReach, Sources, momentum
-from numerics.poles import Enclosure, condition_of, find_roots, mode_scale, unit_mode
+from numerics.poles import Enclosure, condition_of, find_roots, is_trapped, mode_scale, unit_mode
 
 from ._resolvent import transformed_waves
 from ._spectral import Key
@@ -54,8 +53,8 @@ def all_roots(data: Data, frequency: float, depth: float | None) -> list[Enclosu
     return roots.zeros
 
 
-def _undamped(pole: Any) -> Any:
-    return abs(pole.imag) < 1e-20 * abs(pole)
+def _may_be_real(zero: Enclosure) -> bool:
+    return bool(zero.square.imag.contains(0))
 
 
 def _clusters(zeros: list[Enclosure], time_scale: float) -> list[tuple[complex, float, list[int]]]:
@@ -68,7 +67,7 @@ def _clusters(zeros: list[Enclosure], time_scale: float) -> list[tuple[complex, 
     for n, pole in enumerate(values):
         largest = min(-pole.imag / 3, 1 / time_scale)
         gaps = np.abs(everyone - pole)
-        if orders[n] > 1 and _undamped(pole):
+        if orders[n] > 1 and _may_be_real(zeros[n]):
             rings.append((pole, min(gaps[gaps > 0].min() / 3, abs(pole) / 3, 1 / time_scale), [n]))
             continue
         for reach in largest / 8 / 6.0 ** np.arange(3):
@@ -94,11 +93,15 @@ class Poles:
         clustered = {member for _, _, members in self._rings for member in members}
         self._simple = [n for n in range(len(zeros)) if n not in clustered]
         modes = [unit_mode(structure, zeros[n]) for n in counted(self._simple, "Finding modes")]
-        sizes = (structure.size + 1, structure.size + 1, *(site.size for site in structure.sites))
-        self._rightward, self._leftward, *self._coordinates = (
+        sizes = (structure.size + 1, structure.size + 1, structure.size, structure.size)
+        self._rightward, self._leftward, self._multiples, displacements = (
             np.array([mode[part] for mode in modes], dtype=complex).reshape(-1, size).T
             for part, size in enumerate(sizes)
         )
+        # A trapped mode is listed with ⟨Φ,Ψ⟩ = 1, unless the string's end is sure to feel it.
+        self._usual_scale = mode_scale(structure, self._rightward, displacements).copy()
+        if structure.can_trap and not structure.scales_real_modes:
+            self._usual_scale[[is_trapped(structure, zeros[n]) for n in self._simple]] = 1
 
     @classmethod
     def of(cls, data: Data, zeros: list[Enclosure]) -> Poles:
@@ -117,23 +120,21 @@ class Poles:
             if j in data.shares:
                 wave = modes[direction][j] * kernels.travel()(omega, structure.delay[j])
                 overlap += wave * sources.on_stretch(j, -direction)
-        for j, force in sources.on_nodes().items():
-            overlap += (force * self._coordinates[j]).sum(axis=0)
+        for j, force in sources.on_string().items():
+            overlap += force * self._multiples[j]
         strength = kernels.formula("mode_amplitude")(omega, overlap, 1)
         at_outer_node = np.full(len(self.zeros), np.nan, dtype=complex)
-        usual = mode_scale(structure, self._rightward, self._coordinates)
-        at_outer_node[self._simple] = strength * np.where(
-            _undamped(omega) & (not structure.scales_real_modes), 1, usual
-        )
+        at_outer_node[self._simple] = strength * self._usual_scale
         strength = strength * np.where(omega.real > 0, 2, 1)
         amplitudes = {(j, direction): strength * modes[direction][j] for j, direction in keys}
 
         turn = np.exp(2j * np.pi * (np.arange(_RING_POINTS) + 0.5) / _RING_POINTS)
-        for centre, radius, _ in self._rings:
+        for centre, radius, members in self._rings:
             sent, _ = transformed_waves(Sources(data, centre + radius * turn))
             weights = -1j * radius * turn / _RING_POINTS * (2 if centre.real else 1)
             # Trapped modes that share a frequency cannot grow, so all of the ring belongs to that frequency.
-            omega = np.r_[omega, centre + radius * turn * (not _undamped(centre))]
+            spread = 0 if _may_be_real(self.zeros[members[0]]) else radius
+            omega = np.r_[omega, centre + spread * turn]
             amplitudes = {key: np.r_[amplitudes[key], weights * sent[key]] for key in keys}
         return Residues(omega, amplitudes, at_outer_node)
 
@@ -148,14 +149,18 @@ def whole_motion(data: Data) -> tuple[float, float]:
     if not structure.is_free:
         ends = structure.impedance[[0, -1]]
         return float(kernels.formula("static_displacement")(*ends, float(structure.drag), impulse)), 0.0
-    shapes = [site.shape(np.zeros(1))[:, 0].real for site in structure.sites]
-    weights = [shape @ site.inertia for shape, site in zip(shapes, structure.sites, strict=True)]
-    mass = structure.impedance @ structure.delay + sum(map(np.dot, weights, shapes))
+    # In powers of s, each element's load is P/Q = mass·s² + lag·s³, and its source is impulse + moment·s. Q(0) = 1.
+    mass, lag = float(structure.impedance @ structure.delay), 0.0
+    for site in structure.sites:
+        pull, scale = site.polynomials[:2]
+        mass, lag = mass + as_float(pull[2]), lag + as_float(pull[3] - pull[2] * scale[1])
     moment = sum(structure.density[j] * share.f.integral for j, share in data.shares.items() if share.f)
-    moment += sum(weights[j] @ state[0] for j, state in data.states.items())
+    for node in data.starts.values():
+        source = node.site.passed_on(node.state)
+        moment += as_float(source[1] - source[0] * node.site.polynomials[1][1])
     # An impulse that comes late leaves the string behind by the time that it waited.
     for _, signal, _ in data.forces:
         times, widths = gauss(signal.edges)
         moment -= (widths * times * signal(times)).sum()
-    start, later = (float(kernels.formula("rigid_motion")(mass, f, impulse, t)) for f, t in ((moment, 0), (0, 1)))
-    return start, later
+    motion = kernels.formula("rigid_motion")
+    return float(motion(mass, lag, moment, impulse, 0)), float(motion(mass, 0, 0, impulse, 1))

@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from numerics.base import kernels
+from numerics.base import Ratio, kernels
 from numerics.data import Data
 from numerics.fields import Attempt, Field, Grid, Request, Ringing, Rules, Sources, momentum
 from numerics.frequency import Drive, respond
@@ -19,8 +19,8 @@ from numerics.frequency import Drive, respond
 from ._spectral import Key, Spectra, Window, rolled_off_fields, solve_spectrally
 
 
-def transformed_waves(sources: Sources) -> tuple[dict[Key, np.ndarray], dict[Key, np.ndarray]]:
-    """The time transforms of what the nodes send into each stretch, and of the data's own waves there."""
+def drive_of(sources: Sources) -> tuple[Drive, dict[Key, np.ndarray]]:
+    """What the data does to the nodes, and the time transforms of its own waves on each stretch."""
     data, omega = sources.data, sources.omega
     structure = data.structure
     direct: dict[Key, np.ndarray] = {}
@@ -30,15 +30,21 @@ def transformed_waves(sources: Sources) -> tuple[dict[Key, np.ndarray], dict[Key
             wave = kernels.formula("radiated")(omega, structure.impedance[j], sources.on_stretch(j, direction))
             direct[j, direction] = wave
             arriving[direction][node] = wave * kernels.travel()(omega, structure.delay[j])
-    rightward, leftward = respond(structure, omega, Drive(arriving[1], arriving[-1], sources.on_string()))
+    return Drive(arriving[1], arriving[-1], sources.on_string()), direct
+
+
+def transformed_waves(sources: Sources) -> tuple[dict[Key, np.ndarray], dict[Key, np.ndarray]]:
+    """The time transforms of what the nodes send into each stretch, and of the data's own waves there."""
+    structure, (drive, direct) = sources.data.structure, drive_of(sources)
+    rightward, leftward = respond(structure, sources.omega, drive)
     sent = {(j, 1): rightward[j] for j in structure.stretches if j > 0}
     return sent | {(j, -1): leftward[j] for j in structure.stretches if j < structure.size}, direct
 
 
-def _inner_spectra(data: Data, grid: Grid) -> dict[Key, np.ndarray]:
-    """The inner coordinates, from their own equations of motion once the string's displacement is known."""
-    structure, sources, omega = data.structure, Sources(data, grid), grid.omega
-    (sent, direct), forces = transformed_waves(sources), sources.on_nodes()
+def _reading_spectra(data: Data, grid: Grid) -> dict[Key, np.ndarray]:
+    """The readings inside the elements: what the string's displacement makes, and what they do with it held still."""
+    structure, omega = data.structure, grid.omega
+    sent, direct = transformed_waves(Sources(data, grid))
     spectra: dict[Key, np.ndarray] = {}
     for j, site in enumerate(structure.sites):
         if site.size == 1:
@@ -47,13 +53,14 @@ def _inner_spectra(data: Data, grid: Grid) -> dict[Key, np.ndarray]:
         k, away = (j + 1, 1) if j + 1 in structure.stretches else (j, -1)
         coming = np.add(sent.get((k, -away), 0), direct.get((k, -away), 0))
         u = sent[k, away] + coming * kernels.travel()(omega, structure.delay[k])
-        forth = site.freedom[0]
-        inner, held = (forth, np.zeros(site.size)) if site.anchored else (forth[:, 1:], forth[:, 0])
-        matrices = kernels.formula("load")(omega[:, None, None], site.inertia, site.friction, site.stiffness)
-        pushes = np.transpose(forces.get(j, 0)) - (matrices @ held) * u[:, None]
-        solved = np.linalg.solve(inner.T @ matrices @ inner, (pushes @ inner)[:, :, None])[:, :, 0]
-        values = (solved @ inner.T + u[:, None] * held) * (grid.step / np.pi)
-        spectra |= {(j, n): values[:, n] for n in range(1, site.size)}
+        mechanism, gearings = site.mechanism, site.gearings
+        state = data.starts[j].state if j in data.starts else np.zeros((2, site.size))
+        denominator, (held,) = mechanism.solve(mechanism.matrix(), [mechanism.source(state)], held=True)
+        for n in range(1, len(gearings)):
+            values = Ratio(held[n], denominator)(-1j * omega)
+            if not site.anchored:
+                values += Ratio(gearings[n], gearings[0])(-1j * omega) * u
+            spectra[j, n] = values * (grid.step / np.pi)
     return spectra
 
 
@@ -100,7 +107,7 @@ class _Resolvent:
             early = kernels.travel()(grid.omega, -self.window.data.structure.delay[j])
             direct[j, direction] = direct[j, direction] - step * early * 1j / grid.omega
         values = {key: np.add(sent.get(key, 0), direct.get(key, 0)) * (grid.step / np.pi) for key in sent | direct}
-        inner = partial(_inner_spectra, self.window.data, grid) if self.window.data.structure.coordinates else None
+        inner = partial(_reading_spectra, self.window.data, grid) if self.window.data.structure.coordinates else None
         return Spectra(grid, values, self.constants, inner)
 
     def ringing(self, grid: Grid) -> dict[Key, Ringing]:

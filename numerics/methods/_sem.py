@@ -43,7 +43,7 @@ class Expansion:
 def front(data: Data, x: np.ndarray) -> np.ndarray:
     """The time from which the expansion holds at each x."""
     structure = data.structure
-    sources = np.concatenate([structure.position[list(data.states)], *(s.edges[[0, -1]] for s in data.shares.values())])
+    sources = np.concatenate([structure.position[list(data.starts)], *(s.edges[[0, -1]] for s in data.shares.values())])
     starts = [(source, 0.0) for source in structure.travel_time(sources)]
     starts += [(structure.travel_time(structure.position[[j]])[0], signal.edges[-1]) for j, signal, _ in data.forces]
     if not starts:

@@ -49,7 +49,7 @@ class Spectra:
     grid: Grid
     values: dict[Key, np.ndarray]
     constants: dict[Key, float]
-    find_inner: Callable[[], dict[Key, np.ndarray]] | None = None
+    find_readings: Callable[[], dict[Key, np.ndarray]] | None = None
 
 
 class Method(Protocol):
@@ -135,10 +135,10 @@ class _Solver:
             waves[key] = FourierWave(grid, values[:size] * weights, active, extra)
 
         def inner() -> dict[Key, Wave]:
-            spectrum = spectra.find_inner() if spectra.find_inner else {}
+            spectrum = spectra.find_readings() if spectra.find_readings else {}
             return {key: FourierWave(grid, v[:size] * weights, active, NO_RINGING) for key, v in spectrum.items()}
 
-        return Field(self.structure, waves, abs(grid.omega[-1]) if smooth else None, spectra.find_inner and inner)
+        return Field(self.structure, waves, abs(grid.omega[-1]) if smooth else None, spectra.find_readings and inner)
 
     def _ringing(self, grid: Grid) -> dict[Key, Ringing]:
         """The ringing in what is asked for."""
@@ -303,6 +303,8 @@ def rolled_off_fields(request: Request, window: Window, method: Method) -> Itera
     solver = _Solver(request, window, method)
     accuracy = min(solver.accuracy, 1e-9)
     most = max(solver.affordable(accuracy) / 16, min(16 * solver.wanted, solver.affordable(accuracy)))
+    if 16 * window.data.structure.fastest_ringing > most:
+        raise OutOfReach("an element rings too fast for it")
     for trial in range(max(int(np.log(most / solver.wanted) / np.log(4)) - 1, 1), -1, -1):
         spectra = method.spectra(solver.grid(accuracy, most / 4**trial, trial % 2))
         yield solver.field(spectra, spectra.grid.size, False)

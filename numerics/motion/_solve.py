@@ -18,11 +18,14 @@ from numerics.fields import Attempt, Field, OutOfReach, Request, largest_differe
 from numerics.methods import Expansion, by_sem, holds, require_gem
 from numerics.poles import Enclosure, listed
 
-from ._choice import best_attempt, best_coordinates, best_energy, closer_look
+from ._choice import best_attempt, closer_look
+from ._inner_motion import best_coordinates, best_energy
 from ._solution import Solution, shortfall
 
 METHODS = ("auto", "gem", "sem", "resolvent", "standard")
 _LIFTED = "The GEM has too many poles to subtract here, so its contour was lifted: that is the resolvent method."
+_AT_REST = "The initial data is zero everywhere on the string, so nothing moves."
+_TOO_FAINT = "The motion at the output points is too faint for an expansion, so the standard method was used."
 _MOST_CHOSEN_POLES = 10_000
 
 
@@ -66,8 +69,12 @@ def _expand(start: Start, request: Request, chosen: list[Enclosure] | None) -> t
 def _sharpest(start: Start, request: Request, method: str) -> tuple[str, Attempt, Request, Attempt]:
     """The method used and its attempt; then the request and attempt to report, which a faint output may change."""
     used, attempt = best_attempt(request, method)
-    if method in ("auto", "standard") and (closer := closer_look(start, request, attempt)):
-        return "standard", attempt, *closer
+    # That no motion shows is never left to an expansion, whose errors are alike everywhere.
+    if (method in ("auto", "standard") or attempt.is_silent(request)) and (
+        closer := closer_look(start, request, attempt)
+    ):
+        agrees = method not in ("auto", "standard") and closer[1].is_silent(closer[0])
+        return used if agrees else "standard", attempt, *closer
     return used, attempt, request, attempt
 
 
@@ -95,12 +102,13 @@ def _modal_velocity(start: Start, request: Request, modes: Field, valid: np.ndar
 
 def _notes(request: Request, attempt: Attempt, expansion: Expansion | None) -> list[str]:
     notes = []
-    if not request.data.scale:
-        notes.append("The initial data is zero everywhere on the string, so nothing moves.")
-    elif attempt.whole:
+    if attempt.whole:
         notes.append("Little motion is left in the SEM's region, so the error is relative to max|u| at all the points.")
-    elif attempt.u.size and attempt.yardstick(request) > attempt.peak:
-        notes.append("No motion shows at the output points, so the error is relative to the initial data's size.")
+    elif attempt.u.size and attempt.is_silent(request):
+        notes.append(
+            f"No motion shows at the output points: |u| is at most {attempt.peak + attempt.error:.1e} there, and the "
+            "error is relative to the size of the waves that pass."
+        )
     elif attempt.u.size and attempt.peak < 1e-4 * request.data.scale and not attempt.meets(request):
         notes.append(
             f"At the output points |u| is at most {attempt.peak:.1e}; the absolute error is {attempt.error:.1e}."
@@ -177,6 +185,9 @@ def solve(
         coordinates = partial(best_coordinates, request, bare)
         # An expansion of a rough motion has a rougher velocity still.
         velocity = partial(_velocity, start, request, asked if whole.fields else "auto")
+    notes = [*request.data.notes, *(_notes(answered, attempt, expansion) if request.data.scale else [_AT_REST])]
+    if asked not in ("auto", method):
+        notes.append(_TOO_FAINT if method == "standard" else _LIFTED)
     solution = Solution(
         problem=problem,
         x=x,
@@ -185,11 +196,7 @@ def solve(
         method=method,
         tolerance=request.tolerance,
         error_estimate=attempt.relative_error(answered) if attempt.u.size else np.inf,
-        notes=(
-            *request.data.notes,
-            *_notes(answered, attempt, expansion),
-            *[_LIFTED] * (asked not in ("auto", method)),
-        ),
+        notes=tuple(notes),
         expansion=expansion,
         forces=(forces,) if isinstance(forces, Force) else tuple(forces),
         _size=attempt.yardstick(answered),

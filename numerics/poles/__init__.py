@@ -1,7 +1,7 @@
 """Certified resonances, their modes, and their paths as a parameter varies."""
 
-from ._certify import Enclosure, enclose, guard_bits, sharpen
-from ._condition import Condition, condition_of, polynomial_conditions
+from ._certify import Enclosure, cluster_bits, enclose, guard_bits, sharpen
+from ._condition import Condition, condition_of, polynomial_conditions, real_frequencies
 from ._depth import growth_rate
 from ._listed import Resonance, Resonances, RootList
 from ._listing import Listing, Root, box_bound, in_order, not_certified, working_bits
@@ -21,6 +21,7 @@ __all__ = [
     "RootList",
     "Sweep",
     "box_bound",
+    "cluster_bits",
     "condition_of",
     "enclose",
     "find_roots",
@@ -32,6 +33,7 @@ __all__ = [
     "mode_scale",
     "not_certified",
     "polynomial_conditions",
+    "real_frequencies",
     "resonances",
     "sharpen",
     "sweep",

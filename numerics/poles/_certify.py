@@ -78,7 +78,7 @@ def guard_bits(condition: Condition) -> int:
     return 64 + 4 * condition.size
 
 
-def _cluster_bits(condition: Condition) -> int:
+def cluster_bits(condition: Condition) -> int:
     """Zeros closer than this are reported as one multiple zero. Longer inputs can make closer pairs."""
     numbers = sp.Tuple(*condition.exact_delay, *(c for kind in condition.exact for entry in kind for c in entry))
     return 200 + 2 * max(int(r.p).bit_length() + int(r.q).bit_length() for r in numbers.atoms(sp.Rational))
@@ -180,7 +180,7 @@ def enclose(condition: Condition, start: complex | acb, bits: int, known: Sequen
     # A row of equal elements can trap a mode in each of its gaps, all at one frequency.
     for largest in (1, _LARGEST_CLUSTER, *[condition.size] * (_LARGEST_CLUSTER < condition.size <= 40)):
         if largest > 1:
-            bits += _cluster_bits(condition)
+            bits += cluster_bits(condition)
         with precision(largest * (bits + guard) + (bits if known else 0)):
             if largest > 1:
                 # On the imaginary axis the iteration could never leave it to find a close pair.

@@ -15,10 +15,10 @@ from typing import Any
 import flint
 import numpy as np
 import sympy as sp
-from flint import acb, acb_poly, acb_series, arb
+from flint import acb, acb_poly, acb_series, arb, fmpq_poly
 
 from derive.theory import undamped_part
-from numerics.base import Site, Structure, ball, horner, kernels, precision, true_degree
+from numerics.base import Site, Structure, ball, horner, kernels, nearest_fraction, precision, true_degree
 
 Polynomial = Sequence[Any]  # coefficients, lowest power first; empty for zero
 # From this many nodes, it pays to treat many points at once.
@@ -209,6 +209,17 @@ def polynomial_conditions(polynomials: Iterable[tuple[sp.Expr, ...]]) -> list[tu
                 matrix = [[], [], [], _in_omega(factor.all_coeffs()[::-1])]
                 found.append((Condition([0], [matrix], real=real), power * copies))
     return found
+
+
+@lru_cache(maxsize=1024)
+def real_frequencies(polynomial: tuple[sp.Expr, ...], bits: int) -> list[arb]:
+    """Each ω > 0 that is a root of a passive polynomial in −iω, once, to so many bits."""
+    if len(polynomial) < 3:
+        return []
+    with precision(bits):
+        even = sp.Poly(undamped_part(polynomial)[0][::-1], sp.Dummy(), extension=True).sqf_part().all_coeffs()[::-1]
+        in_square = fmpq_poly([nearest_fraction(c, 4 * bits) for c in even[::2]])
+        return [(-root.real).sqrt() * arb(1, arb((1, 4 - bits))) for root, _ in in_square.complex_roots()]
 
 
 @lru_cache(maxsize=32)

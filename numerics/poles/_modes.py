@@ -22,18 +22,26 @@ from ._condition import condition_of
 
 @dataclass(frozen=True)
 class Mode:
-    """Amplitudes on each stretch, and the coordinates of each node with the string's displacement first."""
+    """Amplitudes on each stretch, and the coordinates of each node with the string's displacement first.
+
+    Those coordinates are ``multiples`` of the nodes' shapes.
+    """
 
     rightward: list[acb]
     leftward: list[acb]
+    multiples: list[acb]
     coordinates: list[list[acb]]
     normalisation: acb
 
+    @property
+    def displacements(self) -> list[acb]:
+        return [node[0] for node in self.coordinates]
+
     def scaled(self, unit: acb) -> Mode:
-        rightward, leftward, *nodes = (
-            [v * unit for v in part] for part in (self.rightward, self.leftward, *self.coordinates)
+        rightward, leftward, multiples, *nodes = (
+            [v * unit for v in part] for part in (self.rightward, self.leftward, self.multiples, *self.coordinates)
         )
-        return Mode(rightward, leftward, nodes, self.normalisation * unit * unit)
+        return Mode(rightward, leftward, multiples, nodes, self.normalisation * unit * unit)
 
 
 class _Half:
@@ -93,19 +101,20 @@ def _joined(structure: Structure, omega: acb) -> Mode:
     waves[-1] = waves[-1][0], acb(0)
     norm, coordinates, rate = acb(0), [], -1j * omega
     of_stretch, of_node = kernels.formula("stretch_norm"), kernels.formula("scatterer_norm")
-    nodes = zip(_constants(structure, flint.ctx.prec), amplitudes + more[::-1], strict=True)
+    multiples = amplitudes + more[::-1]
+    nodes = zip(_constants(structure, flint.ctx.prec), multiples, strict=True)
     for j, ((density, length, shape, entries), amplitude) in enumerate(nodes):
         if j:
             norm += of_stretch(omega, density, length, waves[j][0], waves[j][1] * left.travel[j])
         coordinates.append(here := [amplitude * polynomial(rate) for polynomial in shape])
         for m, n, inertia, stiffness in entries:
             norm += of_node(omega, inertia, stiffness) * here[m] * here[n]
-    return Mode([a for a, _ in waves], [b for _, b in waves], coordinates, norm)
+    return Mode([a for a, _ in waves], [b for _, b in waves], multiples, coordinates, norm)
 
 
-def mode_scale(structure: Structure, rightward: Any, coordinates: Any) -> Any:
+def mode_scale(structure: Structure, rightward: Any, displacements: Any) -> Any:
     """What is 1 in the usual scaling: φ at the outer node, or the size of sin kx beside a closed string's anchor."""
-    return 2j * rightward[1] if structure.closed and structure.anchored[0] else coordinates[structure.outer_node][0]
+    return 2j * rightward[1] if structure.closed and structure.anchored[0] else displacements[structure.outer_node]
 
 
 @precision()
@@ -121,7 +130,7 @@ def mode_at(structure: Structure, zero: Enclosure, bits: int, unit_norm: bool = 
     for _ in range(8 if zero.multiplicity == 1 else 2):
         with precision(128 * ((zero.bits + guard_bits(condition)) // 128 + 1)):
             mode = _joined(structure, zero.square)
-            size = mode.normalisation if unit_norm else mode_scale(structure, mode.rightward, mode.coordinates)
+            size = mode.normalisation if unit_norm else mode_scale(structure, mode.rightward, mode.displacements)
             norm_known = mode.normalisation.rel_accuracy_bits() >= bits + 2 or zero.multiplicity > 1
             if norm_known and size.rel_accuracy_bits() >= bits + 2:
                 return mode.scaled(size.mid().rsqrt() if unit_norm else 1 / size)
@@ -139,10 +148,11 @@ def _at_centre(structure: Structure, zero: Enclosure) -> Mode:
 
 
 def unit_mode(structure: Structure, zero: Enclosure) -> list[np.ndarray]:
-    """The rightward waves, the leftward ones and each node's coordinates in floating point, with ⟨Φ,Ψ⟩ = 1."""
+    """The rightward and leftward waves, and the nodes' multiples and displacements, in floats, with ⟨Φ,Ψ⟩ = 1."""
     with precision():
         mode = _at_centre(structure, zero) if condition_of(structure).is_long else mode_at(structure, zero, 58, True)
-    return [np.array([complex(v) for v in part]) for part in (mode.rightward, mode.leftward, *mode.coordinates)]
+    parts = mode.rightward, mode.leftward, mode.multiples, mode.displacements
+    return [np.array([complex(v) for v in part]) for part in parts]
 
 
 def mode_values(structure: Structure, zero: Enclosure, x: np.ndarray, unit_norm: bool) -> np.ndarray:

@@ -32,11 +32,15 @@ from ._roots import Roots, find_roots
 from ._sensitivity import Sensitivity
 
 
+@precision()
 def is_trapped(structure: Structure, zero: Enclosure) -> bool:
     """Whether exact algebra shows all of a disc's roots to be modes trapped at one real frequency."""
     chain = structure.chain
+    if condition_of(structure).real or not zero.square.imag.contains(0):
+        return condition_of(structure).real
     known = (*still_frequencies(chain), *fitting_frequencies(chain, zero.value.real))
-    inside = (f for f in known if zero.square.contains(ball(f).real))
+    with precision(zero.bits + 64):
+        inside = [f for f in known if zero.square.contains(ball(f).real)]
     return any(trapped_modes(chain, frequency) == zero.multiplicity for frequency in inside)
 
 
