@@ -52,7 +52,7 @@ def exact_state(state: np.ndarray) -> tuple[list[fmpq], list[fmpq]]:
 
 
 class Mechanism:
-    """An irrational weight or gearing is taken to ``bits``. The forms are rebuilt from the squares, so keep their rank."""
+    """An irrational weight or gearing is taken to ``bits``. The forms are rebuilt from the squares, to keep rank."""
 
     def __init__(self, law: Law, anchored: bool) -> None:
         self.size, self.anchored = len(law.inertia), anchored

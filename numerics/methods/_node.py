@@ -133,9 +133,9 @@ class Node:
             edges = finer
         self._state, self._drive, self.time = step.state, drive, stop
         self._heights = np.maximum(self._heights, step.heights)
-        for side, wave in zip(self._sides, waves, strict=True):
-            side.leaving.extend(Panels(edges, step.motion[:, 0] - wave))
-            side.leaving.height = max(side.leaving.height, step.heights[0], np.abs(wave).max())
+        for side, terms in zip(self._sides, waves, strict=True):
+            side.leaving.extend(Panels(edges, step.motion[:, 0] - terms))
+            side.leaving.height = max(side.leaving.height, step.heights[0], np.abs(terms).max())
         transients = step.transients if step.transients.any() else None
         self._history.append((edges, step.motion if self._keeps_readings else None, transients))
         return (len(edges) - 1) * max(len(self._modes.rates), 1)

@@ -42,7 +42,7 @@ def best_attempt(request: Request, method: str) -> tuple[str, Attempt]:
 
 
 def closer_look(start: Start, request: Request, first: Attempt) -> tuple[Request, Attempt] | None:
-    """Solve again for a faint output, in time and from only the data that can reach it, so that errors scale with it."""
+    """Solve again for a faint output, in time and from only the data that can reach it, so errors scale with it."""
     silent = first.is_silent(request)
     if not request.scale or first.peak > 1e-2 * request.scale or (first.meets(request) and not silent):
         return None

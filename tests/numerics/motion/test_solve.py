@@ -119,7 +119,7 @@ def test_fast_ringing_is_followed_or_declined():
     stiff, points = MASS_SPRING.with_parameters(k_s=5e6), np.array([0, 0.3])
     solution = solve(stiff, Initial(impulses={0: 1}), points, T, method="standard")
     assert misfit(solution.u, _struck_mass(points, T, spring=5e6)) < 1e-8
-    with pytest.raises(AccuracyError, match="more corners or oscillations"):
+    with pytest.raises(AccuracyError, match="was not met"):
         solve(stiff.with_parameters(k_s=1e14), Initial(impulses={0: 1}), points, T, method="standard")
 
 
