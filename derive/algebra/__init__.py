@@ -5,7 +5,6 @@ from ._fractions import Algebra, integrate, is_zero
 from ._real_axis import on_real_axis
 from ._terms import (
     Dot,
-    FirstAxis,
     Inner,
     Inside,
     Jump,
@@ -18,9 +17,14 @@ from ._terms import (
     Pair,
     SymmetricMatrix,
     Total,
+    axis,
+    calculated,
     component,
     is_vector,
+    matrix_entry,
+    substituted,
     vector_function,
+    without_dots,
 )
 from ._values import PRECISION_LOCK, InputError, admits, exact, plain_number, sign, signed_symbol, without_floats
 
@@ -28,7 +32,6 @@ __all__ = [
     "PRECISION_LOCK",
     "Algebra",
     "Dot",
-    "FirstAxis",
     "Inner",
     "InputError",
     "Inside",
@@ -44,16 +47,21 @@ __all__ = [
     "SymmetricMatrix",
     "Total",
     "admits",
+    "axis",
+    "calculated",
     "component",
     "deadline",
     "exact",
     "integrate",
     "is_vector",
     "is_zero",
+    "matrix_entry",
     "on_real_axis",
     "plain_number",
     "sign",
     "signed_symbol",
+    "substituted",
     "vector_function",
+    "without_dots",
     "without_floats",
 ]

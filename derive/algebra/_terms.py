@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -66,8 +68,16 @@ class SymmetricMatrix(sp.Symbol):
     """A real symmetric matrix that acts on a node's coordinates."""
 
 
-class FirstAxis(sp.Symbol):
-    """The unit vector along the string's own displacement."""
+class Axis(sp.Symbol):
+    """The unit vector along one of a node's coordinates. The string's own displacement is number 0."""
+
+    number = 0
+
+
+@cache
+def axis(name: str, number: int) -> Axis:
+    kind: type[Axis] = type("Axis", (Axis,), {"number": number}) if number else Axis
+    return kind(name, real=True)
 
 
 def vector_function(name: str, first: Any) -> Any:
@@ -76,16 +86,20 @@ def vector_function(name: str, first: Any) -> Any:
 
 
 def is_vector(e: sp.Expr) -> bool:
-    if isinstance(e, FirstAxis) or hasattr(e.func, "first"):
+    if isinstance(e, Axis) or hasattr(e.func, "first"):
         return True
     wrapper = e.is_Add or e.is_Mul or isinstance(e, sp.Derivative | sp.conjugate | sp.Subs)
     return wrapper and any(is_vector(part) for part in e.args if isinstance(part, sp.Expr))
 
 
+def matrix_entry(matrix: SymmetricMatrix, i: int, j: int) -> sp.Symbol:
+    return sp.Symbol(f"{matrix.name}{min(i, j)},{max(i, j)}", real=True)
+
+
 def component(e: sp.Expr, i: int, size: int) -> sp.Expr:
     """One component of a vector."""
-    if isinstance(e, FirstAxis):
-        return sp.Integer(int(i == 0))
+    if isinstance(e, Axis):
+        return sp.Integer(int(i == e.number))
     if not is_vector(e):
         return e
     if hasattr(e.func, "first"):
@@ -97,7 +111,7 @@ def component(e: sp.Expr, i: int, size: int) -> sp.Expr:
         if not (matrices := factor.atoms(SymmetricMatrix)):
             return factor * component(vector, i, size)
         plain = factor.xreplace(dict.fromkeys(matrices, 0))
-        entries = ({m: sp.Symbol(f"{m.name}{min(i, j)},{max(i, j)}", real=True) for m in matrices} for j in range(size))
+        entries = ({m: matrix_entry(m, i, j) for m in matrices} for j in range(size))
         return sp.Add(
             *(
                 (factor.xreplace(entry) - plain * int(i != j)) * component(vector, j, size)
@@ -105,3 +119,30 @@ def component(e: sp.Expr, i: int, size: int) -> sp.Expr:
             )
         )
     return e.func(*(component(part, i, size) if isinstance(part, sp.Expr) else part for part in e.args))
+
+
+def without_dots(e: sp.Expr, size: int) -> sp.Expr:
+    """Each product of two vectors, in their components."""
+    return e.replace(Dot, lambda a, b: sp.Add(*(component(a, i, size) * component(b, i, size) for i in range(size))))
+
+
+def calculated(e: Any) -> Any:
+    """Derivatives and substitutions carried out, from the inside."""
+    if not e.has(sp.Derivative, sp.Subs):
+        return e
+    if isinstance(e, sp.Derivative):
+        return calculated(e.expr).diff(*e.variables)
+    if isinstance(e, sp.Subs):
+        return calculated(e.expr).subs(dict(zip(e.variables, e.point, strict=True)))
+    return e.func(*map(calculated, e.args))
+
+
+def substituted(e: Any, values: Mapping[Any, Any]) -> Any:
+    """The expression at some values. A derivative is taken before its variable is given one."""
+    values = {key: sp.S(value) for key, value in values.items() if key != value}
+    frozen = {}
+    for derivative in e.atoms(sp.Derivative):
+        if moved := [v for v in dict.fromkeys(derivative.variables) if v.is_Symbol and v in values]:
+            others = {key: value for key, value in values.items() if key not in moved}
+            frozen[derivative] = sp.Subs(derivative.xreplace(others), moved, [values[v] for v in moved])
+    return e.xreplace(values | frozen)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager
 from functools import lru_cache
 
 import sympy as sp
@@ -17,7 +18,6 @@ from derive.general import (
     forces,
     fronts,
     greens_identity,
-    mode_letters,
     modes,
     norm_as_residue,
     normal_modes,
@@ -63,13 +63,16 @@ class Course:
         if not self.closed:
             far_field(self.notes, self.fields)
 
+    def about_problem(self) -> AbstractContextManager[None]:
+        return self.notes.about(self.notes.title or "this problem")
+
     def scattering(self, problem: Problem) -> None:
         self.setting = setting = Setting(self.notes, problem)
         self._ends()
         setting.name_media()
         name_loads(setting, self.fields)
         self.transfer = None if is_direct(setting) else Transfer(setting)
-        self.transfer.coefficients() if self.transfer else direct(setting)
+        self.transfer.coefficients() if self.transfer else direct(setting, self.fields)
         unitarity(setting)
         self.notes.result("the values")
         self.values = setting.state_values()
@@ -118,7 +121,7 @@ class Course:
         if not resonances(self.setting, self.values):
             return
         if self.transfer:
-            self.transfer.normalisation(mode_letters(self.notes.letters)[2])
+            self.transfer.normalisation()
         else:
             direct_normalisation(self.setting)
 
@@ -157,24 +160,30 @@ def notes_of(problem: Problem) -> Notes:
     notes, may_trap = course.notes, any(node.owners for node in chain.nodes)
     course.waves()
     notes.section("The frequency equation" if chain.closed else "Scattering")
-    course.scattering(problem)
+    with course.about_problem():
+        course.scattering(problem)
     course.products()
     if chain.lossless and not chain.closed:
-        course.cancellation()
+        with course.about_problem():
+            course.cancellation()
         course.gem(may_trap)
         notes.section("d'Alembert's formula")
         course.dalembert()
     course.modes()
     notes.section("The resonances")
-    course.resonances()
+    with course.about_problem():
+        course.resonances()
     course.sem(drifts := not any(load_of(node).pins for node in chain.nodes))
     if drifts:
-        course.drift()
+        with course.about_problem():
+            course.drift()
     if may_trap and not chain.closed:
         notes.section("Trapped modes")
         trapped_modes(notes)
-        trapping(course.setting)
-    forces(notes, course.fields, rings=chain.closed and chain.lossless)
+        with course.about_problem():
+            trapping(course.setting)
+    forces(notes, course.fields, rings=chain.closed and chain.lossless, drifts=drifts)
     if not chain.closed:
-        fronts(notes, course.setting.outer_state, course.setting.wave(-1).Z, notes["denominator"].left)
+        with course.about_problem():
+            fronts(notes, course.setting.outer_state, course.setting.wave(-1).Z, notes["denominator"].left)
     return notes

@@ -31,9 +31,10 @@ class Dispersion:
         equations_of_motion(course.notes, course.fields)
         one_frequency(course.notes, course.fields)
         course.notes.section("A periodic row")
-        (setting := Setting(course.notes, self.problem)).name_media()
-        name_loads(setting, course.fields)
-        dispersion(setting, self.period)
+        with course.about_problem():
+            (setting := Setting(course.notes, self.problem)).name_media()
+            name_loads(setting, course.fields)
+            dispersion(setting, self.period)
         return course.notes
 
     @cached_property

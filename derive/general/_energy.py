@@ -23,6 +23,9 @@ class States:
     def __init__(self, fields: Fields) -> None:
         letters, self.fields = fields.letters, fields
         self.u, self.p = ([letters.function(f"{a}_{n}", f"{a}_{{{n}}}", x) for n in (1, 2)] for a in "up")
+        # A state is continuous.
+        for field in (*self.u, *self.p):
+            letters.declare(field)
         self.u_all = [letters.vector(u, rf"\mathbf{{q}}_{{{n}}}") for n, u in enumerate(self.u, 1)]
         self.p_all = [letters.vector(p, rf"\mathbf{{p}}_{{{n}}}") for n, p in enumerate(self.p, 1)]
         self.P, self.G = letters.operator("evolution", r"\mathcal{P} #"), letters.operator("G", "G #")
@@ -60,7 +63,7 @@ def energy(notes: Notes, states: States) -> None:
     notes.say(
         "We shall often integrate by parts. An integral with no limits runs along the whole string, a stretch at a "
         "time. If $<a>$ is continuous, and $<a> <b>$ vanishes at the ends of the string, then",
-        a=(a := letters.function("first_factor", "A", x)),
+        a=(a := letters.declare(letters.function("first_factor", "A", x))),
         b=(b := letters.function("second_factor", "B", x)),
     )
     notes.cite("by-parts", OnString(d(a * b, x)), -OnNodes(a * Jump(b)), _CALCULUS, variables=(a, b))
@@ -112,7 +115,7 @@ def self_adjointness(notes: Notes, states: States) -> None:
     )
     notes.define("acceleration", G(u1), -(letters.c**2) * d(u1, x, 2), place=OnString, variables=states.variables)
     law = letters.M * states.G_all(q1), letters.K * q1 - Jump(fields.pull(u1)) * letters.axis
-    notes.given("node-acceleration", *law, "node-law", place=OnNodes, variables=states.variables, beside=True)
+    notes.define("node-acceleration", *law, "node-law", place=OnNodes, variables=states.variables, beside=True)
     notes.define("operator", P(Pair(u1, p1)), Pair(p1, G(u1)), variables=states.variables)
     notes.say("The equations of motion then take Schrödinger's form, and a wave of one frequency is an eigenfunction:")
 
@@ -121,6 +124,10 @@ def self_adjointness(notes: Notes, states: States) -> None:
 
     uses: Uses = "state", *acting(u, I * d(u, time)), "wave-equation"
     notes.prove("first-order", I * d(state, time), P(state), *uses, place=OnString)
+    if letters.loaded:
+        acceleration = letters.M * states.G_all(fields.u_all), -letters.M * d(fields.u_all, time, 2)
+        own = notes.use("node-acceleration", 1, at={u1: u, q1: fields.u_all})
+        notes.prove("first-order-node", *acceleration, own, notes.use("node-law", 1), place=OnNodes, hidden=True)
     uses = "eigenstate", *acting(wave, omega * wave), "helmholtz", "wavenumber"
     notes.prove("eigenfunction", P(states.eigenstate), omega * states.eigenstate, *uses, place=OnString)
 

@@ -106,13 +106,18 @@ def expansion(notes: Notes, states: States, may_trap: bool) -> None:
     notes.say("So the amplitudes are")
     formula = el.spectral_amplitude().xreplace({el.Z: sent, el.overlap: overlap})
     uses = notes.use("projection", -1 / (4 * pi * sent * omega**2)), "data-overlap"
-    notes.prove("amplitudes", amplitude, formula, *uses, real=True, variables=(amplitude, overlap, sent))
+    notes.prove("amplitudes", amplitude, formula, *uses, real=True)
     total = OnString(letters.mu * (f + I * g / omega) * star(wave))
     total += OnNodes(dot(star(q), letters.M * (fields.f_all + I * fields.g_all / omega)))
     notes.then("amplitudes-in-full", total / (4 * pi * sent), use, "source", "node-source" * letters.loaded)
 
 
 def dalembert(notes: Notes, fields: Fields) -> None:
+    with notes.about("a bare string"):
+        _dalembert(notes, fields)
+
+
+def _dalembert(notes: Notes, fields: Fields) -> None:
     letters, k, c = notes.letters, notes.letters.k, notes.letters.c
     f, g = at(fields.f, x=y), at(fields.g, x=y)
     notes.result("d'Alembert's formula from the GEM")
@@ -123,14 +128,16 @@ def dalembert(notes: Notes, fields: Fields) -> None:
     for n, (side, mark, word) in enumerate(((1, "+", "plus"), (-1, "-", "minus"))):
         overlap = letters.function(f"S_{word}", f"S_{{{mark}}}", omega)
         amplitudes.append(letters.function(f"A_{word}", f"A_{{{mark}}}", omega))
+        letters.declare(amplitudes[-1])
         integral = sp.Integral(at(notes["source"].left, x=y) * exp(-side * I * k * y), PLACES)
         notes.define(f"free-overlap-{word}", overlap, integral, "overlap", beside=bool(n))
-        uses.append(
-            notes.use(
-                "amplitudes",
-                at=dict(zip(notes["amplitudes"]._variables, (amplitudes[-1], overlap, letters.Z), strict=True)),
-            )
-        )
+        general = overlap_with(notes, star(fields.wave), star(fields.wave_all))[0]
+        values = {
+            notes["amplitudes"].left: amplitudes[-1],
+            general: overlap,
+            letters.symbol("Z_sent", positive=True): letters.Z,
+        }
+        uses.append(notes.use("amplitudes", case=notes.case_here(values)))
     for amplitude, use, side, word in zip(amplitudes, uses, (1, -1), ("plus", "minus"), strict=True):
         right = sp.Integral((f + I * g / omega) * exp(-side * I * k * y), PLACES) / (4 * pi * c)
         notes.prove(
@@ -145,13 +152,13 @@ def dalembert(notes: Notes, fields: Fields) -> None:
     notes.then("free-double", right, "free-amplitude-plus", "free-amplitude-minus", "wavenumber")
     notes.say(
         r"For any real distance $<distance>$, the integrals over $\omega$ are",
-        distance=(a := letters.symbol("distance", "a")),
+        distance=(a := letters.declare(letters.symbol("distance", "a"), is_variable=True)),
     )
     for label, weight, value, theorem in (
         ("transform-constant", 1, 2 * pi * c * sp.DiracDelta(a), "the transform of a constant"),
         ("transform-sign", 1 / omega, I * pi * sp.sign(a), "the transform of a step"),
     ):
-        notes.cite(label, sp.Integral(weight * exp(I * k * a), FREQUENCIES), value, theorem, real=True, variables=(a,))
+        notes.cite(label, sp.Integral(weight * exp(I * k * a), FREQUENCIES), value, theorem, real=True)
     signs = letters.function("signs", r"\sigma", y)
     notes.say("So, with a name for the sum of the two signs,")
     notes.define("signs", signs, sp.sign(ahead) + sp.sign(behind))

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import I, exp, oo
 
 from derive.algebra import Jump, OnNodes, OnPoles, OnString
-from derive.notes import Letters, Notes, at, d, omega_n, time, y
+from derive.notes import Letters, Notes, Uses, at, d, omega_n, time, y
 from derive.theory import elements as el
 from derive.theory import omega, x
 
@@ -22,15 +22,15 @@ def green_letter(letters: Letters) -> Any:
     return letters.function("green", r"\mathcal{G}", x, y, omega)
 
 
-def forces(notes: Notes, fields: Fields, rings: bool) -> None:
-    """With ``rings``, the string is closed and loses nothing."""
+def forces(notes: Notes, fields: Fields, rings: bool, drifts: bool) -> None:
+    """With ``rings``, the string is closed and loses nothing. With ``drifts``, nothing pulls it back."""
     letters, u, q = notes.letters, fields.u, fields.u_all
     force, pull, speeds = letters.function("force", r"\mathcal{F}", time), fields.pull(u), d(q, time)
     notes.section("Forces")
     notes.result("the work done by a force")
     notes.say("Count the point where a force $<force>$ acts as a node. Its law gains that force,")
     inertial = letters.M * d(q, time, 2) + letters.B * speeds + letters.K * q
-    notes.given("forced-law", inertial, (Jump(pull) + force) * letters.axis, "node-law", place=OnNodes)
+    notes.given("forced-law", inertial, (Jump(pull) + force) * letters.axis, place=OnNodes)
     notes.say("and the energy gains the work that it does:")
     uses = (
         notes.use("energy-rate", 1),
@@ -42,15 +42,17 @@ def forces(notes: Notes, fields: Fields, rings: bool) -> None:
 
     notes.result("the Green's function")
     left, right = (letters.function(f"chi_{side}", rf"\chi_{{\mathrm{{{side}}}}}", x) for side in "LR")
+    for solution in (left, right):
+        letters.declare(solution, [omega])
     wronskian, green = letters.function("wronskian", r"\mathcal{W}", x), green_letter(letters)
     notes.say(
         "At one frequency, let $<chi_L>$ be a solution that suits the left end, and $<chi_R>$ one that suits the right:"
     )
     notes.define("wronskian", wronskian, left * fields.pull(right) - right * fields.pull(left))
-    both = (notes.use("helmholtz", at={fields.wave: solution}) for solution in (left, right))
+    both = (notes.use("helmholtz", case=fields.solution(notes, solution, omega)) for solution in (left, right))
     notes.prove("wronskian-constant", d(wronskian, x), 0, "wronskian", *both, place=OnString, beside=True)
     notes.say("The Green's function $<green>$ is the response to a unit force at $y$. On its two sides it is")
-    sides = [letters.function(f"green_{side}", rf"\mathcal{{G}}_{{\mathrm{{{side}}}}}", x) for side in "LR"]
+    sides = [letters.function(f"green_{side}", rf"\mathcal{{G}}_{{\mathrm{{{side}}}}}", x, y) for side in "LR"]
     products = left * at(right, x=y), at(left, x=y) * right
     for side, name, product, where in zip("LR", sides, products, ((x, y), (y, x)), strict=True):
         value = el.green().xreplace({el.phi: product, el.w: -at(wronskian, x=y)})
@@ -65,7 +67,7 @@ def forces(notes: Notes, fields: Fields, rings: bool) -> None:
     )
     notes.say("A force that starts at $t = 0$ has the transform $<force_hat>$, and adds to that of the motion")
     response = letters.function("u_hat", r"\hat{u}", x, omega)
-    notes.given("forced-transform", response, green * transform, "forced-helmholtz", "green-kink")
+    notes.cite("forced-transform", response, green * transform, "superposition", "forced-helmholtz", "green-kink")
     if rings:
         mode, _, norm = mode_letters(letters)
         notes.say(
@@ -76,9 +78,12 @@ def forces(notes: Notes, fields: Fields, rings: bool) -> None:
     else:
         notes.say(
             r"For $<force> = \sin <drive> t$, once the modes have died away, the drive's own poles leave a steady "
-            "motion:"
+            "motion."
         )
         steady = sp.re(I * at(green, omega=own) * exp(-I * own * time), evaluate=False)
+        if drifts:
+            notes.say(r"The force's mean impulse, $1 / <drive>$, also moves the whole string, by $<u_static>$:")
+            steady += letters.symbol("u_static")
         notes.approximate("steady", u, steady, "forced-transform", "residues")
 
 
@@ -93,7 +98,10 @@ def fronts(notes: Notes, state: tuple[Any, Any], Z: Any, D: Any) -> None:
     notes.say(
         "If the force is on the outer node, the wave beyond it is outgoing. So its displacement $<green_outer>$ obeys"
     )
-    notes.given("outer-balance", I * omega * Z * green * phi, w * green - phi, "green-kink")
+    kink = notes["green-kink"].left
+    notes.given("outer-pulls", kink, (I * omega * Z - w / phi) * green, hidden=True)
+    uses: Uses = notes.use("green-kink", phi), notes.use("outer-pulls", -phi)
+    notes.prove("outer-balance", I * omega * Z * green * phi, w * green - phi, *uses)
     notes.prove("green-outer", green, -phi / D, *notes.solving("outer-balance"), "denominator", unknowns=(green,))
     notes.say(
         "A front or a train that comes in from far away has no transform in $x$, and may have infinite energy. But it "
@@ -101,7 +109,10 @@ def fronts(notes: Notes, state: tuple[Any, Any], Z: Any, D: Any) -> None:
         Z=Z,
     )
     response = letters.function("u_outer", r"\hat{u}_{0}", omega)
-    notes.given("front-force", response, -2 * I * omega * Z * arriving * green, "forced-transform")
+    # Beyond the node the rest of the displacement is outgoing, and within it is a multiple of the state.
+    notes.given("front-pulls", I * omega * Z * (response - 2 * arriving) * phi, w * response, hidden=True)
+    uses = *notes.solving("front-pulls"), "green-outer", "denominator"
+    notes.prove("front-force", response, -2 * I * omega * Z * arriving * green, *uses, unknowns=(response,))
     notes.say("So a unit step that arrives at $t = 0$ is a blow:")
     step = sp.Integral(exp(I * omega * time), (time, 0, oo))
     notes.define("step", arriving, step)

@@ -7,8 +7,9 @@ from typing import Any
 import sympy as sp
 from sympy import I, exp
 
-from derive.algebra import Jump, OnEnds, OnNodes, OnString
+from derive.algebra import Jump, OnEnds, OnNodes, OnString, axis, component
 from derive.notes import Letters, Notes, at, d, star, time
+from derive.proofs import CHANNEL, PLACE, Case
 from derive.theory import elements as el
 from derive.theory import omega, x
 
@@ -22,9 +23,15 @@ class Fields:
         self.letters, function, vector = letters, letters.function, letters.vector
         self.u, self.wave = function("u", "u", x, time), function("u_breve", r"\breve{u}", x, omega)
         self.f, self.g = function("f", "f", x), function("g", "g", x)
+        # None of these depends on the place but through x: each is continuous.
+        letters.declare(self.u, domain="real if said", is_coordinate=True)
+        letters.declare(self.wave, [CHANNEL])
+        letters.declare(self.f)
         self.u_all, self.wave_all = vector(self.u, r"\mathbf{q}"), vector(self.wave, r"\breve{\mathbf{q}}")
         self.f_all, self.g_all = vector(self.f, r"\mathbf{f}"), vector(self.g, r"\mathbf{g}")
         self.outgoing, self.incoming = function("outgoing", r"\alpha", omega), function("incoming", r"\beta", omega)
+        for amplitude in (self.outgoing, self.incoming):
+            letters.declare(amplitude, [PLACE, CHANNEL])
 
     def pull(self, field: sp.Expr) -> sp.Expr:
         return self.letters.T * d(field, x)
@@ -37,16 +44,20 @@ class Fields:
         """A formula for one coordinate, with the letters for any node."""
         return formula.xreplace({el.M: self.letters.M, el.b: self.letters.B, el.k_s: self.letters.K})
 
-    def other(self, field: Any, vector: Any) -> dict[Any, Any]:
-        """What it takes to apply a line about ŭ to another solution."""
-        return {self.wave: field, self.wave_all: vector}
+    def solution(self, notes: Notes, field: Any, frequency: Any, outgoing: Any = None, incoming: Any = None) -> Case:
+        """Declare a function to be a solution at a frequency, perhaps with these waves on the open ends."""
+        values = {self.wave: field, self.wave_all: self.letters.vector(field, ""), omega: frequency}
+        if outgoing is not None:
+            values |= {self.outgoing: outgoing, self.incoming: incoming}
+        return notes.case(values)
 
 
 def lagrange_letters(letters: Letters) -> tuple[Any, ...]:
     """Any element's three energies, any of its coordinates, and the string's displacement there."""
     shown = {"kinetic": r"E_{\mathrm{kin}}", "dissipation": r"\mathcal{R}", "potential": r"E_{\mathrm{pot}}"}
     energies = (letters.function(name, look, time) for name, look in shown.items())
-    return *energies, letters.function("coordinate", "q", time), letters.function("u_node", "u", time)
+    coordinates = letters.function("coordinate", "q", time), letters.function("u_node", "u", time)
+    return *energies, *(letters.declare(each, [PLACE], is_coordinate=True) for each in coordinates)
 
 
 def equations_of_motion(notes: Notes, fields: Fields) -> None:
@@ -97,16 +108,14 @@ def _at_nodes(notes: Notes, fields: Fields) -> None:
     )
     speed = d(coordinate, time)
     left = d(d(kinetic, speed), time) + d(dissipation, speed) + d(potential, coordinate)
-    variables = kinetic, dissipation, potential, coordinate
-    notes.cite("lagrange", left, pull * d(here, coordinate), "Lagrange's equations", place=OnNodes, variables=variables)
+    notes.cite("lagrange", left, pull * d(here, coordinate), "Lagrange's equations", place=OnNodes)
     if letters.size > 1:
         notes.say(
             "The energies are quadratic. So with $<q>$ for all the coordinates at a node, $u$ first, and $<axis>$ for "
             "the direction of $u$, there are symmetric matrices with which these equations read",
             q=q,
         )
-        left = letters.M * d(q, time, 2) + letters.B * d(q, time) + letters.K * q
-        notes.given("node-law", left, pull * letters.axis, "lagrange", place=OnNodes)
+        _with_inner_coordinates(notes, fields)
         return
     notes.result("the law of a scatterer")
     M, b, K = letters.scalars
@@ -126,9 +135,24 @@ def _at_nodes(notes: Notes, fields: Fields) -> None:
     ]
     notes.define("node-displacement", here, u, place=OnNodes, hidden=True)
     law = M * d(here, time, 2) + b * d(here, time) + K * here
-    notes.prove("scatterer", law, pull, notes.use("lagrange", 1, at={coordinate: here}), *labels, place=OnNodes)
+    use = notes.use("lagrange", 1, case=notes.case({coordinate: here}))
+    notes.prove("scatterer", law, pull, use, *labels, place=OnNodes)
     law = M * d(u, time, 2) + b * d(u, time) + K * u
     notes.prove("node-law", law, pull, notes.use("scatterer", 1), "node-displacement", place=OnNodes, hidden=True)
+
+
+def _with_inner_coordinates(notes: Notes, fields: Fields) -> None:
+    letters, q, speeds = notes.letters, fields.u_all, d(fields.u_all, time)
+    kinetic, dissipation, potential, coordinate, here = lagrange_letters(letters)
+    notes.result("the law of a node")
+    forms = (kinetic, letters.M, speeds), (dissipation, letters.B, speeds), (potential, letters.K, q)
+    energies = {energy: letters.dot(vector, matrix * vector) / 2 for energy, matrix, vector in forms}
+    uses = []
+    for n in range(letters.size):
+        case = notes.case({**energies, coordinate: component(q, n, letters.size), here: fields.u})
+        uses.append(notes.use("lagrange", axis(f"axis {n}", n), case=case))
+    left = letters.M * d(q, time, 2) + letters.B * speeds + letters.K * q
+    notes.prove("node-law", left, Jump(fields.pull(fields.u)) * letters.axis, *uses, place=OnNodes)
 
 
 def one_frequency(notes: Notes, fields: Fields) -> None:
@@ -142,14 +166,14 @@ def one_frequency(notes: Notes, fields: Fields) -> None:
         notes.given("harmonic-inner", fields.u_all, q * factor, beside=True)
     notes.say("The wave equation becomes Helmholtz's, and the law of a node becomes algebraic:")
     uses = notes.use("wave-equation", -1 / (factor * letters.c**2)), "harmonic", "wavenumber"
-    notes.prove("helmholtz", d(wave, x, 2), -(k**2) * wave, *uses, place=OnString, variables=(wave, q))
+    notes.prove("helmholtz", d(wave, x, 2), -(k**2) * wave, *uses, place=OnString)
     uses = (
         notes.use("node-law", (-1 if letters.loaded else 1) / factor),
         "harmonic",
         "harmonic-inner" * (letters.size > 1),
     )
     pull = Jump(fields.pull(wave)) * letters.axis
-    notes.prove("load", pull, fields.entry(el.load()) * q, *uses, place=OnNodes, variables=(wave, q))
+    notes.prove("load", pull, fields.entry(el.load()) * q, *uses, place=OnNodes)
 
 
 def far_field(notes: Notes, fields: Fields) -> None:
@@ -160,9 +184,7 @@ def far_field(notes: Notes, fields: Fields) -> None:
         "Along an open end, measure $x$ outwards from the last node. There a solution is an outgoing wave and an "
         "incoming one:"
     )
-    notes.given(
-        "tail", wave, alpha * exp(I * k * x) + beta * exp(-I * k * x), place=OnEnds, variables=(wave, alpha, beta, q)
-    )
+    notes.given("tail", wave, alpha * exp(I * k * x) + beta * exp(-I * k * x), place=OnEnds)
     notes.result("flux balance, element by element")
     flux = letters.function("flux", "J", x, omega)
     notes.say(r"At a real frequency the mean flux of energy is $\omega <flux> / 4 \mathrm{i}$, where")
@@ -174,7 +196,7 @@ def far_field(notes: Notes, fields: Fields) -> None:
     both = "helmholtz", notes.use("helmholtz", conjugated=True)
     notes.prove("flux-stretch", d(flux, x), 0, "flux", *both, "wavenumber", place=OnString, real=True)
     pull, loss = Jump(fields.pull(wave)), letters.dot(star(q), letters.B * q)
-    notes.given(
+    notes.prove(
         "flux-jump",
         Jump(flux),
         star(wave) * pull - wave * Jump(fields.pull(star(wave))),

@@ -7,7 +7,7 @@ from sympy import I, exp, oo, pi
 
 from derive.algebra import Inner, Inside, Jump, OnEnds, OnNodes, OnString
 from derive.notes import Notes, Uses, at, d, omega_1, omega_2, star
-from derive.proofs import Use
+from derive.proofs import CHANNEL, PLACE, POLE, Use
 from derive.theory import omega, x
 
 from ._energy import States
@@ -24,6 +24,7 @@ def split(notes: Notes, integrand: sp.Expr) -> Use:
 def greens_identity(notes: Notes, states: States, has_ends: bool = True) -> None:
     letters, fields = notes.letters, states.fields
     one, other = at(fields.wave, omega=omega_1), letters.function("chi", r"\chi", x)
+    letters.declare(other, [omega_2, CHANNEL, POLE])
     ones, others = at(fields.wave_all, omega=omega_1), letters.vector(other, r"\boldsymbol{\chi}")
     rho, share, B = (
         letters.function(*names, x) for names in (("rho", r"\rho"), ("rho_j", r"\rho_{j}"), ("boundary", "W"))
@@ -41,19 +42,24 @@ def greens_identity(notes: Notes, states: States, has_ends: bool = True) -> None
         "node-density", share, letters.dot(others, (letters.K + omega_1 * omega_2 * letters.M) * ones), beside=True
     )
     notes.define("boundary-term", B, omega_1 * one * fields.pull(other) - omega_2 * other * fields.pull(one))
-    first, second = {omega: omega_1}, {**fields.other(other, others), omega: omega_2}
+    first, second = {omega: omega_1}, fields.solution(notes, other, omega_2)
     notes.say("The boundary term changes by the product, both along a stretch and across a node:")
     uses: Uses = (
         "boundary-term",
         "density",
-        *(notes.use("helmholtz", at=which) for which in (first, second)),
+        notes.use("helmholtz", at=first),
+        notes.use("helmholtz", case=second),
         "wavenumber",
         "speed",
     )
     notes.prove("green-stretch", d(B, x), GAP * rho, *uses, place=OnString)
     jump = omega_1 * one * Jump(fields.pull(other)) - omega_2 * other * Jump(fields.pull(one))
-    notes.given("green-jump", Jump(B), jump, "boundary-term", "continuity", place=OnNodes)
-    uses = notes.use("load", omega_1 * ones, at=second), notes.use("load", -omega_2 * others, at=first), "node-density"
+    notes.prove("green-jump", Jump(B), jump, "boundary-term", "continuity", place=OnNodes)
+    uses = (
+        notes.use("load", omega_1 * ones, case=second),
+        notes.use("load", -omega_2 * others, at=first),
+        "node-density",
+    )
     notes.then("green-node", GAP * share * int(letters.loaded), *uses)
     inside, edge = letters.symbol("inside", r"I_{\mathrm{in}}", complex=True), OnEnds(at(B, x=0)) if has_ends else 0
     if has_ends:
@@ -74,7 +80,7 @@ def orthogonality(notes: Notes, states: States) -> None:
     letters, fields = notes.letters, states.fields
     rho, share, B, inside = (notes[label].left for label in ("density", "node-density", "boundary-term", "inside"))
     other = letters.function("chi", r"\chi", x)
-    two = letters.function("u_second", r"\breve{u}_{2}", x)
+    two = letters.declare(letters.function("u_second", r"\breve{u}_{2}", x), [omega_2, CHANNEL])
     twos = letters.vector(two, r"\breve{\mathbf{q}}_{2}")
     one, ones, Z, c = at(fields.wave, omega=omega_1), at(fields.wave_all, omega=omega_1), letters.Z, letters.c
     notes.section("Orthogonality")
@@ -114,11 +120,13 @@ def orthogonality(notes: Notes, states: States) -> None:
 
     a1, b1 = (at(amplitude, omega=omega_1) for amplitude in (fields.outgoing, fields.incoming))
     a2, b2 = (letters.symbol(f"{name}_2", rf"\{name}_{{2}}", complex=True) for name in ("alpha", "beta"))
+    for amplitude in (a2, b2):
+        letters.declare(amplitude, [omega_2, PLACE, CHANNEL])
     out, back = a1 * star(a2), b1 * star(b2)
     beat = at(letters.k, omega=omega_1) - at(letters.k, omega=omega_2)
     waves = (
         notes.use("tail", at={omega: omega_1}),
-        notes.use("tail", at={fields.wave: two, fields.outgoing: a2, fields.incoming: b2, omega: omega_2}),
+        notes.use("tail", case=fields.solution(notes, two, omega_2, a2, b2)),
     )
     notes.say("On an open end, waves that go opposite ways cancel from the product:")
     density = 2 * letters.mu * omega_1 * omega_2 * (out * exp(I * beat * x) + back * exp(-I * beat * x))
@@ -145,6 +153,8 @@ def orthogonality(notes: Notes, states: States) -> None:
     uses = notes.use("reciprocity", I / (2 * omega_1**2)), "tail-boundary"
     notes.prove("unitary", OnEnds(Z * out), OnEnds(Z * back), *uses, where=sp.Eq(omega_1, omega_2), real=True)
     sent, same = letters.symbol("Z_sent", r"Z_{\pm}", positive=True), letters.symbol("same_end", r"\delta_{12}")
+    for letter in (sent, same):
+        letters.declare(letter, [CHANNEL])
     notes.say(
         "Let each solution be the response to a unit wave along one end: $+$ from the left, or $-$ from the right. "
         "Write $<Z_sent>$ for the impedance of that end, and $<same_end>$ for 1 if the two come along the same end and "
@@ -166,7 +176,7 @@ def normal_modes(notes: Notes) -> None:
     """On a closed string there is no boundary term."""
     notes.result("orthogonality of the modes")
     notes.say("So two modes of different frequencies are orthogonal:")
-    notes.prove("orthogonality", notes["inside"].left, 0, notes.use("green", 1 / GAP))
+    notes.prove("orthogonality", notes["inside"].left, 0, notes.use("green", 1 / GAP), where=sp.Ne(omega_1, omega_2))
     if notes.letters.lossless:
         notes.say(
             r"With no loss, the conjugate of a mode is a mode too, at $\omega_{2} = \omega_{1}^{*}$. For that pair "

@@ -9,18 +9,19 @@ from sympy import I, exp, oo, pi
 
 from derive.algebra import Inner, Inside, OnEnds, OnNodes, OnPoles, OnString, Pair
 from derive.notes import Letters, Notes, Uses, at, d, omega_1, omega_2, omega_n, star, time, y
+from derive.proofs import POLE, Case
 from derive.theory import elements as el
 from derive.theory import omega, x
 
 from ._energy import States
 from ._expansion import FREQUENCIES, overlap_with, sources
-from ._motion import Fields
+from ._motion import WAVE_LETTERS, Fields
 from ._orthogonality import split
 
 
 def mode_letters(letters: Letters) -> tuple[Any, Any, Any]:
     """The mode, its vector at a node, and ⟨Φ,Ψ⟩."""
-    mode = letters.function("phi", r"\phi", x)
+    mode = letters.declare(letters.function("phi", r"\phi", x), [POLE])
     states = (letters.function(name, rf"\{name}", x) for name in ("Phi", "Psi"))
     return mode, letters.vector(mode, r"\boldsymbol{\phi}"), Inner(*states)
 
@@ -29,13 +30,14 @@ def modes(notes: Notes, states: States, closed: bool) -> None:
     letters, fields = notes.letters, states.fields
     mode, vector, norm = mode_letters(letters)
     absorbing = letters.function("psi", r"\psi", x)
+    resonance = fields.solution(notes, mode, omega_n, at(fields.outgoing, omega=omega_n), sp.S.Zero)
     notes.section("Resonant modes")
     notes.result("absorbing mode is the conjugate")
     if closed:
         notes.say(r"A resonance is a frequency $\omega_{n} \neq 0$ with a solution $<phi>$ that suits both ends. Put")
         notes.define("absorbing", absorbing, star(mode))
     else:
-        _outgoing(notes, fields, mode, absorbing)
+        _outgoing(notes, fields, resonance, absorbing)
     notes.say("As states they are")
     notes.define("mode-state", norm.args[0], Pair(mode, omega_n * mode))
     notes.define("absorbing-state", norm.args[1], Pair(absorbing, star(omega_n) * absorbing), beside=True)
@@ -45,7 +47,7 @@ def modes(notes: Notes, states: States, closed: bool) -> None:
             ("absorbing-eigenvalue", norm.args[1], absorbing, star(omega_n), True),
         ):
             values = states.values(states.harmonic(field, field, frequency))
-            helmholtz = notes.use("helmholtz", at={fields.wave: mode, omega: omega_n}, conjugated=conjugated)
+            helmholtz = notes.use("helmholtz", case=resonance, conjugated=conjugated)
             uses: Uses = *(notes.use(name, at=values) for name in ("operator", "acceleration")), helmholtz, "wavenumber"
             own = ("absorbing-state", "absorbing") if conjugated else ("mode-state",)
             notes.prove(label, states.P(state), frequency * state, *own, *uses, place=OnString, beside=conjugated)
@@ -70,13 +72,14 @@ def modes(notes: Notes, states: States, closed: bool) -> None:
         _without_tails(notes, fields, density, shares)
 
 
-def _outgoing(notes: Notes, fields: Fields, mode: Any, absorbing: Any) -> None:
-    k = at(notes.letters.k, omega=omega_n)
+def _outgoing(notes: Notes, fields: Fields, resonance: Case, absorbing: Any) -> None:
+    k, mode = at(notes.letters.k, omega=omega_n), mode_letters(notes.letters)[0]
     notes.say(
         r"A resonance is a frequency $\omega_{n} \neq 0$ at which there is a solution $<phi>$ with no incoming wave. "
         "On each open end, measuring $x$ outwards,"
     )
-    notes.given("mode-tail", mode, at(fields.outgoing, omega=omega_n) * exp(I * k * x), "tail", place=OnEnds)
+    wave = at(fields.outgoing, omega=omega_n) * exp(I * k * x)
+    notes.prove("mode-tail", mode, wave, notes.use("tail", case=resonance), place=OnEnds)
     notes.prove("radiation", d(mode, x), I * k * mode, "mode-tail", place=OnEnds, beside=True)
     notes.say(r"Its conjugate is the absorbing mode, which belongs to $\omega_{n}^{*}$ and has only incoming waves:")
     notes.define("absorbing", absorbing, star(mode))
@@ -102,7 +105,12 @@ def _without_tails(notes: Notes, fields: Fields, density: sp.Expr, shares: sp.Ex
 
 
 def norm_as_residue(notes: Notes, states: States) -> None:
-    letters, (_, _, norm) = notes.letters, mode_letters(notes.letters)
+    with notes.about("one open end"):
+        _norm_as_residue(notes, states)
+
+
+def _norm_as_residue(notes: Notes, states: States) -> None:
+    letters, (mode, _, norm) = notes.letters, mode_letters(notes.letters)
     B, inside = notes["boundary-term"].left, notes["inside"].left
     wave, other = at(states.fields.wave, omega=omega_1), letters.function("chi", r"\chi", x)
     defect, pull = letters.function("defect", r"\mathcal{D}", omega), states.fields.pull
@@ -115,7 +123,10 @@ def norm_as_residue(notes: Notes, states: States) -> None:
         D=(D := at(defect, omega=omega_1)),
     )
     notes.given("defect", sp.Subs(pull(wave), x, 0), I * omega_1 * letters.Z * at(wave, x=0) - D)
-    notes.given("no-defect", sp.Subs(pull(other), x, 0), I * omega_2 * letters.Z * at(other, x=0), beside=True)
+    case = notes.case_here({mode: other, omega_n: omega_2}, place=OnEnds)
+    radiation = notes.use("radiation", letters.T, case=case, at={x: 0})
+    outgoing = I * omega_2 * letters.Z * at(other, x=0)
+    notes.prove("no-defect", sp.Subs(pull(other), x, 0), outgoing, radiation, *WAVE_LETTERS, beside=True)
     uses = (
         "boundary-term",
         notes.use("defect", -omega_2 * at(other, x=0)),
@@ -235,9 +246,18 @@ def rigid_motion(notes: Notes) -> None:
         letters.symbol(*names)
         for names in (("m_all", r"m_{\mathrm{all}}"), ("f_all", r"f_{\mathrm{all}}"), ("g_all", r"g_{\mathrm{all}}"))
     )
-    notes.say(
+    text = (
         r"Nothing holds or drags this string, so $\omega = 0$ is a double pole, and it moves as one mass $<m_all>$. "
         "Let $<f_all>$ and $<g_all>$ be its displacement and velocity at the start, each summed over all that mass:"
     )
-    motion = el.rigid_motion().xreplace({el.M: mass, el.f: mean, el.g: momentum, el.t: time})
+    lag = sp.S.Zero
+    if not letters.lossless:
+        lag = letters.symbol("m_lag", r"m_{\mathrm{lag}}")
+        text = (
+            r"Nothing holds or drags this string, so $\omega = 0$ is a double pole. What hangs on a dashpot lags "
+            r"behind. So at low frequency the whole moves as a mass $<m_all> - \mathrm{i} \omega <m_lag>$, on which "
+            r"the data acts as a force $<g_all> - \mathrm{i} \omega <f_all>$:"
+        )
+    notes.say(text)
+    motion = el.rigid_motion().xreplace({el.M: mass, el.lag: lag, el.f: mean, el.g: momentum, el.t: time})
     notes.cite("drift", letters.symbol("u_static"), motion, "the residue theorem", "forced-helmholtz")

@@ -7,8 +7,9 @@ from typing import Any
 
 import sympy as sp
 
-from derive.algebra import Dot, FirstAxis, SymmetricMatrix, is_zero, vector_function
+from derive.algebra import Dot, SymmetricMatrix, axis, component, is_zero, vector_function
 from derive.model import Chain, Problem
+from derive.proofs import PLACE, POLE, Declarations
 from derive.text import Looks, look, typeset
 from derive.theory import omega, x
 
@@ -24,6 +25,17 @@ _FIXED = {
     "omega_2": r"\omega_{2}",
     "omega_n": r"\omega_{n}",
 }
+
+
+def _variables() -> Declarations:
+    declared = Declarations()
+    for position in (x, y):
+        declared.declare(position, domain="real", is_variable=True, is_position=True)
+    declared.declare(time, domain="real", is_variable=True)
+    for frequency in (omega, omega_1, omega_2):
+        declared.declare(frequency, domain="real if said", is_variable=True)
+    declared.declare(omega_n, [POLE])
+    return declared
 
 
 class Letters:
@@ -51,7 +63,13 @@ class Letters:
         self._seen = {look(self._names.get(name) or name) for name in self._taken}
         self._given: dict[str, str] = {}
 
-        self.T, self.mu, self.c, self.Z = (self.symbol(name, positive=True) for name in ("T", "mu", "c", "Z"))
+        self.declared = _variables()
+        self.declare = self.declared.declare
+        for parameter in theirs.values():
+            self.declare(self.adopted.get(parameter, parameter), domain="real")
+        self.T, self.mu, self.c, self.Z = (
+            self.declare(self.symbol(name, positive=True), [PLACE]) for name in ("T", "mu", "c", "Z")
+        )
         self.k = self.function("k", "k", omega)
         laws = [node.law for chain in chains for node in chain.nodes]
         self.size = max(len(law.inertia) for law in laws)
@@ -68,7 +86,11 @@ class Letters:
         ]
         forms: list[Any] = self.scalars if self.size == 1 else matrices
         self.M, self.B, self.K = forms
-        self.axis = FirstAxis(self._name("axis", r"\mathbf{e}"), real=True) if self.size > 1 else sp.S.One
+        self.axis = axis(self._name("axis", r"\mathbf{e}"), 0) if self.size > 1 else sp.S.One
+        for letter in sp.Tuple(*self.scalars, *matrices).free_symbols:
+            self.declare(letter, [PLACE])
+        if self.size > 1:
+            self.declare(self.axis)
 
     def _name(self, name: str, shown: str | None) -> str:
         if name not in self._given:
@@ -100,10 +122,17 @@ class Letters:
             return first
         name = self._name(f"{first.func.__name__}_vector", shown)
         self._arguments[name] = self._arguments.get(first.func.__name__, first.args)
-        return vector_function(name, first.func)(*first.args)
+        vector = vector_function(name, first.func)(*first.args)
+        for part in (vector, *(component(vector, n, self.size) for n in range(1, self.size))):
+            self.declared.alike(part, first)
+        return vector
 
     def dot(self, first: sp.Expr, second: sp.Expr) -> sp.Expr:
         return first * second if self.size == 1 or second == 0 else Dot(first, second)
+
+    def usual_names(self) -> dict[str, str]:
+        """Each of our letters' names, with the one that it would have had if no parameter had taken that."""
+        return {unique: name for name, unique in self._given.items()}
 
     def shown(self, name: str) -> str:
         return self._names[self._given[name]]

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
 import sympy as sp
 
-from derive.proofs import Kind, Line, Use
+from derive.proofs import Case, Kind, Line, Use
 from derive.text import Looks, latex
 from derive.theory import omega
 
@@ -34,6 +36,8 @@ THEOREMS = (
     "Chebyshev's recurrence",
     "the complex logarithm",
     "Lambert's W function",
+    "superposition",
+    "induction on the nodes",
 )
 
 
@@ -83,6 +87,32 @@ class Notes:
         self.closed_forms: list[str] = []
         self._behind: dict[str, tuple[str, ...]] = {}
         self.prefix, self.title, self._result = "", "", ""
+        self._subject: tuple[str, ...] = ()
+
+    @contextmanager
+    def about(self, subject: str) -> Iterator[None]:
+        """The lines written meanwhile are about one thing, and only other lines about it may use them."""
+        before = self._subject
+        self._subject = (*before, subject)
+        yield
+        self._subject = before
+
+    def case(self, values: dict[Any, Any]) -> Case:
+        """Declare that some letters are a special case of others."""
+        self.letters.declared.cases.append(case := Case(values))
+        return case
+
+    def case_here(self, values: dict[Any, Any], operators: Any = None, place: Any = None, part: str = "") -> Case:
+        """Declare what the general letters and operators are in the present subject, or at one place in it."""
+        subject = (*self._subject, part) if part else self._subject
+        self.letters.declared.cases.append(case := Case(values, operators or {}, place, subject))
+        return case
+
+    def part(self, prefix: str) -> Notes:
+        """The same notes, in which a plain label is first looked for among the lines with this prefix."""
+        part = copy(self)
+        part.prefix = prefix
+        return part
 
     def section(self, title: str, level: int = 1) -> None:
         self.sections.append(Section(title, level))
@@ -124,6 +154,7 @@ class Notes:
         public = {key: options.pop(key) for key in ("where", "theorem") if key in options}
         private = {f"_{key}": value for key, value in options.items()}
         private |= {"_hints": hints, "_size": self.letters.size, "_result": self._result, "_looks": self.letters.looks}
+        private |= {"_subject": self._subject, "_declared": self.letters.declared}
         behind = (found for hint in hints for found in self._behind.get(hint.label, (hint.label,)))
         private["_rests_on"] = tuple(dict.fromkeys(behind))
         line = Line(self.prefix + label, kind, sp.S(left), sp.S(right), **public, **private)
@@ -137,10 +168,13 @@ class Notes:
             items.append(Display([line]))
         return line
 
-    def given(self, label: str, left: Any, right: Any, *uses: Any, **options: Any) -> Line:
-        return self._add("given", label, left, right, uses, **options)
+    def given(self, label: str, left: Any, right: Any, **options: Any) -> Line:
+        """A law, a condition or an ansatz. It cites nothing: what restates an earlier line is proved from it."""
+        return self._add("given", label, left, right, (), **options)
 
     def define(self, label: str, left: Any, right: Any, *uses: Any, **options: Any) -> Line:
+        if left.is_Symbol or isinstance(left, sp.core.function.AppliedUndef):
+            self.letters.declared.define(left, sp.S(right))
         return self._add("definition", label, left, right, uses, **options)
 
     def prove(self, label: str, left: Any, right: Any, *uses: Any, **options: Any) -> Line:

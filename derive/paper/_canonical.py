@@ -32,3 +32,5 @@ ANCHORED_MASS = Problem(
 )
 
 PROBLEMS = {"mass-spring": MASS_SPRING, "anchored mass": ANCHORED_MASS}
+# How the labels of each one's lines begin.
+PREFIXES = {"mass-spring": "spring:", "anchored mass": "anchored:"}

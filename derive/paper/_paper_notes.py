@@ -12,7 +12,7 @@ from derive.notes import Notes, at, time
 from derive.theory import omega, x
 
 from . import _printed
-from ._canonical import ANCHORED_MASS, MASS_SPRING
+from ._canonical import ANCHORED_MASS, MASS_SPRING, PREFIXES
 
 
 def _discrete(course: Course) -> None:
@@ -48,20 +48,48 @@ def _errors(course: Course) -> None:
     notes, letters, u = course.notes, course.notes.letters, course.fields.u
     notes.section("Errors")
     notes.say(
-        "The standard solution shares no formula with the expansions. On each stretch it writes the motion as two "
-        "travelling waves, which leaves an ordinary differential equation for the mass:"
+        "The standard solution shares no formula with the expansions. On each stretch it solves [[wave-equation]] by "
+        "two travelling waves, which leaves an ordinary differential equation for the mass:"
     )
     waves = (
         letters.operator(name, look)(time - side * x / letters.c)
         for name, look, side in (("F_wave", "F", 1), ("H_wave", "H", -1))
     )
     standard = letters.function("u_standard", r"u_{\mathrm{std}}", x, time)
-    notes.given("standard", standard, sp.Add(*waves), "wave-equation")
+    notes.given("standard", standard, sp.Add(*waves))
     notes.say("At each time, measure the error of an expansion against it by")
     limits = letters.symbol("l", integer=True), 1, letters.symbol("N_x")
     ours, theirs = (at(e, x=letters.symbol("x_l")) for e in (u, standard))
     ratio = sp.sqrt(sp.Sum((ours - theirs) ** 2, limits)) / sp.sqrt(sp.Sum(theirs**2, limits))
     notes.define("error", letters.function("relative_error", r"\varepsilon", time), ratio)
+
+
+def _mass_on_a_spring(course: Course) -> None:
+    notes = course.notes
+    notes.section("A mass on a spring")
+    notes.say("A mass $M$ at $x = 0$ is held to the ground by a spring $k_{s}$.")
+    course.scattering(MASS_SPRING)
+    notes.say("The scatterer is symmetric, so the response to a wave from the right is the mirror image:")
+    sent = [
+        notes.letters.function(f"u_{word}", rf"\breve{{u}}_{{{mark}}}", x, omega)
+        for word, mark in (("minus", "-"), ("plus", "+"))
+    ]
+    notes.given("mirror", sent[0], at(sent[1], x=-x))
+    notes.section("The cancellation in full", 2)
+    course.cancellation()
+    notes.section("Resonances of the mass and spring", 2)
+    course.resonances()
+    _printed.mass_spring(notes)
+
+
+def _anchored_mass(course: Course) -> None:
+    notes = course.notes
+    notes.section("A mass next to an anchor")
+    notes.say("Now the mass at $x = 0$ has no spring.")
+    course.scattering(ANCHORED_MASS)
+    notes.section("Resonances of the anchored mass", 2)
+    course.resonances()
+    _printed.anchored_mass(notes)
 
 
 @cache
@@ -78,30 +106,10 @@ def paper_notes() -> Notes:
     notes.section("The free string")
     course.dalembert()
 
-    notes.prefix, notes.title = "spring:", "mass-spring"
-    notes.section("A mass on a spring")
-    notes.say("A mass $M$ at $x = 0$ is held to the ground by a spring $k_{s}$.")
-    course.scattering(MASS_SPRING)
-    notes.say("The scatterer is symmetric, so the response to a wave from the right is the mirror image:")
-    sent = [
-        notes.letters.function(f"u_{word}", rf"\breve{{u}}_{{{mark}}}", x, omega)
-        for word, mark in (("minus", "-"), ("plus", "+"))
-    ]
-    notes.given("mirror", sent[0], at(sent[1], x=-x))
-    notes.section("The cancellation in full", 2)
-    course.cancellation()
-    notes.section("Resonances of the mass and spring", 2)
-    course.resonances()
-    _printed.mass_spring(notes)
-
-    notes.prefix, notes.title = "anchored:", "anchored mass"
-    notes.section("A mass next to an anchor")
-    notes.say("Now the mass at $x = 0$ has no spring.")
-    course.scattering(ANCHORED_MASS)
-    notes.section("Resonances of the anchored mass", 2)
-    course.resonances()
-    _printed.anchored_mass(notes)
-
+    for title, write in (("mass-spring", _mass_on_a_spring), ("anchored mass", _anchored_mass)):
+        notes.prefix, notes.title = PREFIXES[title], title
+        with course.about_problem():
+            write(course)
     notes.prefix = notes.title = ""
     _errors(course)
     return notes

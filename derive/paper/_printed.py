@@ -20,7 +20,7 @@ def _claim(notes: Notes, name: str, label: str, printed: sp.Expr) -> None:
     line = notes[label]
     notes.result(f"printed {name}")
     uses = (known.label for known in notes.definitions_behind(line.right, printed))
-    notes.prove(f"printed {name}", line.left, printed, label, *uses, hidden=True, real=line._real)
+    notes.prove(f"printed {name}", line.left, printed, label, *uses, hidden=True, real=line._real, where=line.where)
 
 
 def general(course: Course) -> None:

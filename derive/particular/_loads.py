@@ -45,7 +45,8 @@ class _Element:
                 for look, index in zip(shown, indices, strict=True)
             ]
         own = [(f"inner_{mark}_{n}", look) for n, look in enumerate(shown, 1)]
-        self.places = [lagrange_letters(self.letters)[-1], *(self.letters.function(*pair, time) for pair in own)]
+        inner = (self.letters.declare(self.letters.function(*pair, time), is_coordinate=True) for pair in own)
+        self.places = [lagrange_letters(self.letters)[-1], *inner]
         breves = (
             (
                 f"{name}_breve",
@@ -88,7 +89,7 @@ class _Element:
             + stiffness * vector
         )
         for n, (place, force) in enumerate(zip(self.places, forces, strict=True)):
-            use = notes.use("lagrange", 1, at={**own, coordinate: place})
+            use = notes.use("lagrange", 1, case=notes.case_here({**own, coordinate: place}, place=OnNodes))
             pull = Jump(self.fields.pull(self.fields.u)) * int(not n)
             notes.prove(f"{tag}-motion-{n}", _gathered(force), pull, use, *labels, **self.options)
         self.say("At one frequency, put")
@@ -104,8 +105,10 @@ class _Element:
         return equations
 
     def load(self, name: str) -> Fraction:
-        notes, tag, equations = self.notes, self.tag, self.equations(name)
-        load, wave = load_of(self.node), self.fields.wave
+        notes, tag = self.notes, self.tag
+        with notes.about(tag):
+            equations = self.equations(name)
+        load = load_of(self.node)
         P, Q = (
             self.letters.function(f"{a}_{self.mark or 1}", a + f"_{{{self.mark}}}" * bool(self.mark), omega)
             for a in "PQ"
@@ -116,6 +119,13 @@ class _Element:
             notes.define(f"{tag}-{a}", letter, tidy(value), beside=a == "P", hidden=self.hidden).label
             for a, letter, value in (("Q", Q, scale), ("P", P, pull))
         )
+        with notes.about(tag):
+            self._eliminate(equations, Fraction(P, Q, labels))
+        return Fraction(P, Q, labels, tag)
+
+    def _eliminate(self, equations: list[str], fraction: Fraction) -> None:
+        notes, tag, (P, Q, labels, _) = self.notes, self.tag, fraction
+        load, wave = load_of(self.node), self.fields.wave
         solvable = len(equations) <= 1 + _SOLVED and all(entrywise(el.load(), self.node.law).diagonal())
         if solvable:
             solved = [
@@ -136,7 +146,6 @@ class _Element:
             uses = [notes.use(label, -part) for label, part in zip(equations, load.vector(), strict=True)]
         self.say("and leaves the law that the string feels. Its load is $<ratio>$:", ratio=P / Q)
         notes.prove(f"{tag}-load", Q * Jump(self.fields.pull(wave)), P * wave, *uses, *labels, **self.options)
-        return Fraction(P, Q, labels)
 
 
 def _gathered(force: sp.Expr) -> sp.Expr:

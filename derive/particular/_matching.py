@@ -7,7 +7,10 @@ from typing import Any
 import sympy as sp
 from sympy import I, exp
 
-from derive.notes import at, d
+from derive.algebra import Jump, OnNodes
+from derive.general import Fields
+from derive.notes import at, d, time
+from derive.proofs import Case
 from derive.theory import omega, x
 
 from ._setting import Setting
@@ -81,9 +84,27 @@ def solve_coefficients(
     )
 
 
-def direct(setting: Setting) -> None:
+def _at_the_node(setting: Setting, fields: Fields, inside: Any, outside: Any) -> Case:
+    """The general letters at the outer node, where the solution is one piece on each side."""
+    node, fraction = setting.nodes[-1].at, setting.fraction(-1)
+
+    def on_side(e: sp.Expr, piece: Any, j: int) -> sp.Expr:
+        harmonic = piece * exp(-I * omega * time)
+        values = {fields.wave: piece, fields.u: harmonic, setting.letters.T: setting.wave(j).tension}
+        return sp.Subs(e.xreplace(values), x, node)
+
+    def jump(e: sp.Expr) -> sp.Expr:
+        return setting.side * (on_side(e, inside, -2) - on_side(e, outside, -1))
+
+    values = {letter: setting.law_at(-1, letter) for letter in setting.letters.scalars if letter != 0}
+    return setting.notes.case_here(
+        values, {Jump: jump, fields.wave.func: lambda *_: at(inside, x=node)}, OnNodes, fraction.element
+    )
+
+
+def direct(setting: Setting, fields: Fields) -> None:
     notes, letters, side = setting.notes, setting.letters, setting.side
-    t, node, (P, Q, loads) = coefficient_letters(setting)[1], setting.nodes[-1].at, setting.fraction(-1)
+    t, node, (P, Q, loads, element) = coefficient_letters(setting)[1], setting.nodes[-1].at, setting.fraction(-1)
     near, far = setting.wave(-1), setting.wave(-2)
     (inside, within), (outside, beyond) = pieces(setting, "u", r"\breve{u}")
     if setting.far_open:
@@ -95,13 +116,18 @@ def direct(setting: Setting) -> None:
         slope = omega * far.Z * size.fdiff()
     notes.result("matching conditions")
     notes.say(f"Send a unit wave in from the {'left' if side > 0 else 'right'}. {words}")
-    notes.given("ansatz-near", outside, sp.Add(*outer_waves(setting)), "helmholtz", where=beyond)
-    notes.given("ansatz-far", inside, field, "helmholtz", where=within)
-    notes.say("At the node the string is whole, and obeys its law:")
+    notes.given("ansatz-near", outside, sp.Add(*outer_waves(setting)), where=beyond)
+    notes.given("ansatz-far", inside, field, where=within)
+    for word, piece, wave, where in (("near", outside, near, beyond), ("far", inside, far, within)):
+        helmholtz = d(piece, x, 2), -(wave.k**2) * piece
+        notes.prove(f"ansatz-{word}-solves", *helmholtz, f"ansatz-{word}", where=where, hidden=True)
+    notes.say("Both solve [[helmholtz]]. At the node the string is whole, and obeys its law:")
     slopes = [wave.tension * sp.Subs(d(piece, x), x, node) for wave, piece in ((far, inside), (near, outside))]
-    notes.given("whole", at(outside, x=node), at(inside, x=node), "continuity")
-    law = next((label.removesuffix("Q") + "load" for label in loads if label.endswith("-Q")), "load")
-    notes.given("balanced", Q * side * (slopes[0] - slopes[1]), P * at(inside, x=node), law)
+    here = _at_the_node(setting, fields, inside, outside)
+    continuity = notes.use("continuity", -side * exp(I * omega * time), case=here)
+    notes.prove("whole", at(outside, x=node), at(inside, x=node), continuity)
+    law = [notes.use(f"{element}-load", 1, case=here)] if element else [notes.use("load", 1, case=here), *loads]
+    notes.prove("balanced", Q * side * (slopes[0] - slopes[1]), P * at(inside, x=node), *law)
     notes.say("Putting the waves in gives a linear system:")
     incident, reflected = outer_waves(setting, node)
     ansatz = "ansatz-near", "ansatz-far"

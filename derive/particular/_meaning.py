@@ -11,7 +11,7 @@ from derive.notes import at, d, omega_1, omega_2, star
 from derive.theory import omega, still_frequencies, x
 
 from ._matching import coefficient_letters, is_direct
-from ._setting import Setting, with_numbers
+from ._setting import Setting, is_finite_with, with_numbers
 
 
 def _behind(setting: Setting, *labels: str) -> list[str]:
@@ -64,7 +64,7 @@ def special_frequencies(setting: Setting, values: dict[sp.Symbol, tuple[sp.Expr,
         notes.prove(
             f"special-{n + 1}-zero", at(coefficient, omega=own), 0, line, label, *uses, beside=True, hidden=hidden
         )
-        if values and frequency.free_symbols and not hidden:
+        if frequency.free_symbols and is_finite_with(frequency, values) and not hidden:
             shown, value, uses_values = with_numbers(frequency, values)
             notes.prove(f"special-{n + 1}-numbers", own, shown, label, *uses_values)
             close(setting, f"special-{n + 1}-value", shown, value)

@@ -7,13 +7,14 @@ from typing import Any
 import sympy as sp
 from sympy import I, exp, pi
 
+from derive.algebra import Inside, OnNodes
 from derive.general import mode_letters
 from derive.notes import at, d, omega_n, star
 from derive.theory import hidden_factor, omega, x
 
 from ._matching import coefficient_letters, is_direct, pieces, standing_wave
 from ._meaning import close
-from ._setting import Setting, with_numbers
+from ._setting import Setting, is_finite_with, mode_at_node, with_numbers
 
 Values = dict[sp.Symbol, tuple[sp.Expr, str]]
 
@@ -48,11 +49,7 @@ def _solve_polynomial(setting: Setting, coefficients: list[sp.Expr], values: Val
         notes.closed_forms.append(notes.define(f"pole-{n}", poles[mark], root).label)
         notes.prove(f"pole-{n}-is-a-root", at(D, omega=poles[mark]), 0, f"pole-{n}", *uses, beside=True)
     mark, root = next(iter(roots.items()))
-    if (
-        values
-        and root.free_symbols <= values.keys()
-        and not root.xreplace({s: v for s, (v, _) in values.items()}).has(sp.zoo, sp.nan)
-    ):
+    if is_finite_with(root, values):
         shown, value, labels = with_numbers(root, values)
         notes.say("With the numbers,")
         notes.prove("pole-numbers", poles[mark], shown, "pole-1", *labels)
@@ -200,7 +197,7 @@ def resonances(setting: Setting, values: Values) -> bool:
         if closed
         else "Waves can leave with none coming in only where the denominator of $<r>$ vanishes:"
     )
-    notes.given("condition", at(D, omega=omega_n), 0, "denominator" if closed else "reflection")
+    notes.given("condition", at(D, omega=omega_n), 0)
     if closed:
         _bare_ends(setting)
     elif len(coefficients) in (2, 3):
@@ -239,14 +236,24 @@ def direct_normalisation(setting: Setting) -> None:
             beside=word == "near" and setting.far_open,
         )
     share: Any = at(setting.load(-1).normalisation() / setting.fraction(-1).Q ** 2, omega=omega_n)
+    mode, ends = mode_letters(letters)[0], [setting.nodes[0].at, node][::-side]
+
+    def along(e: sp.Expr) -> sp.Expr:
+        there = e.xreplace({mode: inside, letters.T: far.tension, letters.mu: far.density})
+        return sp.S.Zero if setting.far_open else sp.Integral(there, (x, *ends))
+
+    def at_nodes(e: sp.Expr) -> sp.Expr:
+        return mode_at_node(setting, -1, e, 1 / at(setting.fraction(-1).Q, omega=omega_n))
+
+    general = notes.use("normalisation-inside", case=notes.case_here({}, {Inside: along, OnNodes: at_nodes}))
+    uses = general, *setting.fraction(-1).labels
     if setting.far_open:
         notes.say("Only the node lies inside the structure, so [[normalisation-inside]] is just its share:")
-        notes.given("normalisation", norm, share, "normalisation-inside")
+        notes.prove("normalisation", norm, share, *uses)
         return
     notes.say("In [[normalisation-inside]] the squares of the sine and the cosine add up to 1:")
     density = far.tension * d(inside, x) ** 2 + far.density * omega_n**2 * inside**2
-    ends = [setting.nodes[0].at, node][::-side]
-    notes.given("normalisation-integral", norm, sp.Integral(density, (x, *ends)) + share, "normalisation-inside")
+    notes.prove("normalisation-integral", norm, sp.Integral(density, (x, *ends)) + share, *uses)
     notes.then(
         "normalisation", far.density * omega_n**2 * setting.length(1) / size**2 + share, "mode-far", *far.labels[:2]
     )

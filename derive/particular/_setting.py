@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import product
 from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 import sympy as sp
 
-from derive.algebra import Number
+from derive.algebra import Number, component, matrix_entry, sign, without_dots
+from derive.general import mode_letters
 from derive.model import Chain, Medium, Node, Problem, chain_of
-from derive.notes import Letters, Notes
+from derive.notes import Letters, Notes, at, omega_n
 from derive.theory import Load, load_of, omega
 
 # Longer chains are given their rule once, and a table.
@@ -29,11 +31,15 @@ class Wave(NamedTuple):
 
 
 class Fraction(NamedTuple):
-    """A node's load as P/Q, in letters. With no inner coordinates, P is κ and Q is 1."""
+    """A node's load as P/Q, in letters. With no inner coordinates, P is κ and Q is 1.
+
+    ``element`` names the lines that derive it from the element's own energies, if there are such.
+    """
 
     P: Any
     Q: Any
     labels: tuple[str, ...] = ()
+    element: str = ""
 
 
 def lettered_chain(problem: Problem, letters: Letters) -> Chain:
@@ -78,6 +84,15 @@ class Setting:
 
     def load(self, j: int) -> Load:
         return load_of(self.nodes[j])
+
+    def law_at(self, j: int, e: sp.Expr) -> sp.Expr:
+        """An expression in the general node's mass, dashpot and spring, with those of node j put in."""
+        letters, values = self.letters, {}
+        for general, form in zip((letters.M, letters.B, letters.K), self.nodes[j].law.forms, strict=True):
+            for row, column in product(range(letters.size), repeat=2) if general != 0 else ():
+                entry = matrix_entry(general, row, column) if letters.size > 1 else general
+                values[entry] = form[row][column] if max(row, column) < len(form) else sp.S.Zero
+        return without_dots(e, letters.size).xreplace(values)
 
     @property
     def definitions(self) -> list[str]:
@@ -138,10 +153,24 @@ class Setting:
         return known
 
 
+def mode_at_node(setting: Setting, j: int, e: sp.Expr, multiple: sp.Expr) -> sp.Expr:
+    """An expression in the mode's coordinates at any node, for node j, where they are a multiple of its shape."""
+    letters, vector = setting.letters, mode_letters(setting.letters)[1]
+    shape = [at(part, omega=omega_n) * multiple for part in setting.load(j).vector()]
+    shape += [sp.S.Zero] * (letters.size - len(shape))
+    return setting.law_at(j, e).xreplace({component(vector, n, letters.size): part for n, part in enumerate(shape)})
+
+
+def is_finite_with(e: sp.Expr, values: dict[sp.Symbol, tuple[sp.Expr, str]]) -> bool:
+    """Whether every letter has a number, and none of 0 is divided by."""
+    numbers = {s: number for s, (number, _) in values.items()}
+    return bool(values) and e.free_symbols <= values.keys() and not e.xreplace(numbers).has(sp.zoo, sp.nan, sp.oo)
+
+
 def with_numbers(e: sp.Expr, values: dict[sp.Symbol, tuple[sp.Expr, str]]) -> tuple[sp.Expr, sp.Expr, list[str]]:
     """A formula with its numbers put in but not combined, its value to six digits, and the lines that that uses."""
     used = {s: values[s] for s in sorted(e.free_symbols, key=str)}
-    value = sp.N(e.xreplace({s: number for s, (number, _) in used.items()}), 20)
-    real, imaginary = (sp.Rational(f"{float(part):.5e}") for part in sp.N(value, chop=True).as_real_imag())
+    parts = e.xreplace({s: number for s, (number, _) in used.items()}).as_real_imag()
+    real, imaginary = (sp.Rational(f"{part.evalf(20, maxn=2000):.5e}") if sign(part) else 0 for part in parts)
     shown = e.xreplace({s: Number(number, n) for n, (s, (number, _)) in enumerate(used.items())})
     return shown, real + sp.I * imaginary, [label for _, label in used.values()]

@@ -7,13 +7,15 @@ from typing import Any
 import sympy as sp
 from sympy import I, exp
 
-from derive.general import WAVE_LETTERS
-from derive.notes import d
+from derive.algebra import Inside, OnNodes, OnString
+from derive.general import WAVE_LETTERS, mode_letters
+from derive.notes import at, d, omega_n
+from derive.proofs import Case
 from derive.theory import Link, omega, x
 from derive.theory import elements as el
 
 from ._matching import coefficient_letters, outer_waves, solve_coefficients
-from ._setting import Setting
+from ._setting import Setting, mode_at_node
 
 
 def _across(state: tuple[Any, Any], theta: Any, Z: Any) -> sp.Matrix:
@@ -68,7 +70,7 @@ class Transfer:
         """Define the state past node j, counting from 0."""
         setting, notes, state, labels = self.setting, self.notes, self.state(j + 1), []
         before = self.states[-1] if j else self.start()
-        (P, Q, _), theta = setting.fraction(j), self.letter("theta", j + 1, r"\theta")
+        (P, Q, *_), theta = setting.fraction(j), self.letter("theta", j + 1, r"\theta")
         if j:
             phase = setting.wave(j).k * setting.length(j)
             labels.append(notes.define(f"phase-{j + 1}", theta, phase, hidden=not setting.short, beside=j > 1).label)
@@ -97,7 +99,7 @@ class Transfer:
             phi=sp.Symbol("phi"),
         )
         for j, state in enumerate(self.states):
-            (P, Q, _), before = setting.fraction(j), self.states[j - 1] if j else self.start()
+            (P, Q, *_), before = setting.fraction(j), self.states[j - 1] if j else self.start()
             node, stretch = Link(self.phases[j], setting.wave(j).Z if j else sp.S.One, P, Q).matrices()
             matrices = [node] * (P != 0 or Q != 1) + [stretch] * (j > 0)
             column = sp.ImmutableMatrix(before)
@@ -159,7 +161,7 @@ class Transfer:
         if len({(setting.nodes[j].law, setting.length(j), setting.media[j]) for j in range(1, count)}) > 1:
             return
         notes.result("a periodic row")
-        (P, Q, _), theta, Z = setting.fraction(1), self.phases[1], setting.wave(1).Z
+        (P, Q, *_), theta, Z = setting.fraction(1), self.phases[1], setting.wave(1).Z
         node, stretch = Link(theta, Z, P, Q).matrices()
         half_trace = self.letters.function("xi", r"\xi", omega)
         notes.say("Here every step is the same. With half the trace of its matrix,")
@@ -228,7 +230,7 @@ class Transfer:
             "that the field there is $<field>$. At the last node it must be some multiple $<B>$ of the state:",
             field=sp.Add(*outer_waves(setting)),
         )
-        notes.given("system-1", incident + reflected, amplitude * phi, "continuity")
+        notes.given("system-1", incident + reflected, amplitude * phi)
         notes.given("system-2", I * omega * setting.wave(-1).Z * (reflected - incident), amplitude * w)
         solve_coefficients(setting, amplitude, (phi, w), ["system-1", "system-2"], 1)
         if setting.far_open:
@@ -243,7 +245,7 @@ class Transfer:
             right = sp.powsimp(notes["inner-amplitude"].right * gain * phase, combine="exp")
             notes.prove("transmission", t, right, notes.use("leaving", phase), "inner-amplitude", beside=True)
 
-    def normalisation(self, norm: sp.Expr) -> None:
+    def normalisation(self) -> None:
         """⟨Φ,Ψ⟩ as a running sum, in the scale of each state."""
         setting, notes, letters = self.setting, self.notes, self.letters
         field, (phi, w) = notes["carried"].left, self.state("j-1")
@@ -287,4 +289,37 @@ class Transfer:
         else:
             notes.say("Scale the mode to be 1 at the last node. Then, at a resonance,")
         scale = self._gain() if setting.chain.closed else self.states[-1][0]
-        notes.given("normalisation", norm, total / scale**2, "rule-norm")
+        norm = mode_letters(letters)[2]
+        if not setting.short:
+            notes.cite("normalisation", norm, total / scale**2, "induction on the nodes", "rule-norm")
+            return
+        general = notes.use("normalisation-inside", case=self._mode(scale))
+        definitions = [
+            line.label for line in notes.definitions_behind(total) if line.label.startswith(notes.prefix + "norm-")
+        ]
+        notes.prove(
+            "normalisation", norm, at(total / scale**2, omega=omega_n), general, *definitions, *setting.definitions
+        )
+
+    def _mode(self, scale: sp.Expr) -> Case:
+        """The mode on each stretch and at each node: the state, times the Q that are still to come, over its scale."""
+        setting, letters = self.setting, self.letters
+        count, mode = len(self.states), mode_letters(letters)[0]
+
+        def factor(first: int) -> sp.Expr:
+            return at(sp.Mul(*(setting.fraction(j).Q for j in range(first, count))) / scale, omega=omega_n)
+
+        def along(e: sp.Expr) -> sp.Expr:
+            total = sp.S.Zero
+            for j in range(1, count):
+                wave = setting.wave(j)
+                field = at(_across(self.states[j - 1], wave.k * x, wave.Z)[0], omega=omega_n) * factor(j)
+                there = e.xreplace({mode: field, letters.T: wave.tension, letters.mu: wave.density})
+                total += sp.Integral(there, (x, 0, setting.length(j)))
+            return total
+
+        def at_nodes(e: sp.Expr) -> sp.Expr:
+            multiples = (at(self.arriving[j], omega=omega_n) * factor(j + 1) for j in range(count))
+            return sp.Add(*(mode_at_node(setting, j, e, multiple) for j, multiple in enumerate(multiples)))
+
+        return self.notes.case_here({}, {OnString if setting.chain.closed else Inside: along, OnNodes: at_nodes})

@@ -2,17 +2,25 @@
 
 from ._claim_text import AT_RESONANCES, Claim, read_claim, result_named
 from ._claims import Outcome, prove_claim
+from ._declarations import CHANNEL, PLACE, POLE, Case, Declarations, letters_in, name_of
 from ._line import Kind, Line, Use
 from ._prover import follows, obligations
 
 __all__ = [
     "AT_RESONANCES",
+    "CHANNEL",
+    "PLACE",
+    "POLE",
+    "Case",
     "Claim",
+    "Declarations",
     "Kind",
     "Line",
     "Outcome",
     "Use",
     "follows",
+    "letters_in",
+    "name_of",
     "obligations",
     "prove_claim",
     "read_claim",

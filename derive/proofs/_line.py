@@ -10,6 +10,8 @@ import sympy as sp
 
 from derive.text import Looks, latex
 
+from ._declarations import Case, Declarations
+
 Kind = Literal["given", "definition", "proved", "cited", "approximation"]
 
 
@@ -17,8 +19,9 @@ Kind = Literal["given", "definition", "proved", "cited", "approximation"]
 class Use:
     """How a proof uses an earlier line. These are hints: a wrong one can only make the proof fail.
 
-    The line is taken ``at`` some values of its variables, and perhaps conjugated. It then rewrites its left side as
-    its right, unless it is subtracted so many ``times`` (integrated ``over`` a range), or ``solved`` for an unknown.
+    The line is taken in a declared ``case``, ``at`` some values of its variables, and perhaps conjugated. It then
+    rewrites its left side as its right, unless it is subtracted so many ``times`` (integrated ``over`` a range), or
+    ``solved`` for an unknown.
     """
 
     label: str
@@ -27,6 +30,7 @@ class Use:
     conjugated: bool = False
     over: tuple[Any, ...] = ()
     solved: bool = False
+    case: Case | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +54,16 @@ class Line:
     _continues: bool = field(default=False, repr=False)
     # The kind of place at which it holds, as the Total that runs over such places.
     _place: Any = field(default=None, repr=False)
+    # What it is about, from the broadest down, if not any string: one problem, say, and one of its elements.
+    _subject: tuple[str, ...] = field(default=(), repr=False)
     # Whether it needs the frequencies, and any motion in time, to be real.
     _real: bool = field(default=False, repr=False)
-    # What it holds for any value of, besides position, time and frequency.
+    # What it holds for any value of, besides the declared variables.
     _variables: tuple[Any, ...] = field(default=(), repr=False)
     _unknowns: tuple[Any, ...] = field(default=(), repr=False)
     _size: int = field(default=1, repr=False)
     _result: str = field(default="", repr=False)
+    _declared: Declarations = field(default_factory=Declarations, repr=False)
     _looks: Looks = field(default_factory=Looks, repr=False)
 
     @property

@@ -3,7 +3,7 @@
 from ._checks import Check, Misprint, Verification, decimal, measure
 from ._claims import check_claim
 from ._cross_checks import CrossChecks
-from ._line_checks import line_checks
+from ._line_checks import line_checks, own_line_checks, theorem_checks
 from ._manuscript import check_manuscript, review
 from ._verify import TITLE, compare_solutions, expansion_for, solution_checks, verify
 
@@ -20,7 +20,9 @@ __all__ = [
     "expansion_for",
     "line_checks",
     "measure",
+    "own_line_checks",
     "review",
     "solution_checks",
+    "theorem_checks",
     "verify",
 ]

@@ -25,6 +25,7 @@ from numerics.base import (
 )
 from numerics.frequency import coefficients, scattering
 from numerics.poles import Resonances, resonances
+from numerics.trials import printed_kernel
 
 from ._checks import Check, Pairs, measure
 
@@ -156,14 +157,7 @@ class CrossChecks:
             yield kernel(pole)[0], -pole / (sum(z * green(pole + z) for z in circle) / points)
 
     def _printed(self, expressions: list[sp.Expr], working: int, *more: sp.Symbol) -> kernels.Kernel:
-        """A kernel for the right sides of some lines, from the definitions that are printed with them."""
-        notes, problem = self.derivation._notes, self.derivation.problem
-        letters, (plain, definitions) = notes.letters, notes.evaluable(*expressions)
-        values = {letters.adopted.get(s, s): problem.parameters[s] for s in problem._symbols()}
-        values |= {letters.T: problem._value(problem.tension), letters.mu: problem._value(problem.density)}
-        values = {s: value for s, value in values.items() if s not in dict(definitions)}
-        kernel = precise_kernel([omega, *more, *values], plain, working, definitions)
-        return lambda *arguments: kernel(*arguments, *values.values())
+        return printed_kernel(self.derivation._notes, self.derivation.problem, expressions, working, *more)
 
     def _against_lines(self, working: int) -> Values:
         notes, (frequency,) = self.derivation._notes, self._frequencies(0.83 - 0.29j)

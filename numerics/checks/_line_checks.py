@@ -1,4 +1,4 @@
-"""Verdicts on the lines of a derivation: the exact proof, and the same algebra again in numbers."""
+"""Verdicts on the lines of a derivation: the exact proof, the same algebra in numbers, and examples for the rest."""
 
 from __future__ import annotations
 
@@ -9,12 +9,15 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from derive import Problem
 from derive.algebra import is_zero
 from derive.notes import Notes
 from derive.proofs import Line, obligations
 from numerics.base import precise_kernel
+from numerics.trials import OwnLines, Trial, tried
 
 from ._checks import Check, Status, measure
+from ._trial import with_plain_values
 
 
 def _in_general_position(e: sp.Expr, values: dict[sp.Expr, sp.Symbol]) -> sp.Expr:
@@ -51,3 +54,32 @@ def line_checks(notes: Notes, digits: int) -> list[Check]:
         if line.kind == "proved":
             results[line._result].append(line)
     return [_check(name, lines, notes, digits) for name, lines in results.items()]
+
+
+def _on_examples(name: str, trials: dict[str, Trial]) -> list[Check]:
+    """These are in double precision, so their figures go in the detail and not the residual."""
+    if not trials:
+        return []
+    if failed := {label: trial for label, trial in trials.items() if not trial.difference <= trial.allowed}:
+        gaps = ", ".join(f"{label} by {trial.difference:.1e}" for label, trial in failed.items())
+        return [Check(name, "refuted", None, f"The sides differ: {gaps}.", tuple(trials))]
+    return [Check(name, "verified", None, f"Lines: {', '.join(trials)}.", tuple(trials))]
+
+
+def theorem_checks(notes: Notes) -> list[Check]:
+    """The general theory's cited and approximate lines, on strings of our own choosing."""
+    found = {label: tried(notes, line) for label, line in notes.lines.items() if line.kind != "proved"}
+    return _on_examples("the cited theorems on examples", {label: trial for label, trial in found.items() if trial})
+
+
+def own_line_checks(notes: Notes, problem: Problem, title: str) -> list[Check]:
+    """One problem's stated values, and its cited and approximate lines. ``CrossChecks`` has its closed forms."""
+    example, trials = with_plain_values(problem), {}
+    for label, line in notes.lines.items():
+        if line._subject != (title,) or line.kind in ("proved", "definition"):
+            continue
+        if line.left.is_Symbol and line.right.is_number:
+            trials[label] = OwnLines(notes, problem).number(line)
+        elif example and (trial := OwnLines(notes, example).tried(line)):
+            trials[label] = trial
+    return _on_examples(f"the unproved lines in numbers: {title}", trials)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import islice
@@ -81,9 +81,21 @@ def _far_values(given: dict[str, sp.Expr], landmarks: list[sp.Rational]) -> Iter
         yield {name: v * sp.Rational(7, 5) ** source.randint(-20, 20) for name, v in given.items()}
 
 
+def _starting_values(problem: Problem, symbols: Iterable[sp.Symbol]) -> tuple[tuple[str, sp.Expr], ...]:
+    return tuple((s.name, problem.parameters.get(s.name) or sp.S(-1 if s.is_negative else 1)) for s in symbols)
+
+
 @lru_cache(maxsize=32)
 def _near_problems(problem: Problem, given: tuple[tuple[str, sp.Expr], ...]) -> list[Problem]:
     return list(islice(_admitted(problem, _near_values(dict(given))), 3 if given else 1))
+
+
+def with_plain_values(problem: Problem) -> Problem | None:
+    """The problem, with a stand-in for any value that is missing or 0, if one can be found that keeps its order."""
+    symbols = problem._symbols()
+    if all(problem.parameters.get(s.name) for s in symbols):
+        return problem
+    return next(iter(_near_problems(problem, _starting_values(problem, symbols))), None)
 
 
 @lru_cache(maxsize=64)
@@ -100,8 +112,7 @@ class Trial:
         defined = {omega, *(name for name, _ in self.definitions)}
         used = sp.Tuple(self.claim, self.ours, *(value for _, value in self.definitions)).free_symbols
         self.symbols = sorted({*problem._symbols(), *used} - defined, key=str)
-        given = {s.name: problem.parameters.get(s.name) or sp.S(-1 if s.is_negative else 1) for s in self.symbols}
-        self.problems = _near_problems(problem, tuple(given.items()))
+        self.problems = _near_problems(problem, _starting_values(problem, self.symbols))
 
     def values(self, point: _Point, conjugated: bool = False) -> dict[sp.Expr, acb]:
         known = {s: ball(point.problem.parameters[s]) for s in self.symbols}

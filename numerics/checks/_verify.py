@@ -13,7 +13,7 @@ from numerics.motion import Solution, solve
 
 from ._checks import Check, Verification
 from ._cross_checks import CrossChecks
-from ._line_checks import line_checks
+from ._line_checks import line_checks, own_line_checks, theorem_checks
 
 TITLE = "this problem"
 
@@ -22,7 +22,8 @@ def verify(problem: Problem, *, digits: int = 30) -> Verification:
     """Prove the identities behind a problem's formulas, and check them numerically if it has values."""
     digits = whole_number(digits, "digits", MAX_VERIFY_DIGITS)
     derivation = derive(problem)
-    checks = line_checks(derivation._notes, digits)
+    notes = derivation._notes
+    checks = [*line_checks(notes, digits), *theorem_checks(notes), *own_line_checks(notes, problem, TITLE)]
     if not problem._unvalued():
         cross_checks = CrossChecks(derivation, TITLE, digits)
         checks += [*cross_checks.precise()] + ([] if derivation.reflection is None else [cross_checks.floating_point()])

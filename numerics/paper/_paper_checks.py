@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from derive import derive
-from derive.paper import ANCHORED_MASS, PROBLEMS, paper_notes
+from derive.paper import ANCHORED_MASS, PREFIXES, PROBLEMS, paper_notes
 from numerics.base import MAX_VERIFY_DIGITS, whole_number
-from numerics.checks import Check, CrossChecks, Verification, line_checks, measure
+from numerics.checks import Check, CrossChecks, Verification, line_checks, measure, own_line_checks, theorem_checks
 from numerics.poles import resonances
 
 from ._misprints import misprints
@@ -27,7 +27,9 @@ def _newton_recipe(digits: int) -> Check:
 def verify_paper(*, digits: int = 30) -> Verification:
     """Prove what the paper states or relies on, compare its printed formulas with ours, and show its misprints."""
     digits = whole_number(digits, "digits", MAX_VERIFY_DIGITS)
-    checks = line_checks(paper_notes(), digits)
+    notes = paper_notes()
+    checks = [*line_checks(notes, digits), *theorem_checks(notes)]
     for title, problem in PROBLEMS.items():
+        checks += own_line_checks(notes.part(PREFIXES[title]), problem, title)
         checks += CrossChecks(derive(problem), title, digits).precise()
     return Verification((*checks, _newton_recipe(digits)), misprints())

@@ -63,7 +63,8 @@ def picture(name: str, draw: Callable[[Any], object], caption: str, height: floa
 def conventions() -> Blocks:
     yield Paragraph(
         "Beside each step are the equations that it follows from. A computer has checked it from those alone, by exact "
-        "algebra, unless it names a theorem or says “from”, which marks a law or an ansatz put to use. The time "
+        "algebra, unless it names a theorem or is approximate, when it was tried on an example. “From” marks a "
+        "definition or an approximation that an earlier line suggests. The time "
         "factor is $e^{-\\mathrm{i} \\omega t}$, so resonances have $\\mathrm{Im} \\, \\omega \\le 0$."
     )
 

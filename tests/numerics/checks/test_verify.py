@@ -23,7 +23,7 @@ def test_the_paper_at_a_hundred_digits():
     assert result.passed
     proved = {label for check in result if check.status == "proved" for label in check._lines}
     assert proved == {label for label, line in paper_notes().lines.items() if line.kind == "proved"}
-    assert all(float(check.residual) < 1e-100 for check in result)
+    assert all(float(check.residual) < 1e-100 for check in result if check.residual)
     assert [misprint.status for misprint in result.misprints] == ["refuted"] * 6
     assert [round(float(m.residual), 1) for m in result.misprints[:2]] == [0.8, 0.8]
 
