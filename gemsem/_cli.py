@@ -51,6 +51,7 @@ class Language(StrEnum):
 
 
 CaseName = Annotated[str, Argument(metavar="CASE", help="A case file, or the name of a bundled example.")]
+LabelPrefix = Annotated[str | None, Option(metavar="TEXT", help="How the LaTeX labels begin. Default: gemsem.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Pdf = Annotated[bool, Option(help="Run TeX, if it is installed.")]
 Folder = Annotated[Path, Option(metavar="DIR", help="The folder to write into.")]
@@ -114,9 +115,10 @@ def derive(
     latex: Annotated[bool, Option("--latex", help="Print amsmath displays.")] = False,
     json: Json = False,
     steps: Annotated[bool, Option("--steps", help="Show all the working.")] = False,
+    label_prefix: LabelPrefix = None,
 ) -> None:
     """Derive r, t, the resonance condition and the normalisation."""
-    _run("_derive_command", "derive", case, latex, json, steps)
+    _run("_derive_command", "derive", case, latex, json, steps, label_prefix)
 
 
 @app.command()
@@ -124,9 +126,10 @@ def export(
     case: CaseName,
     out: Annotated[Path, Option(metavar="FILE", help="A .py, .m or .tex file.")],
     to: Annotated[Language | None, Option(case_sensitive=False, help="Default: by the file's suffix.")] = None,
+    label_prefix: LabelPrefix = None,
 ) -> None:
     """Write the formulas as a Python module, a MATLAB function or LaTeX macros."""
-    _run("_derive_command", "export", case, out, to and to.value)
+    _run("_derive_command", "export", case, out, to and to.value, label_prefix)
 
 
 @app.command()
@@ -213,10 +216,11 @@ def bands(
     steps: Annotated[bool, Option("--steps", help="Print the derivation.")] = False,
     latex: Annotated[bool, Option("--latex", help="Print the derivation as LaTeX.")] = False,
     json: Json = False,
+    label_prefix: LabelPrefix = None,
 ) -> None:
     """Find the bands of a row that repeats the case's elements."""
     forms = {"steps": steps, "latex": latex, "json": json}
-    _run("_design_commands", "bands", case, period, max_frequency, digits, plot, forms)
+    _run("_design_commands", "bands", case, period, max_frequency, digits, plot, forms, label_prefix)
 
 
 @app.command()

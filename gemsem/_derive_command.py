@@ -90,7 +90,16 @@ def _paragraphs(notes: Notes) -> Iterator[str]:
                 yield from ("         " + "   ".join(map(as_plain_text, row)) for row in item.cells)
 
 
-def derive(name: str, as_latex: bool, as_json: bool, steps: bool) -> bool:
+def latex_options(label_prefix: str | None, as_latex: bool) -> dict[str, Any]:
+    if label_prefix is None:
+        return {}
+    if not as_latex:
+        raise InputError("--label-prefix is for the labels that --latex writes")
+    return {"label_prefix": label_prefix}
+
+
+def derive(name: str, as_latex: bool, as_json: bool, steps: bool, label_prefix: str | None) -> bool:
+    options = latex_options(label_prefix, as_latex)
     if as_latex and as_json:
         raise InputError("choose --latex or --json, not both")
     problem = open_case(name).problem
@@ -99,7 +108,7 @@ def derive(name: str, as_latex: bool, as_json: bool, steps: bool) -> bool:
     results = {key: None if value is None else text(value) for key, value in derivation._results().items()}
     definitions = [[symbol.name, text(value)] for symbol, value in derivation.definitions]
     if as_latex:
-        print(report.to_latex(derivation, steps=steps))
+        print(report.to_latex(derivation, steps=steps, **options))
     elif as_json:
         lines = [
             {"label": line.label, "kind": line.kind, "uses": line.uses, "latex": line.latex}
@@ -114,8 +123,8 @@ def derive(name: str, as_latex: bool, as_json: bool, steps: bool) -> bool:
     return True
 
 
-def export(name: str, out: Path, language: str | None) -> bool:
+def export(name: str, out: Path, language: str | None, label_prefix: str | None) -> bool:
     case = open_case(name)
     check_destination(out, inputs=case._inputs)
-    print(report.export(case.problem, out, language))
+    print(report.export(case.problem, out, language, label_prefix=label_prefix))
     return True

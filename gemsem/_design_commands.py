@@ -16,7 +16,7 @@ from numerics.design import COLUMNS
 from report.saving import PICTURES, check_destination, new_file
 
 from ._commands import number, open_case, warn
-from ._derive_command import SymPyText, working
+from ._derive_command import SymPyText, latex_options, working
 from ._progress_bar import progress_bar
 from .readers import Case
 
@@ -85,7 +85,16 @@ def zeros(name: str, of: str, box: tuple[str, str | None], digits: int, picture:
     return found.certified
 
 
-def bands(name: str, period: str, top: str, digits: int, picture: Path | None, forms: dict[str, bool]) -> bool:
+def bands(
+    name: str,
+    period: str,
+    top: str,
+    digits: int,
+    picture: Path | None,
+    forms: dict[str, bool],
+    label_prefix: str | None,
+) -> bool:
+    options = latex_options(label_prefix, forms["latex"])
     if sum(forms.values()) > 1:
         raise InputError("choose one of --json, --latex and --steps")
     case = _open(name, picture)
@@ -99,7 +108,7 @@ def bands(name: str, period: str, top: str, digits: int, picture: Path | None, f
         formula = {"dispersion": text(found.dispersion), "definitions": definitions, "proved": found.proved}
         _print_json({**formula, "certified": found.certified, "bands": found.bands}, found.notes)
     elif forms["latex"]:
-        print(report.to_latex(found))
+        print(report.to_latex(found, **options))
     elif forms["steps"]:
         print(working(found._notes))
     else:

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -81,8 +82,11 @@ def run(*arguments):
 
 
 # In CI the optional programs are installed, so a missing one is a failure there and a skip elsewhere.
-def needs(program):
-    return pytest.mark.skipif(not shutil.which(program) and not os.environ.get("CI"), reason=f"needs {program}")
+def needs(program, tex_class=None):
+    is_there = shutil.which(program)
+    if is_there and tex_class:
+        is_there = subprocess.run(["kpsewhich", f"{tex_class}.cls"], capture_output=True).returncode == 0
+    return pytest.mark.skipif(not is_there and not os.environ.get("CI"), reason=f"needs {tex_class or program}")
 
 
 # Twelve decades, as exact decimals.

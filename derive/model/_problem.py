@@ -20,6 +20,7 @@ from ._rounding import coincidences
 
 MAX_ELEMENTS = 5000
 _RESERVED = ("omega", "x")
+_TIME = sp.Symbol("t", real=True)
 OUR_LETTERS = ("T", "mu", "c", "k", "Z", "kappa", "D", "r", "t", "f", "g", "phi", "psi")
 _MEASURES = ("length", "time", "displacement", "energy")
 
@@ -213,6 +214,11 @@ class Problem(AsCode):
             if names.count(name) > 1:
                 raise InputError(f"two symbols with different assumptions are both named {name!r}")
         for label, quantity in self._quantities():
+            if quantity.has(_TIME) and _TIME.name not in self.parameters:
+                raise InputError(
+                    f"{label} depends on the time t, but the structure must not change. If t is a parameter, give it "
+                    "a value"
+                )
             kind = label.split()[-1]
             value = exact(self._value(quantity), label, infinite=kind in ("start", "stop"))
             if kind in ("tension", "density") and sign(value) in (-1, 0):

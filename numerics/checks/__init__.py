@@ -5,6 +5,7 @@ from ._claims import check_claim
 from ._cross_checks import CrossChecks
 from ._line_checks import line_checks, own_line_checks, theorem_checks
 from ._manuscript import check_manuscript, review
+from ._trial import with_plain_values
 from ._verify import TITLE, compare_solutions, expansion_for, solution_checks, verify
 
 __all__ = [
@@ -25,4 +26,5 @@ __all__ = [
     "solution_checks",
     "theorem_checks",
     "verify",
+    "with_plain_values",
 ]

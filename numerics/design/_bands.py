@@ -7,8 +7,10 @@ trapped by a change of sign in ball arithmetic.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from decimal import Decimal
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -36,7 +38,18 @@ from numerics.base import (
     structure_of,
     whole_number,
 )
-from numerics.poles import box_bound, condition_of, find_roots, guard_bits, not_certified, working_bits
+from numerics.poles import (
+    Condition,
+    Enclosure,
+    box_bound,
+    condition_of,
+    find_roots,
+    guard_bits,
+    listed,
+    not_certified,
+    sharpen,
+    working_bits,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,17 +157,89 @@ class _Edges:
         raise CertificateError(f"the band edge near {float(place):.6g} could not be enclosed")
 
 
-def _separators(clamped: Structure, top: float, bits: int, doubts: list[str]) -> list[arb]:
-    """0 and then the μ, up to the first that is beyond the top."""
-    condition = condition_of(clamped)
-    for reach in (top + 4 * 2**n / clamped.crossing_time for n in range(60)):
+def _separators(condition: Condition, top: float, bits: int, doubts: list[str]) -> list[Enclosure]:
+    """The μ, up to the first that is beyond the top."""
+    for reach in (top + 4 * 2**n / condition.crossing_time for n in range(60)):
         roots = find_roots(condition, reach, 0, bits)
         found = [zero for zero in roots.zeros if zero.value.real <= reach for _ in range(zero.multiplicity)]
         if beyond := [n for n, zero in enumerate(found) if zero.value.real > top * (1 + 1e-9)]:
+            doubts += [roots.doubt] if roots.doubt else []
+            return found[: beyond[0] + 1]
+        if roots.doubt:
             break
-    doubts += [roots.doubt] if roots.doubt else []
-    with precision(2 * bits):
-        return [arb(0), *(zero.square.real for zero in found[: beyond[0] + 1])]
+    raise CertificateError(f"the bands could not be told apart: {roots.doubt}")
+
+
+class _Row:
+    """Each band is narrowed until its digits are sure, and it is clear of its neighbours and of the top."""
+
+    def __init__(self, cell: Cell, top: sp.Expr, digits: int) -> None:
+        self.cell, self.top, self.digits = cell, top, digits
+        self.clamped = Structure(cell.clamped())
+        self.condition, self.doubts, self.notes = condition_of(self.clamped), list[str](), list[str]()
+        self.precisions = [working_bits(digits) + extra for extra in (0, 300, 1400, 5400)]
+        self.separators = _separators(self.condition, float(top), self.precisions[0] + 20, self.doubts)
+        self._edges = cache(lambda bits: _Edges(cell, bits, guard_bits(self.condition)))
+        self.band = cache(self._band)
+
+    def _band(self, n: int, bits: int) -> list[arb]:
+        with precision(2 * bits + 64):
+            below, above = (
+                sharpen(self.condition, self.separators[m], bits + 20).square.real if m >= 0 else arb(0)
+                for m in (n - 1, n)
+            )
+            edges, sense = self._edges(bits), (-1) ** n
+            # With nothing to pin the string, the first band starts from 0.
+            is_pinned = any(site.load.pins for site in self.clamped.sites[1:-1])
+            in_phase = edges.between(below, above, 1, sense) if n or is_pinned else arb(0)
+            return sorted((in_phase, edges.between(below, above, -1, sense)), key=arb.mid)
+
+    def _compared(self, first: Callable[[int], arb], second: Callable[[int], arb]) -> int:
+        """−1 or 1 as the first is below the second or above it, and 0 if no precision parts them."""
+        for bits in self.precisions:
+            with precision(2 * bits + 64):
+                if not (low := first(bits)).overlaps(high := second(bits)):
+                    return -1 if low < high else 1
+        return 0
+
+    def _text(self, edge: Callable[[int], arb]) -> str:
+        for bits in self.precisions:
+            with precision(2 * bits + 64):
+                low, high = (rounded(end, self.digits) for end in (edge(bits).lower(), edge(bits).upper()))
+            if low == high:
+                return low
+        self.notes.append(f"An edge lies halfway between {low} and {high}.")
+        return low
+
+    def _edge(self, n: int, end: int) -> Callable[[int], arb]:
+        return lambda bits: self.band(n, bits)[end]
+
+    def _highest(self, bits: int) -> arb:
+        return ball(self.top).real
+
+    def travelling(self) -> list[tuple[str, str]]:
+        found: list[list[Callable[[int], arb]]] = []
+        for n in counted(range(len(self.separators)), "Enclosing"):
+            start, stop = self._edge(n, 0), self._edge(n, 1)
+            if self._compared(start, self._highest) >= 0:
+                break
+            if found and self._compared(found[-1][1], start) == 0:
+                found[-1][1] = stop
+                digits = self.precisions[-1] * 3 // 10 - 2
+                self.notes.append(f"Bands that touch are joined: no gap there is as wide as 1e-{digits} of ω.")
+            else:
+                found.append([start, stop])
+        if found and self._compared(found[-1][1], self._highest) > 0:
+            found[-1][1] = self._highest
+            self.notes.append("The last goes on beyond the maximum frequency.")
+        return [(self._text(start), self._text(stop)) for start, stop in found]
+
+    def flat(self) -> list[tuple[str, str]]:
+        """A motion inside the elements that leaves the string still can have any phase from cell to cell."""
+        found = listed(self.clamped, self.top, None, None, self.digits, only_hidden=True)
+        self.doubts += [] if found.certified else ["the motions inside the elements were not all found"]
+        self.notes += [f"The band at {root.re} is flat: the elements move, and the string does not." for root in found]
+        return [(root.re, root.re) for root in found]
 
 
 @precision()
@@ -176,31 +261,9 @@ def bands(problem: Problem, period: Any, *, max_frequency: Any, digits: int = 15
     check_cell(problem, period)
     if not structure.chain.lossless:
         raise InputError("with damping every wave dies away along the row, so there are no bands: set the damping to 0")
-    cell, bits, doubts = (
-        Cell.of(chain_of(problem, numeric=True), problem._value(period)),
-        working_bits(digits),
-        list[str](),
-    )
-    clamped = Structure(cell.clamped())
-    separators = _separators(clamped, float(top), bits + 20, doubts)
-    edges, found, notes = _Edges(cell, bits, guard_bits(condition_of(clamped))), list[list[arb]](), []
-    with precision(2 * bits + 64):
-        for n in counted(range(len(separators) - 1), "Enclosing"):
-            room, sense = (separators[n], separators[n + 1]), (-1) ** n
-            # With nothing to pin the string, the first band starts from 0.
-            in_phase = edges.between(*room, 1, sense) if n or structure.pinned else arb(0)
-            start, stop = sorted((in_phase, edges.between(*room, -1, sense)), key=arb.mid)
-            if not start < ball(top).real:
-                break
-            if found and found[-1][1].overlaps(start):
-                found[-1][1] = stop
-                notes.append(f"Bands that touch are joined: no gap there is as wide as 1e-{bits * 3 // 10 - 2} of ω.")
-            else:
-                found.append([start, stop])
-        if found and found[-1][1] > ball(top).real:
-            found[-1][1] = ball(top).real
-            notes.append("The last goes on beyond the maximum frequency.")
-        texts = tuple((rounded(start, digits), rounded(stop, digits)) for start, stop in found)
-    doubts = not_certified(structure, doubts)
-    remarks = (*doubts, *dict.fromkeys(notes))
+    cell = Cell.of(chain_of(problem, numeric=True), problem._value(period))
+    row = _Row(cell, top, digits)
+    texts = tuple(sorted([*row.travelling(), *row.flat()], key=lambda band: Decimal(band[0])))
+    doubts = not_certified(structure, row.doubts)
+    remarks = (*doubts, *dict.fromkeys(row.notes))
     return Bands(texts, not doubts, remarks, dispersion_of(problem, period), cell, float(top), problem.units)

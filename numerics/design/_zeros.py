@@ -15,7 +15,6 @@ from derive.theory import elements as el
 from derive.theory import omega
 from numerics.base import (
     MAX_DIGITS,
-    CertificateError,
     Structure,
     counted,
     horner,
@@ -26,6 +25,7 @@ from numerics.base import (
 from numerics.poles import (
     Condition,
     Enclosure,
+    Gathering,
     Listing,
     Root,
     RootList,
@@ -38,6 +38,7 @@ from numerics.poles import (
     is_trapped,
     not_certified,
     polynomial_conditions,
+    unlisted_on_failure,
 )
 
 _HIGHEST_ORDER = 40
@@ -139,24 +140,22 @@ def zeros(problem: Problem, of: str, *, max_frequency: Any, max_decay: Any = Non
     factors = [(_numerator_of_r(structure), 1)] if of == "r" else polynomial_conditions(stills)
     # The numerator of r is then real on the real axis, but for a constant factor.
     is_real = of == "r" and structure.chain.lossless and _is_symmetric(structure)
-    items: list[Root] = []
-    doubts, notes = list[str](), list[str]()
+    gathering, listings, doubts = Gathering(), [], list[str]()
     for condition, copies in factors:
-        listing = Listing(condition, digits, partial(_changes_sign, condition) if is_real else lambda _: False)
-        roots = find_roots(condition, float(width), None if depth is None else float(depth), listing.bits)
+        listings.append(Listing(condition, digits, partial(_changes_sign, condition) if is_real else lambda _: False))
+        roots = find_roots(condition, float(width), None if depth is None else float(depth), listings[-1].bits)
         doubts += [roots.doubt] if roots.doubt else []
-        for zero in counted(roots.zeros, "Listing"):
-            try:
-                if not listing.within(zero, width, depth):
-                    continue
-                root = listing.root(zero)
-                key = next((k for k, other in enumerate(items) if of == "t" and root._meets(other)), len(items))
-                if key == len(items):
-                    items.append(replace(root, multiplicity=-_poles_at(structure, listing, zero, doubts)))
-                items[key] = replace(items[key], multiplicity=items[key].multiplicity + copies * root.multiplicity)
-            except CertificateError as failure:
-                doubts.append(f"{failure}, and it is not listed")
-        notes += listing.notes
-    found = in_order([item for item in items if item.multiplicity > 0], digits)
+        for zero in roots.zeros:
+            with unlisted_on_failure(doubts):
+                if listings[-1].within(zero, width, depth):
+                    gathering.add(listings[-1], zero, copies)
+    items = []
+    for each in counted(gathering.roots, "Listing"):
+        with unlisted_on_failure(doubts):
+            multiplicity = each.multiplicity - _poles_at(structure, each.listing, each.zero, doubts)
+            if multiplicity > 0:
+                items.append(replace(each.listing.root(each.zero), multiplicity=multiplicity))
+    notes = [note for listing in listings for note in listing.notes]
+    found = in_order(items, digits)
     doubts = not_certified(structure, doubts)
     return Zeros(tuple(found), not doubts, (*doubts, *dict.fromkeys(notes)), structure.units, of)

@@ -81,11 +81,14 @@ class _Junction:
         }
         force, (f, g) = arb_poly([]), setting.states[j]
         inertia, friction, _ = site.load.law.forms
-        for n, shape in enumerate(site.load.vector() if not site.anchored else ()):
-            for m in range(site.size):
-                source = el.scatterer_source().xreplace({el.M: inertia[n][m], el.b: friction[n][m]})
-                for unit, value in (({el.f: 1, el.g: 0}, f[m]), ({el.f: 0, el.g: 1}, g[m])):
-                    force += arb_poly(polynomial(pushed * shape * source.xreplace(unit))[::-1]) * value
+        for m in range(site.size) if not site.anchored else ():
+            # Summed exactly, since the highest powers cancel where the inertia is singular.
+            source: sp.Expr = sum(
+                shape * el.scatterer_source().xreplace({el.M: inertia[n][m], el.b: friction[n][m]})
+                for n, shape in enumerate(site.load.vector())
+            )
+            for unit, value in (({el.f: 1, el.g: 0}, f[m]), ({el.f: 0, el.g: 1}, g[m])):
+                force += arb_poly(polynomial(pushed * source.xreplace(unit))[::-1]) * value
         self.force, self.response = force.coeffs()[::-1], cache(self._response)
 
     def _response(self, arriving: int, leaving: int, terms: int) -> arb_series:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 import numpy as np
 import sympy as sp
@@ -52,15 +52,17 @@ class Panel:
 class Setting:
     """Times are fractions, so that ties are exact. A position is given by its travel time from node 0."""
 
-    def __init__(self, problem: Problem, initial: Initial, digits: int, size: float) -> None:
+    def __init__(self, problem: Problem, initial: Initial, digits: int, size: float, points: list[sp.Expr]) -> None:
         self.structure = structure = structure_of(problem)
         self.digits, self.terms = digits, int((digits + _GROWTH) / 0.6)
         self.negligible = arb(size) * arb(10) ** -(digits + 3)
+        # A long decimal may come as close to an irrational number as its length allows.
+        numbers = sp.Tuple(*points, *structure.exact_delay, *structure.exact_slowness).atoms(sp.Rational)
+        self._tie_digits = digits + 30 + max(int(n.p).bit_length() + int(n.q).bit_length() for n in numbers) // 3
         self.places = [self.fraction(node.at) for node in structure.chain.nodes]
         self.slowness = [self.fraction(s) for s in structure.exact_slowness]
         self.impedance = [number(z) for z in structure.exact_impedance]
-        lengths = (b - a for a, b in pairwise(self.places))
-        self.arrivals = [*accumulate(map(Fraction.__mul__, lengths, self.slowness[1:]), initial=Fraction(0))]
+        self.arrivals = [*accumulate(map(self.fraction, structure.exact_delay[:-1]))]
         rates = (
             np.abs(site.rates(0, sum(structure.sides(j)))).max(initial=0) for j, site in enumerate(structure.sites)
         )
@@ -69,8 +71,12 @@ class Setting:
         self._read(problem, initial)
 
     def fraction(self, value: sp.Expr) -> Fraction:
-        value = value if value.is_Rational else sp.Rational(str(value.evalf(self.digits + 30)))
-        return Fraction(int(value.p), int(value.q))
+        """Each irrational factor is rounded alone, and always alike, so that sums which are equal stay equal."""
+        total = sp.S.Zero
+        for term in sp.Add.make_args(sp.expand(sp.radsimp(sp.sqrtdenest(value)))):
+            multiple, factor = term.as_coeff_Mul(rational=True)
+            total += multiple * sp.Rational(str(factor.evalf(self._tie_digits)))
+        return Fraction(int(total.p), int(total.q))
 
     def _read(self, problem: Problem, initial: Initial) -> None:
         start, structure = start_of(problem, initial), self.structure
@@ -106,7 +112,8 @@ class Setting:
         """The stretch that a point is on, and its travel time."""
         place, stretches = self.fraction(x), self.structure.stretches
         j = min(max(sum(node < place for node in self.places), stretches[0]), stretches[-1])
-        return j, self.arrivals[self._origin(j)] + (place - self.places[self._origin(j)]) * self.slowness[j]
+        distance = x - self.structure.chain.nodes[self._origin(j)].at
+        return j, self.arrivals[self._origin(j)] + self.fraction(distance * self.structure.exact_slowness[j])
 
     def data(self, j: int, time: Fraction | arb | acb) -> tuple[arb, arb]:
         """f and g at a travel time."""

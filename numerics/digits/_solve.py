@@ -64,7 +64,7 @@ def _both(
 ) -> list[list[arb]]:
     """Each method's values, by time and then by place."""
     with precision(bits_for(digits + 40)):
-        setting = Setting(problem, initial, digits, size)
+        setting = Setting(problem, initial, digits, size, [*x, *t])
         points, times = [setting.located(place) for place in x], [setting.fraction(time) for time in t]
         start, later = [_at_start(setting, *point) for point in points], [time for time in times if time]
         if not later:
@@ -78,7 +78,7 @@ def _both(
         fields = [by_marching(setting, panels, points, later)]
     with precision(bits_for(digits + 15) + lost):
         flint.ctx.cap = terms_needed(setting, reach, reach)
-        fields.append(by_rays(Setting(problem, initial, digits, size), panels, points, later))
+        fields.append(by_rays(Setting(problem, initial, digits, size, [*x, *t]), panels, points, later))
     return [[u for time in times for u in (field[later.index(time)] if time else start)] for field in fields]
 
 

@@ -3,8 +3,9 @@
 from ._certify import Enclosure, cluster_bits, enclose, guard_bits, sharpen
 from ._condition import Condition, condition_of, polynomial_conditions, real_frequencies
 from ._depth import growth_rate
+from ._gathering import Gathering
 from ._listed import Resonance, Resonances, RootList
-from ._listing import Listing, Root, box_bound, in_order, not_certified, working_bits
+from ._listing import Listing, Root, box_bound, in_order, not_certified, unlisted_on_failure, working_bits
 from ._modes import mode_scale, unit_mode
 from ._resonances import is_trapped, listed, resonances
 from ._roots import find_roots
@@ -14,6 +15,7 @@ __all__ = [
     "MAX_VALUES",
     "Condition",
     "Enclosure",
+    "Gathering",
     "Listing",
     "Resonance",
     "Resonances",
@@ -38,5 +40,6 @@ __all__ = [
     "sharpen",
     "sweep",
     "unit_mode",
+    "unlisted_on_failure",
     "working_bits",
 ]

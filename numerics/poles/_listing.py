@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,7 +18,6 @@ from numerics.base import (
     Structure,
     ball,
     bits_for,
-    guarded,
     mp,
     precision,
     rounded,
@@ -45,10 +45,6 @@ class Root:
     def __complex__(self) -> complex:
         return complex(self.frequency)
 
-    def _meets(self, other: Root) -> bool:
-        with guarded(len(self.re) + len(self.im) + 30):
-            return bool(abs(mp.convert(self.frequency) - other.frequency) <= mp.convert(self.radius) + other.radius)
-
 
 def box_bound(value: Any, name: str) -> sp.Expr:
     bound = exact(value, name)
@@ -70,6 +66,14 @@ def in_order(roots: list[Any], digits: int) -> list[Any]:
 def not_certified(structure: Structure, doubts: list[str]) -> list[str]:
     trust = [f"ball arithmetic cannot evaluate {structure.on_trust}, so its value is SymPy's"]
     return [f"Not certified: {doubt}." for doubt in dict.fromkeys(doubts + trust * bool(structure.on_trust))]
+
+
+@contextmanager
+def unlisted_on_failure(doubts: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except CertificateError as failure:
+        doubts.append(f"{failure}, and it is not listed")
 
 
 class Listing:

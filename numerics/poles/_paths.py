@@ -21,10 +21,13 @@ from numerics.base import precision, structure_of
 
 from ._certify import guard_bits
 from ._condition import condition_of, hidden_conditions
+from ._turning import turning_points
 
 _TERMS = 11
 # Fractions of the distance to the nearest root that is not being followed with this one.
 _STRIDE, _CLOSE = 0.3, 0.15
+# A pair that comes this close and parts again may have touched.
+_GRAZE = 1e-7
 _MOST_EXPANSIONS = 40_000
 Neighbours = Callable[[complex], np.ndarray]
 
@@ -111,6 +114,15 @@ def _moved(old: _Place, neighbours: Neighbours, step: float) -> tuple[_Place, fl
     return _Place(new.mean + half, half or 1e-30 * towards, new.room), strain, met
 
 
+def _bend(old: _Place, new: _Place, halfway: Neighbours) -> float:
+    """How near a mirrored pair's q comes to hiding a turn within a step, and so perhaps two collisions."""
+    middle = _pair(halfway, (old.mean + new.mean) / 2)
+    before, between, after = ((place.half**2).real for place in (old, middle, new))
+    clearance = min(abs(before), abs(after)) if before * after > 0 else 0
+    allowed = max(abs(after - before) / 8, clearance / 2, (_GRAZE * old.room) ** 2)
+    return float(np.sqrt(abs(between - (before + after) / 2) / allowed))
+
+
 @dataclass
 class Passage:
     """``arrivals`` says where each root went. ``lost`` ones could not be followed, and the rest left the box."""
@@ -118,6 +130,8 @@ class Passage:
     arrivals: dict[int, _Place] = field(default_factory=dict)
     lost: set[int] = field(default_factory=set)
     collisions: list[tuple[float, complex]] = field(default_factory=list)
+    # The values at which a pair was very close.
+    grazes: list[float] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -156,19 +170,25 @@ class Family:
             if (copies := np.flatnonzero(roots == root)).size > 1:
                 place = place._replace(half=1e-30 * abs(root) * (1 if n == copies[0] else -1))
             places[n] = place
-        work, growth = 0, np.inf
+        work, growth, stops = 0, np.inf, [*turning_points(self.problem, self.parameter, start, stop), stop]
         while places and here != stop:
-            there = stop if abs(step) >= abs(stop - here) else here + step
+            stops = stops[1:] if stops[0] == here else stops
+            planned, there = step, stops[0] if abs(step) >= abs(stops[0] - here) else here + step
             work += len(places) + 10
             try:
                 if there == here or work > _MOST_EXPANSIONS + 100 * len(roots):
                     break
                 neighbours = _neighbours(self.at(there))
+                pairs = [n for n, place in places.items() if place.paired and place.mirrored]
+                halfway = _neighbours(self.at((here + there) / 2)) if pairs else neighbours
             except InputError:
                 break
             with np.errstate(all="ignore"):
                 moves = {n: _moved(place, neighbours, there - here) for n, place in places.items()}
-            strains = {n: float(np.nan_to_num(move[1], nan=1e9, posinf=1e9)) for n, move in moves.items()}
+                bends = {n: _bend(places[n], moves[n][0], halfway) for n in pairs}
+            strains = {
+                n: float(np.nan_to_num(max(move[1], bends.get(n, 0)), nan=1e9, posinf=1e9)) for n, move in moves.items()
+            }
             worst, step = max(strains.values()), there - here
             shortest = abs(step) <= max(1e-13 * abs(here), 1e-18 * abs(stop - start))
             if worst > 1 and not shortest:
@@ -179,10 +199,15 @@ class Family:
             for n, place in list(places.items()):
                 if moves[n][2] and place.half.real + place.half.imag > 0:
                     passage.collisions.append(self._collision(here, there, place.mean))
+                if n in pairs and abs(place.half) < 10 * _GRAZE * place.room:
+                    passage.grazes.append(there)
                 if abs(place.root.real) > 1.3 * self.width + place.room / 9 or -place.root.imag > 1.3 * self.depth:
                     del places[n]
             # The first step is only to find dω/dp.
             step *= min(0.7 / max(worst, 1e-300), growth, 0.5 * abs((stop - start) / step)) if not shortest else 3
+            if there == stops[0] and worst < 0.1:
+                # A step that a turning point cut short says little of how long the next may be.
+                step = max(step, planned, key=abs)
             here, growth = there, 3
         if here == stop:
             passage.arrivals = places
@@ -206,6 +231,7 @@ class Link(NamedTuple):
     pairs: list[tuple[int, int]]
     collisions: list[tuple[float, complex]]
     broken: bool
+    grazes: list[float]
 
 
 def link(family: Family, ends: tuple[float, float], before: np.ndarray, after: np.ndarray) -> Link:
@@ -222,4 +248,4 @@ def link(family: Family, ends: tuple[float, float], before: np.ndarray, after: n
         free = (n for n in np.flatnonzero(before == start).tolist() if n not in pairs)
         open_ends = (n for n in np.flatnonzero(after == end).tolist() if n not in pairs.values())
         pairs.update(islice(zip(free, open_ends, strict=False), 1))
-    return Link(list(pairs.items()), collisions, broken)
+    return Link(list(pairs.items()), collisions, broken, forward.grazes)

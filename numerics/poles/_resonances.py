@@ -14,7 +14,6 @@ from derive.theory import fitting_frequencies, still_frequencies, trapped_modes
 from numerics.base import (
     MAX_DIGITS,
     MAX_POLES,
-    CertificateError,
     Structure,
     ball,
     counted,
@@ -26,8 +25,9 @@ from numerics.base import (
 from ._certify import Enclosure
 from ._condition import condition_of, hidden_conditions
 from ._depth import growth_rate
+from ._gathering import Gathering
 from ._listed import Resonance, Resonances
-from ._listing import Listing, box_bound, in_order, not_certified
+from ._listing import Listing, box_bound, in_order, not_certified, unlisted_on_failure
 from ._roots import Roots, find_roots
 from ._sensitivity import Sensitivity
 
@@ -46,14 +46,12 @@ def is_trapped(structure: Structure, zero: Enclosure) -> bool:
 
 def _first(listing: Listing, count: int, depth: sp.Expr | None) -> tuple[Roots, float]:
     """Widen the box until it holds enough. Also returns how far it reached."""
-    condition, doubts = listing.condition, []
+    condition, doubts = listing.condition, list[str]()
 
     def shallow(zero: Enclosure) -> bool:
-        try:
+        with unlisted_on_failure(doubts):
             return listing.within(zero, None, depth)
-        except CertificateError as failure:
-            doubts.append(f"{failure}, and it is not listed")
-            return False
+        return False
 
     crossing = condition.crossing_time
     spread = (growth_rate(condition) + crossing) / 2
@@ -105,40 +103,40 @@ def listed(
     count: int | None,
     digits: int,
     sensitivity: Sensitivity | None = None,
+    only_hidden: bool = False,
 ) -> Resonances:
     """The resonances of the string, with those hidden inside its elements."""
-    items: list[Resonance] = []
-    notes: list[str] = []
+    gathering, listings = Gathering(), []
     doubts, searched = [], np.inf
-    for n, (condition, copies) in enumerate(((condition_of(structure), 1), *hidden_conditions(structure))):
-        listing = Listing(
-            condition, digits, (lambda _: False) if n else partial(is_trapped, structure), structure.can_trap
-        )
+    whole, hidden = condition_of(structure), hidden_conditions(structure)
+    for condition, copies in hidden if only_hidden else [(whole, 1), *hidden]:
+        is_real = partial(is_trapped, structure) if condition is whole else lambda _: False
+        listings.append(listing := Listing(condition, digits, is_real, structure.can_trap))
         if count is None:
             roots = find_roots(condition, float(width or 0), None if depth is None else float(depth), listing.bits)
         else:
             roots, reached = _first(listing, count, depth)
             searched = min(searched, reached)
         doubts += [roots.doubt] if roots.doubt else []
-        for zero in counted(roots.zeros, "Listing"):
-            try:
+        for zero in roots.zeros:
+            with unlisted_on_failure(doubts):
                 if count is not None or listing.within(zero, width, depth):
-                    root = listing.root(zero)
-                    # A hidden motion may share its frequency with another.
-                    key = next((k for k, other in enumerate(items if n else ()) if root._meets(other)), len(items))
-                    if key == len(items):
-                        fields: dict[str, Any] = vars(root) | {
-                            "multiplicity": 0,
-                            "trapped": root.im == "0",
-                            "_hidden": n > 0,
-                        }
-                        changes = sensitivity.at(condition, zero, digits) if sensitivity else None
-                        items.append(Resonance(**fields, _structure=structure, _digits=digits, derivatives=changes))
-                    same = items[key]
-                    items[key] = replace(same, multiplicity=same.multiplicity + copies * root.multiplicity)
-            except CertificateError as failure:
-                doubts.append(f"{failure}, and it is not listed")
-        notes += listing.notes
+                    gathering.add(listing, zero, copies)
+    items = []
+    for each in counted(gathering.roots, "Listing"):
+        with unlisted_on_failure(doubts):
+            root = replace(each.listing.root(each.zero), multiplicity=each.multiplicity)
+            items.append(
+                Resonance(
+                    **vars(root),
+                    trapped=root.im == "0",
+                    derivatives=sensitivity.at(each.listing.condition, each.zero, digits) if sensitivity else None,
+                    _structure=structure,
+                    _digits=digits,
+                    _hidden=each.listing.condition is not whole,
+                )
+            )
+    notes = [note for listing in listings for note in listing.notes]
     found = [item for item in in_order(items, digits) if item.frequency.real <= searched]
     if count is not None and len(found) < count:
         notes.append("There are no more." if np.isinf(searched) else f"No more lie below frequency {searched:.6g}.")

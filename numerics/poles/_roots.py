@@ -20,6 +20,7 @@ from ._certify import Box, Enclosure, basins, enclose, refined
 from ._condition import Condition
 from ._counting import Counter
 from ._depth import depth_bound
+from ._origin import has_its_order
 from ._proposals import by_aberth, by_newton
 
 # Odd fractions keep contours away from round numbers, where roots like to lie.
@@ -171,6 +172,8 @@ def find_roots(condition: Condition, width: float, depth: float | None, bits: in
             f"about {width * crossing / np.pi:.3g} resonances lie below frequency {width:g}; the limit is {MAX_POLES}"
         )
     unit = 1 / crossing if crossing else condition.largest_node_root() or 1
+    if not has_its_order(condition):
+        return Roots([], "the order of the root at ω = 0 could not be confirmed")
     search, doubt = _Search(condition, bits), None
     for margin in _MARGINS:
         right = width + margin * (min(width, 20 * unit) or unit)

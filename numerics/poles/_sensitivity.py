@@ -47,6 +47,8 @@ def _on_corners(problem: Problem) -> set[str]:
 class Sensitivity:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.program, chain = problem, Program(), chain_of(problem)
+        # A dashpot of 0 leaves the roots real, but not as it changes.
+        self.stays_real = chain.closed and chain.lossless
         self.symbols, self.corners = problem._symbols(), dict.fromkeys(_on_corners(problem), UNDEFINED)
         factors = [Shot(chain, chain.open_left, self.program.named).condition, *hidden_factors(chain)]
         self.factors = [[factor, *self.program.gradient(factor, [omega, *self.symbols])] for factor in factors]
@@ -79,9 +81,9 @@ class Sensitivity:
                 zero = sharpen(condition, zero, bits + guard_bits(whole) + extra)
             with precision(zero.bits + guard_bits(whole)):
                 values = self._over(zero.square)
-                if whole.real or zero.centre.real == 0:
+                if self.stays_real or zero.centre.real == 0:
                     # Such a root stays on its axis.
-                    values = [_along(v, whole.real) if isinstance(v, acb) else v for v in values]
+                    values = [_along(v, self.stays_real) if isinstance(v, acb) else v for v in values]
                 shown = [settled(v, bits, zero.bits // 2 * (extra > 0)) if isinstance(v, acb) else v for v in values]
             if all(v is not None and (isinstance(v, acb) or zero.multiplicity > 1 or extra > 3 * bits) for v in shown):
                 found = {

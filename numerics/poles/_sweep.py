@@ -93,6 +93,16 @@ def _collisions(
     return tuple(sorted(found, key=lambda meeting: meeting[0], reverse=values[0] > values[-1]))
 
 
+def _grazes(name: str, links: list[Link], collisions: list[float], span: float) -> tuple[str, ...]:
+    """A pair may touch and part the way that it came, which no change of sign shows."""
+    told, notes = list(collisions), []
+    for value in (value for joined in links for value in joined.grazes):
+        if all(abs(value - other) > 1e-4 * span for other in told):
+            told.append(value)
+            notes.append(f"Two resonances come very close near {name} = {value:.5g}, and may touch.")
+    return tuple(notes)
+
+
 def sweep(
     problem: Problem,
     parameter: Any,
@@ -128,4 +138,5 @@ def sweep(
         if joined.broken
     )
     collisions = _collisions(family, asked.tolist(), roots, links)
+    notes += _grazes(name, links, [value for value, _ in collisions], float(np.ptp(asked)))
     return Sweep(name, asked, _branches(roots, links), collisions, all(certified), notes, problem.units)

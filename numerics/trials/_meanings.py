@@ -143,7 +143,7 @@ def lagging_body(point: Point) -> float:
 
 def lagging_letters(mass: float) -> dict[str, Any]:
     lag = -(mass**2) / 3
-    sums = {"m_all": 2 + mass, "f_all": 2 * 0.4 + mass * 0.9 - 0.2 * lag, "g_all": 2 * 0.7 - 0.2 * mass}
+    sums = {"m_all": 2 + mass, "f_all": (2 + mass) * 0.4 - 0.2 * lag, "g_all": 2 * 0.7 - 0.2 * mass}
     return sums | {"m_lag": lag, "hung": mass, "u_static": lagging_body, "time": 20.0}
 
 

@@ -8,7 +8,7 @@ from derive import Problem, derive
 from derive.text import latex
 from numerics import resonances
 from numerics.data import default_pole_count
-from report.typesetting import filled, power_of_ten, to_latex
+from report.typesetting import filled, label_start, power_of_ten, to_latex
 
 
 def _table(problem: Problem) -> str:
@@ -19,7 +19,7 @@ def _table(problem: Problem) -> str:
     return "\n".join([r"\begin{tabular}{ll}", header, *rows, r"\end{tabular}"])
 
 
-def latex_macros(problem: Problem, name: str) -> str:
+def latex_macros(problem: Problem, label_prefix: str | None) -> str:
     derivation = derive(problem)
     lines = {re.sub(r"[^A-Za-z0-9:_-]", "-", line.label): line for line in derivation.lines}
     macros = {label: rf"\ensuremath{{{line.latex}}}" for label, line in lines.items()}
@@ -27,7 +27,8 @@ def latex_macros(problem: Problem, name: str) -> str:
     for key, label in results.items():
         if line := lines.get(f"{label}-in-full") or lines.get(label):
             macros[key] = rf"\ensuremath{{{latex(line.right, line._looks)}}}"
-    macros["results"] = to_latex(derivation)
+    macros["results"] = to_latex(derivation, label_prefix="gemsem" if label_prefix is None else label_prefix)
     if not problem._unvalued():
         macros["resonances"] = _table(problem)
-    return filled("export.tex", macros=macros)
+    start = "" if label_prefix is None else label_start(label_prefix)
+    return filled("export.tex", macros=macros, start=start)

@@ -2,33 +2,34 @@
 
 from __future__ import annotations
 
-import keyword
 import re
-from collections.abc import Callable
 from itertools import pairwise
+from typing import Any
 
 import sympy as sp
 from sympy.printing.codeprinter import PrintMethodNotImplementedError
-from sympy.printing.numpy import NumPyPrinter
-from sympy.printing.octave import OctaveCodePrinter
+from sympy.printing.octave import known_fcns_src1, known_fcns_src2
 
 from derive import InputError, Problem
 from derive.model import chain_of
 from derive.theory import CLOSED_FORM_NODES, Recursion, formulas_of, recursion_of
 from report.typesetting import filled
 
-_MATLAB_WORDS = (
-    "break case catch classdef continue else elseif end for function global if otherwise parfor persistent return "
-    "spmd switch try while do until endif endfor"
-)
-_OUR_WORDS = (
-    "omega numpy p r t n i j e pi condition normalisation parameters values nodes names sqrt exp sin cos tan log abs "
-    "any size zeros error numel isfield fieldnames struct nargin isnan len list gap value PARAMETERS"
-)
+from ._identifiers import identifiers, is_identifier, variables
+from ._printers import MatlabPrinter, PythonPrinter, in_plain_floats
 
-
-def _is_identifier(name: str) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,50}", name)) and name not in _MATLAB_WORDS.split()
+_OUR_VARIABLES = "omega p r t n e condition normalisation parameters values nodes names gap value PARAMETERS"
+_PYTHON_WORDS = "numpy math scipy functools reduce len list complex TypeError ValueError"
+# Those that the template or a formula may call, and others that no MATLAB session could do without.
+_MATLAB_FUNCTIONS = {
+    *known_fcns_src1,
+    *known_fcns_src2.values(),
+    *re.findall(
+        r"\w+",
+        "i j pi Inf NaN sqrt abs any all size zeros ones error numel isfield fieldnames struct nargin isnan double "
+        "choice true false sum prod disp plot length linspace real imag mod round fft roots eps clear load save",
+    ),
+}
 
 
 def _recursion(problem: Problem) -> Recursion:
@@ -38,71 +39,59 @@ def _recursion(problem: Problem) -> Recursion:
     return Recursion(list(formulas.definitions), [], [], [], formulas._results())
 
 
-def _in_floats(e: sp.Expr) -> sp.Expr:
-    """Neither language has long integers, or all of SymPy's functions."""
-    awkward = [r for r in e.atoms(sp.Rational) if max(abs(r.p), r.q) > 2**53]
-    return e.xreplace(
-        {
-            c: c.evalf(17)
-            for c in (*awkward, *e.atoms(sp.Function, sp.NumberSymbol))
-            if c.is_number and c.is_real and c != sp.pi
-        }
-    )
+def field_names(problem: Problem) -> dict[str, str]:
+    """What each parameter is called in MATLAB's struct."""
+    names = list(dict.fromkeys([*(s.name for s in problem._symbols()), *problem.parameters]))
+    return dict(zip(names, identifiers(names), strict=True))
 
 
-def _program(problem: Problem, template: str, write: Callable[[sp.Expr], str], **more: str) -> str:
+def _markup(problem: Problem, printer: PythonPrinter | MatlabPrinter) -> dict[str, Any]:
     recursion, symbols = _recursion(problem), problem._symbols()
-    taken, names = set(_OUR_WORDS.split()), {}
-    for symbol in (*symbols, *recursion.columns, *(name for name, _ in (*recursion.start, *recursion.step))):
-        if symbol not in names:
-            name = (
-                symbol.name
-                if _is_identifier(symbol.name)
-                else re.sub("[^A-Za-z0-9]", "", symbol.name)[:20].lstrip("0123456789") or "parameter"
-            )
-            while name in taken or keyword.iskeyword(name) or not _is_identifier(name):
-                name += "_"
-            taken.add(name)
-            names[symbol] = sp.Symbol(name, **symbol.assumptions0)
+    own = (*recursion.columns, *(name for name, _ in (*recursion.start, *recursion.step)))
+    letters = list(dict.fromkeys((*symbols, *own)))
+    reserved = {*_OUR_VARIABLES.split(), *_PYTHON_WORDS.split(), *_MATLAB_FUNCTIONS}
+    chosen = variables((letter.name for letter in letters), reserved)
+    names = {letter: sp.Symbol(name, **letter.assumptions0) for letter, name in zip(letters, chosen, strict=True)}
 
     def code(e: sp.Expr) -> str:
         try:
-            return write(_in_floats(sp.S(e)).xreplace(names))
+            return str(printer.doprint(in_plain_floats(sp.S(e).xreplace(names))))
         except PrintMethodNotImplementedError:
             raise InputError(f"the formulas hold a function that cannot be exported: {e}") from None
 
-    unused = {name: name for name in problem.parameters if name not in map(str, symbols) and _is_identifier(name)}
+    used = {s.name: names[s].name for s in symbols}
     parameters = [
         {
             "name": name,
-            "variable": variable,
-            "field": name if _is_identifier(name) else variable,
+            "variable": used.get(name),
+            "field": field,
             "default": code(problem.parameters[name]) if name in problem.parameters else None,
-            "used": name not in unused,
         }
-        for name, variable in ({s.name: names[s].name for s in symbols} | unused).items()
+        for name, field in field_names(problem).items()
     ]
     gaps = (b.at - a.at for a, b in pairwise(chain_of(problem).nodes))
-    return filled(
-        template,
-        parameters=parameters,
-        gaps=[code(gap) for gap in dict.fromkeys(gaps) if gap.free_symbols],
-        start=[(code(name), code(value)) for name, value in recursion.start],
-        columns=[code(name) for name in recursion.columns],
-        rows=[[code(value) for value in row] for row in recursion.rows],
-        step=[(code(name), code(value)) for name, value in recursion.step],
-        results={name: None if value is None else code(value) for name, value in recursion.results.items()},
-        **more,
-    )
+    return {
+        "parameters": parameters,
+        "gaps": [code(gap) for gap in dict.fromkeys(gaps) if gap.free_symbols],
+        "start": [(code(name), code(value)) for name, value in recursion.start],
+        "columns": [code(name) for name in recursion.columns],
+        "rows": [[code(value) for value in row] for row in recursion.rows],
+        "step": [(code(name), code(value)) for name, value in recursion.step],
+        "results": {name: None if value is None else code(value) for name, value in recursion.results.items()},
+    }
 
 
-def python_module(problem: Problem, name: str) -> str:
-    return _program(problem, "export.py.txt", NumPyPrinter({"strict": True}).doprint)
+def python_module(problem: Problem) -> str:
+    markup = _markup(problem, printer := PythonPrinter())
+    return filled("export.py.txt", modules=sorted({"numpy", *printer.module_imports}), **markup)
 
 
 def matlab_function(problem: Problem, name: str) -> str:
-    if not _is_identifier(name):
+    if not is_identifier(name):
         raise InputError(
             f"MATLAB names a function after its file, so {name!r} must be a letter, then letters, digits or _"
         )
-    return _program(problem, "export.m.txt", OctaveCodePrinter({"strict": True}).doprint, name=name)
+    if name in _MATLAB_FUNCTIONS:
+        raise InputError(f"{name}.m would hide MATLAB's own {name}: choose another name for the file")
+    markup = _markup(problem, MatlabPrinter())
+    return filled("export.m.txt", name=name, has_choices="choice(" in str(markup), **markup)

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from derive import InputError
 from derive.notes import Display, Remark, Section, Values
 from derive.proofs import Line
 
@@ -92,11 +93,18 @@ class Document:
     blocks: Sequence[Block]
 
 
-def numbering(blocks: Sequence[Block]) -> dict[str, tuple[int, str]]:
+def label_start(prefix: str) -> str:
+    """What each label begins with. A colon is added unless the prefix ends in a mark of its own."""
+    if not isinstance(prefix, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9:._-]{0,59}", prefix):
+        raise InputError(f"a label prefix must be a letter or digit, then more of those or : . _ -, not {prefix!r}")
+    return f"{prefix}:" if prefix[-1].isalnum() else prefix
+
+
+def numbering(blocks: Sequence[Block], prefix: str = "gemsem") -> dict[str, tuple[int, str]]:
     """For each line's label, the number of its display and a name for that."""
     displays = (block.lines for block in blocks if isinstance(block, Equations) and block.numbered)
     return {
-        line.label: (n, "gemsem:" + re.sub(r"[^A-Za-z0-9:-]", "-", lines[-1].label))
+        line.label: (n, label_start(prefix) + re.sub(r"[^A-Za-z0-9:-]", "-", lines[-1].label))
         for n, lines in enumerate(displays, 1)
         for line in lines
     }

@@ -68,8 +68,8 @@ def escape(text: str) -> str:
 class _Setter:
     """With ``plain``, nothing but amsmath is needed."""
 
-    def __init__(self, blocks: Sequence[Block], ems: float, plain: bool) -> None:
-        self.numbers, self.ems, self.plain = numbering(blocks), ems - _NUMBER_EMS, plain
+    def __init__(self, blocks: Sequence[Block], ems: float, plain: bool, label_prefix: str = "gemsem") -> None:
+        self.numbers, self.ems, self.plain = numbering(blocks, label_prefix), ems - _NUMBER_EMS, plain
         self.breaker = Breaker(self.ems)
 
     def _reference(self, label: str) -> str:
@@ -156,10 +156,11 @@ def render_latex(document: Document) -> str:
     return filled("report.tex", title=setter.text(document.title), body=setter.body(document.blocks))
 
 
-def to_latex(derivation: Derivation | Bands, *, steps: bool = False) -> str:
+def to_latex(derivation: Derivation | Bands, *, steps: bool = False, label_prefix: str = "gemsem") -> str:
     """Numbered amsmath displays that fit an ordinary article: the results, or with ``steps`` all the working.
 
-    For bands it is always the working of their dispersion relation.
+    For bands it is always the working of their dispersion relation. Two derivations in one paper need different
+    values of ``label_prefix``.
     """
     blocks: list[Block] = []
     if steps or isinstance(derivation, Bands):
@@ -167,7 +168,7 @@ def to_latex(derivation: Derivation | Bands, *, steps: bool = False) -> str:
             blocks += [Heading(section.title, 1 + section.level), *blocks_of(section, _FRAGMENT_EMS)]
     else:
         blocks += [Equations([replace(line, _rests_on=())]) for line in derivation._summary()]
-    return _Setter(blocks, _FRAGMENT_EMS, plain=True).body(blocks).strip()
+    return _Setter(blocks, _FRAGMENT_EMS, plain=True, label_prefix=label_prefix).body(blocks).strip()
 
 
 class TexError(RuntimeError):

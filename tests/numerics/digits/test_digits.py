@@ -97,3 +97,27 @@ def test_the_command():
     assert (status, len(result["methods"]), result["t"]) == (0, 2, ["2"])
     assert abs(sp.Rational(result["u"][0][1]) - sp.exp(-rate * 5 / 3) * sp.sin(turn * 5 / 3) / turn) < 1e-31
     assert run("solve", "impulse")[0] == run("solve", "impulse", "--digits", 30)[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("tension", "place", "time", "value"),
+    [
+        (2, sp.sqrt(2), 1, 0.5),
+        (3, 1, 1 / sp.sqrt(3), 0.5),
+        (5, 5 + sp.sqrt(5), 1 + sp.sqrt(5), 0.5),
+        (2, sp.sqrt(2), 1 - sp.Rational(1, 10**90), 1),
+        (2, sp.Rational(str(sp.sqrt(2).evalf(80))) - sp.Rational(1, 10**78), 1, 0),
+    ],
+)
+def test_a_tie_is_exact_though_the_speed_is_irrational(tension, place, time, value):
+    solution = solve_to_digits(Problem(tension=tension, left=Anchor(0)), Initial(1), [place, 99], [time], 20)
+    assert float(solution.u[0][0]) == value
+
+
+@pytest.mark.parametrize(
+    "energies",
+    [("(q_t-u_t)^2/2", "q^2/2"), ("(3*q_t-u_t)^2/7", "q^2/3 + u^2"), ("(q_t+u_t/3)^2", "(q-u)^2/5", "q_t^2/9")],
+)
+def test_singular_inertia(energies):
+    case = Problem(scatterers=[Element(0, ["q"], *energies)]), Initial(sp.exp(-((x - 1) ** 2))), [0], [1]
+    assert float(solve_to_digits(*case, 20).u[0][0]) == pytest.approx(solve(*case, tolerance=1e-10).u[0, 0], 1e-9)

@@ -9,18 +9,19 @@ from derive.text._latex import Label
 from gemsem import load_case, to_latex
 from report.typesetting import _breaking
 from report.typesetting._tex import compile_pdf
-from support import REFERENCE, awkward_problem, needs
+from support import REFERENCE, awkward_problem, needs, run
 
 
-@needs("pdflatex")
-@pytest.mark.parametrize("kind", ["article", "revtex4-2", "elsarticle"])
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=needs("pdflatex", kind)) for kind in ("article", "revtex4-2", "elsarticle")]
+)
 @pytest.mark.parametrize("steps", [False, True])
 def test_fragments_paste_into_a_journals_class(kind, steps, tmp_path):
     digits = Problem(scatterers=[Scatterer(0, sp.Rational(7**200, 10**169)), Scatterer(1, 1)])
     cases = (load_case(name).problem for name in ("anchored-mass", REFERENCE / "two-stage-absorber.toml"))
     problems = [*map(awkward_problem, (2, 3, 10)), *cases, *[digits] * (not steps)]
     body = "\n\\section{A case}\n".join(
-        to_latex(derive(p), steps=steps).replace("gemsem:", f"{n}:") for n, p in enumerate(problems)
+        to_latex(derive(p), steps=steps, label_prefix=f"case{n}") for n, p in enumerate(problems)
     )
     source = rf"\documentclass{{{kind}}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
     (tmp_path / "report.tex").write_text(source)
@@ -42,3 +43,27 @@ def test_breaking_a_formula_keeps_its_value(monkeypatch):
         value = value.xreplace(parts)
     point = dict.fromkeys(value.free_symbols, sp.Rational(7, 5))
     assert len(parts) > 2 and complex(value.subs(point)) == pytest.approx(complex(reflection.subs(point)))
+
+
+def test_two_derivations_share_no_label(tmp_path):
+    def labels(*arguments):
+        status, out, _ = run(*arguments)
+        assert status == 0
+        return set(re.findall(r"\\label\{(.+?)\}", out)), set(re.findall(r"\\eqref\{(.+?)\}", out))
+
+    plain, _ = labels("derive", "mass-spring", "--steps", "--latex")
+    for arguments in (
+        ("derive", "anchored-mass", "--steps", "--latex", "--label-prefix", "B"),
+        ("derive", "anchored-mass", "--latex", "--label-prefix", "B:"),
+        ("bands", "mass-spring", "--period", 1, "--max-frequency", 3, "--latex", "--label-prefix", "B"),
+    ):
+        own, cited = labels(*arguments)
+        assert own and cited <= own and not own & plain and all(re.match("B:[a-z]", label) for label in own)
+    assert run("export", "mass-spring", "--out", tmp_path / "f.tex", "--label-prefix", "B")[0] == 0
+    assert set(re.findall(r"csname gemsem@(\w+)", (tmp_path / "f.tex").read_text())) == {"B"}
+
+
+@pytest.mark.parametrize("options", [("--latex", "--label-prefix", r"a}\input{b"), ("--label-prefix", "B")])
+def test_a_prefix_that_cannot_be_used_is_refused(options):
+    status, out, error = run("derive", "mass-spring", *options)
+    assert (status, out) == (2, "") and "prefix" in error
