@@ -1,7 +1,7 @@
 """Certified resonances, their modes, and their paths as a parameter varies."""
 
-from ._certify import Enclosure, cluster_bits, enclose, guard_bits, sharpen
-from ._condition import Condition, condition_of, polynomial_conditions, real_frequencies
+from ._certify import Enclosure, enclose, guard_bits, sharpen
+from ._condition import Condition, cluster_bits, condition_of, polynomial_conditions, real_frequencies
 from ._depth import growth_rate
 from ._gathering import Gathering
 from ._listed import Resonance, Resonances, RootList

@@ -9,15 +9,14 @@ from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
-import sympy as sp
 from flint import acb, arb
 
 from numerics.base import CertificateError, precision
 
-from ._condition import Condition
+from ._condition import Condition, cluster_bits
 from ._long_rows import slopes_over
 
-_LARGEST_CLUSTER = 6
+_LARGEST_CLUSTER, _MOST_SECANTS = 6, 40
 _BASIN = 2.0**-42
 # How many of an enclosure's bits may go to a small decay rate before it needs more.
 _SPARE = 35
@@ -76,12 +75,6 @@ def widened(centre: acb, radius: arb) -> acb:
 
 def guard_bits(condition: Condition) -> int:
     return 64 + 4 * condition.size
-
-
-def cluster_bits(condition: Condition) -> int:
-    """Zeros closer than this are reported as one multiple zero. Longer inputs can make closer pairs."""
-    numbers = sp.Tuple(*condition.exact_delay, *(c for kind in condition.exact for entry in kind for c in entry))
-    return 200 + 2 * max(int(r.p).bit_length() + int(r.q).bit_length() for r in numbers.atoms(sp.Rational))
 
 
 def _converge(condition: Condition, z: acb, bits: int, known: Sequence[Enclosure]) -> acb | None:
@@ -172,8 +165,55 @@ def _bits_in(ratio: arb) -> int:
     return int(mantissa).bit_length() + int(exponent) - 2
 
 
+def _bits_lost_near(condition: Condition, z: acb) -> int:
+    """How many bits of a zero's position the balls lose here. Between strong scatterers that is many at each."""
+    for bits in (256 * 4**n for n in range(6)):
+        with precision(bits):
+            value = condition.value(z)
+            change = condition.value((z * (1 + arb((1, -60)))).mid()) - value
+            if change.rel_accuracy_bits() > 4:
+                break
+    return max(bits - 60 - change.rel_accuracy_bits(), 0) if change.rel_accuracy_bits() > 4 else 0
+
+
+def _by_secants(condition: Condition, z: acb, bits: int) -> acb | None:
+    """A simple zero of a long row, from values alone, which cost far less than its series."""
+    before = (z * (1 + acb(1, 0 if condition.real else 1) * arb((1, -70)))).mid()
+    earlier = condition.value(before).mid()
+    for _ in range(_MOST_SECANTS):
+        value = condition.value(z)
+        step = (value.mid() * (z - before) / (value.mid() - earlier)).mid()
+        if value.contains(0) or abs(step) < abs(z) * arb((1, -bits)):
+            return z
+        if not abs(step) < abs(z):
+            return None
+        before, earlier, z = z, value.mid(), (z - step).mid()
+    return None
+
+
+def _certified(condition: Condition, z: acb, bits: int, largest: int) -> Enclosure | None:
+    radius = (abs(z) * arb((1, -bits))).upper()
+    if abs(z.real) < radius:
+        # By mirror symmetry, a lone zero in a disc centred on the axis is on the axis.
+        z = acb(0, z.imag)
+    multiplicity = radius > 0 and _zeros_in_disc(condition, z, radius, largest)
+    return Enclosure(z, radius, multiplicity, bits) if multiplicity else None
+
+
+def enclose_simple(condition: Condition, start: complex | acb, bits: int) -> Enclosure | None:
+    """A quick way for a long row, which needs a good guess and gives up on a multiple zero."""
+    lost = _bits_lost_near(condition, acb(start))
+    # Over a wider disc, the balls grow too fast to show anything.
+    bits = max(bits, lost // 2 + 100)
+    with precision(256 * ((bits + lost + 64) // 256 + 1)):
+        polished = _by_secants(condition, acb(start), bits + 16)
+        return None if polished is None else _certified(condition, polished, bits, 1)
+
+
 def enclose(condition: Condition, start: complex | acb, bits: int, known: Sequence[Enclosure] = ()) -> Enclosure | None:
     """Polish a guess, and prove how many zeros lie in a tiny disc round the result."""
+    if condition.is_long and not known and (simple := enclose_simple(condition, start, bits)):
+        return simple
     # Over a wider disc, the balls of a long row grow too fast to show anything.
     bits = max(bits, 60 + 3 * condition.size * condition.is_long)
     z, guard, stage_bits = acb(start), guard_bits(condition), bits
@@ -190,12 +230,8 @@ def enclose(condition: Condition, start: complex | acb, bits: int, known: Sequen
             if polished is None and (known or largest > 1):
                 return None
             z = z if polished is None else polished
-            radius = (abs(z) * arb((1, -bits))).upper()
-            if abs(z.real) < radius:
-                # By mirror symmetry, a lone zero in a disc centred on the axis is on the axis.
-                z = acb(0, z.imag)
-            if radius > 0 and (multiplicity := _zeros_in_disc(condition, z, radius, largest)):
-                return Enclosure(z, radius, multiplicity, bits)
+            if found := _certified(condition, z, bits, largest):
+                return found
     return None
 
 

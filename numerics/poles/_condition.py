@@ -128,11 +128,14 @@ class Condition:
         matrices = {kind: [horner(entry, z) for entry in polynomials[kind][:4]] for kind in set(self.kinds[1:-1])}
         # Only a column of the first matrix counts, and a row of the last.
         a, b = (horner(entry, z) for entry in polynomials[self.kinds[0]][1:4:2])
-        for j in range(1, len(self.kinds)):
+        travels: dict[sp.Expr, acb_series] = {}
+        for j, delay in enumerate(self.exact_delay[1 : self.size], 1):
+            if delay not in travels:
+                travels[delay] = (z * (2 * half_plane * rates[j])).exp()
             if half_plane > 0:
-                a = a * (z * (2 * rates[j])).exp()
+                a = a * travels[delay]
             else:
-                b = b * (z * (-2 * rates[j])).exp()
+                b = b * travels[delay]
             if j < len(self.kinds) - 1:
                 m = matrices[self.kinds[j]]
                 a, b = m[0] * a + m[1] * b, m[2] * a + m[3] * b
@@ -181,6 +184,13 @@ class Condition:
 
     def largest_node_root(self) -> float:
         return float(np.abs(self.node_roots()).max(initial=0))
+
+
+@lru_cache(maxsize=32)
+def cluster_bits(condition: Condition) -> int:
+    """Zeros closer than this are reported as one multiple zero. Longer inputs can make closer pairs."""
+    numbers = sp.Tuple(*condition.exact_delay, *(c for kind in condition.exact for entry in kind for c in entry))
+    return 200 + 2 * max(int(r.p).bit_length() + int(r.q).bit_length() for r in numbers.atoms(sp.Rational))
 
 
 @lru_cache(maxsize=32)

@@ -10,7 +10,8 @@ from ._certify import Box, widened
 from ._condition import Condition
 from ._long_rows import turn_along
 
-_MOST_DISCS = 200_000
+# A disc costs about the square of the number of nodes.
+_MOST_DISCS, _MOST_WORK = 200_000, 20_000_000
 
 
 class Counter:
@@ -77,7 +78,7 @@ class Counter:
     def _disc(self, centre: complex, wanted: float, half_plane: int) -> tuple[acb, float]:
         """The function's value, and a radius within which it strays by less than that value."""
         self._discs += 1
-        if self._discs > _MOST_DISCS:
+        if self._discs > min(_MOST_DISCS, 200 + _MOST_WORK // self.condition.size**2):
             raise CertificateError("the contour needs too many steps")
         for bits in (self._bits * 2**n for n in range(8)):
             with precision(bits):

@@ -13,8 +13,7 @@ from flint import acb, acb_poly, acb_series
 
 from numerics.base import precision
 
-from ._certify import cluster_bits
-from ._condition import Condition, Polynomial
+from ._condition import Condition, Polynomial, cluster_bits
 
 _OMEGA = acb_poly([0, 1])
 

@@ -2,18 +2,27 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
+from flint import acb, acb_poly
+
+from numerics.base import precision
 
 from ._certify import Box
 from ._condition import Condition
+from ._long_rows import has_strong_scatterers, standing_slope
 
 _MOST_TOGETHER = 5000
+# Guesses close in on a crowd of zeros only slowly. The work is in nodes times guesses.
+_MOST_ROUNDS, _MOST_WORK = 3000, 30_000_000
+_MOST_CENTRINGS, _SPARE_TERMS, _MOST_BITS = 16, 8, 2**15
 
 
-def _distinct(z: np.ndarray, box: Box) -> np.ndarray:
+def _distinct(z: np.ndarray, box: Box, apart: float = 1e-8) -> np.ndarray:
     z = np.sort(np.abs(z.real) + 1j * z.imag)
     z = z[(z.real < box.right) & (z.imag > box.bottom) & (z.imag < box.top) & (np.abs(z) > 0)]
-    return z[np.abs(np.diff(z, prepend=np.inf)) > 1e-8 * np.abs(z)]
+    return z[np.abs(np.diff(z, prepend=np.inf)) > apart * np.abs(z)]
 
 
 def _repulsion(z: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -61,12 +70,46 @@ def by_aberth(condition: Condition, box: Box) -> np.ndarray:
         z = np.r_[-1.1 * places[places < near], places]
         z = z - 0.3j * lift * (1 + np.arange(len(z)) % 3 / 2)
         moving = np.arange(len(z))
-        for _ in range(60):
-            if not (z.real[moving] < box.right).any():
+        work, slope = 0, condition.logarithmic_slope
+        if has_strong_scatterers(condition, 0.61 * box.right):
+            slope = partial(standing_slope, condition)
+        for rounds in range(_MOST_ROUNDS):
+            if not (z.real[moving] < box.right).any() or (rounds >= 60 and work > _MOST_WORK):
                 break
-            here = z[moving]
+            here, work = z[moving], work + condition.size * (len(moving) + 200)
             beyond = crossing / np.pi * np.log((far - here) / (far + here))
-            slope = condition.logarithmic_slope(here) - _repulsion(here, np.r_[z, -z[mirrored].conj()]) - beyond
-            z[moving], settled = _step(slope, here, crossing)
-            moving = moving[~settled]
-    return _distinct(np.delete(z, moving), box)
+            repulsion = _repulsion(here, np.r_[z, -z[mirrored].conj()])
+            z[moving], is_small = _step(slope(here) - repulsion - beyond, here, crossing)
+            # In a crowd, a step must also be small beside the gaps.
+            steps = np.abs(z[moving] - here)
+            moving = moving[~is_small | ((steps * np.abs(repulsion) > 1e-2) & (steps > 1e-15 * np.abs(here)))]
+    return _distinct(np.delete(z, moving), box, -1)
+
+
+def by_taylor(condition: Condition, near: complex, count: int) -> list[acb]:
+    """A crowd of so many zeros, too close for floats to part, from the Taylor series about their mean."""
+    centre, bits = acb(near), 256
+    for _ in range(_MOST_CENTRINGS):
+        with precision(bits):
+            series = condition.series(centre, count + _SPARE_TERMS)
+            if series[0].rel_accuracy_bits() < 100 + 3 * count:
+                bits = min(2 * bits, _MOST_BITS)
+                continue
+            terms = [term.mid() for term in series]
+            shift = (-terms[count - 1] / terms[count] / count).mid()
+            spread = max(abs(term / terms[count]).root(count - n).mid() for n, term in enumerate(terms[:count]))
+            if not (shift.is_finite() and spread > 0):
+                return []
+            if abs(shift) < spread / (4 * count):
+                scaled = acb_poly([(term / terms[count] * spread ** (n - count)).mid() for n, term in enumerate(terms)])
+                return [(centre + spread * root).mid() for root in _smallest_roots(scaled, count)]
+            centre = (centre + shift).mid()
+    return []
+
+
+def _smallest_roots(polynomial: acb_poly, count: int) -> list[acb]:
+    try:
+        roots = polynomial.roots(tol=1e-12, maxprec=400 + 16 * count)
+    except ValueError:
+        return []
+    return sorted(roots, key=lambda root: abs(root).mid())[:count]

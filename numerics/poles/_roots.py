@@ -16,15 +16,18 @@ from flint import acb, arb
 from derive import InputError
 from numerics.base import MAX_POLES, CertificateError, counted, precision
 
-from ._certify import Box, Enclosure, basins, enclose, refined
+from ._certify import Box, Enclosure, basins, enclose, enclose_simple, refined
 from ._condition import Condition
 from ._counting import Counter
 from ._depth import depth_bound
 from ._origin import has_its_order
-from ._proposals import by_aberth, by_newton
+from ._proposals import by_aberth, by_newton, by_taylor
 
 # Odd fractions keep contours away from round numbers, where roots like to lie.
 _MARGINS = (0.0137, 0.0291, 0.0443)
+_MOST_BOXES, _LARGEST_CROWD = 20_000, 200
+# Guesses this close are a crowd, which is taken whole if two of them are too close for floats to part.
+_CROWD, _BLURRED = 1e-7, 1e-13
 _CUTS = (0.4813, 0.5379, 0.4327)
 
 
@@ -42,6 +45,8 @@ class _Search:
         self.counter = Counter(condition)
         self.zeros: list[Enclosure] = []
         self._reals: list[float] = []
+        # How wide a box was when a crowd of each size was last looked for in vain.
+        self._crowds: dict[int, float] = {}
 
     def _near(self, z: complex, distance: float) -> list[Enclosure]:
         low, high = (bisect.bisect(self._reals, z.real + side * distance) for side in (-1, 1))
@@ -69,12 +74,29 @@ class _Search:
             self._enclose(by_newton(self.condition, chunk, box, known))
 
     def _enclose(self, guesses: np.ndarray) -> None:
+        """The guesses are in order."""
         guesses = np.array([z for z in guesses.tolist() if not self._near(z, 1e-9 * abs(z))], dtype=complex)
+        alone, crowds = [], []
+        for group in np.split(guesses, 1 + np.flatnonzero(np.abs(np.diff(guesses)) > _CROWD * np.abs(guesses[1:]))):
+            if (np.abs(np.diff(group)) < _BLURRED * np.abs(group[1:])).any():
+                crowds.append(group)
+            else:
+                alone += group.tolist()
         for basin, guess in counted(
-            list(zip(basins(self.condition, guesses), guesses.tolist(), strict=True)), "Enclosing"
+            list(zip(basins(self.condition, np.array(alone)), alone, strict=True)), "Enclosing"
         ):
             zero = basin and refined(self.condition, basin, basin.centre, self.bits)
             self.add(zero or enclose(self.condition, guess, self.bits))
+        for crowd in crowds:
+            if not self._add_crowd(complex(crowd.mean()), len(crowd)):
+                self.add(enclose(self.condition, complex(crowd.mean()), self.bits))
+
+    def _add_crowd(self, near: complex, count: int) -> bool:
+        guesses = by_taylor(self.condition, near, count) if 2 < count <= _LARGEST_CROWD else []
+        before = len(self.zeros)
+        for guess in counted(guesses, "Enclosing"):
+            self.add(enclose_simple(self.condition, guess, self.bits))
+        return len(self.zeros) > before
 
     def inside(self, box: Box) -> Iterator[Enclosure]:
         """The known zeros in a box, with mirror partners and the zero at the origin."""
@@ -122,7 +144,7 @@ class _Search:
 
     def _subdivide(self, whole: Box) -> None:
         boxes = [whole]
-        for _ in range(20_000):
+        for _ in range(_MOST_BOXES // self.condition.size + 30 * abs(self.missing(whole))):
             if not boxes:
                 return
             box = boxes.pop()
@@ -130,13 +152,29 @@ class _Search:
             if missing < 0:
                 raise CertificateError("more roots were enclosed than counted")
             if missing:
-                boxes.extend([box] if self._hunt(box) else self._halves(box))
+                boxes.extend([box] if self._hunt(box, missing) else self._halves(box))
         raise CertificateError("some counted roots were not found")
 
-    def _hunt(self, box: Box) -> bool:
-        """Look for one more zero from the middle of a box that holds few."""
+    def _part_crowd(self, box: Box, count: int) -> bool:
+        """Look for all the zeros in a box that is small beside the usual gap between them."""
+        width, middle = (
+            abs(complex(box.right - box.left, box.top - box.bottom)),
+            complex(sum(box[:2]), sum(box[2:])) / 2,
+        )
+        is_small = width * self.condition.crossing_time < 1 and width < abs(middle) / 10
+        if not is_small or self._crowds.get(count, np.inf) < 100 * width:
+            return False
+        if not (was_found := self._add_crowd(middle, count)):
+            self._crowds[count] = width
+        return was_found
+
+    def _hunt(self, box: Box, missing: int) -> bool:
+        """Look for a crowd of zeros, or else for one more from the middle of a box that holds few."""
         known = list(self.inside(box))
-        if len(known) > 8:
+        if missing > 2 and self._part_crowd(box, missing + sum(zero.multiplicity for zero in known)):
+            return True
+        # Each step of a long row's iteration is dear, and wanders in a crowd.
+        if len(known) > 8 or (missing > 8 and self.condition.is_long):
             return False
         top = box.top if self.condition.two_sided else min(box.top, 0)
         middle = complex(box.left + 0.53 * (box.right - box.left), (box.bottom + top) / 2)

@@ -67,10 +67,9 @@ def test_against_plain_matrices(problem, spare):
 
 def test_a_cell_may_begin_and_end_on_the_same_kind_of_element():
     halves = Problem(scatterers=[Oscillator(0, 1, 2), Oscillator(1, 1, 2)])
-    assert (
-        bands(halves, 1, max_frequency=5).bands
-        == bands(Problem(scatterers=[Oscillator(0, 2, 4)]), 1, max_frequency=5).bands
-    )
+    first, flat, *others = bands(halves, 1, max_frequency=5).bands
+    assert flat == ("1.41421356237310",) * 2
+    assert (first, *others) == bands(Problem(scatterers=[Oscillator(0, 2, 4)]), 1, max_frequency=5).bands
 
 
 @pytest.mark.parametrize("count", [1, 2, 5])

@@ -1,14 +1,16 @@
 import operator
 
+import mpmath
 import mpmath as mp
 import numpy as np
 import pytest
+import sympy as sp
 from flint import acb
 
 from derive import Anchor, FreeEnd, Layer, Oscillator, Problem, Scatterer
 from numerics import resonances
 from numerics.base import Discs, listening, precision, structure_of
-from numerics.poles import _long_rows, condition_of
+from numerics.poles import _counting, _long_rows, _roots, condition_of
 from numerics.poles._certify import Box
 from numerics.poles._condition import Condition
 from numerics.poles._counting import Counter
@@ -40,7 +42,7 @@ def test_the_count_in_discs_is_that_of_the_walk_in_balls(seed):
 
 def test_an_edge_so_deep_that_floats_overflow_is_left_whole_to_the_walk(monkeypatch):
     condition, sizes, turns = condition_of(structure_of(row(1, 10))), [], _long_rows._segment_turns
-    monkeypatch.setattr(_long_rows, "_segment_turns", lambda c, a, b: sizes.append(len(a)) or turns(c, a, b))
+    monkeypatch.setattr(_long_rows, "_segment_turns", lambda c, a, *more: sizes.append(len(a)) or turns(c, a, *more))
     with precision():
         assert _long_rows.turn_along(condition, 3 - 2000j, -2000j)[1] == [(3 - 2000j, -2000j)]
         assert sizes == [32]
@@ -125,3 +127,28 @@ def test_disc_arithmetic_holds_the_exact_result(radius):
                 for p, q, z, r in zip(*points, result.mid, result.rad, strict=True)
                 if r < np.inf
             )
+
+
+@pytest.mark.parametrize("spring", [10**6, 10**9, 10**15])
+def test_a_crowd_between_stiff_springs_needs_no_subdivision(spring, monkeypatch):
+    monkeypatch.setattr(_roots._Search, "_halves", None)
+    springs = [Scatterer(j, spring=spring) for j in range(1, 50)]
+    found = resonances(Problem(scatterers=springs, left=Anchor(0), right=Anchor(50)), max_frequency=4, digits=30)
+    with mpmath.workdps(60):
+        # Each Bloch phase nπ/50 has one frequency just below π, and π itself leaves the springs still.
+        exact = [
+            mpmath.findroot(
+                lambda w, n=n: mpmath.cos(w) + spring * mpmath.sin(w) / (2 * w) - mpmath.cospi(n / 50), 3.14
+            )
+            for n in map(mpmath.mpf, range(1, 51))
+        ]
+        assert found.certified and max(abs(r.frequency - w) for r, w in zip(found, exact, strict=True)) < 1e-30
+
+
+@pytest.mark.parametrize(("count", "gap"), [(100, 1e-6), (60, 1e-9)])
+def test_masses_that_almost_touch_act_as_one(count, gap, monkeypatch):
+    monkeypatch.setattr(_counting.Counter, "_walk", None)
+    found = resonances(
+        Problem(scatterers=[Scatterer(j * sp.Rational(str(gap)), 1) for j in range(count)]), max_frequency=10
+    )
+    assert found.certified and found.frequencies == pytest.approx([-2j / count], rel=1e-5)
