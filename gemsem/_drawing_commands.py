@@ -19,7 +19,7 @@ import report as reports
 from derive import InputError
 from derive.text import normal_name
 from numerics.base import real_vector, whole_number
-from numerics.poles import MAX_VALUES
+from numerics.sweeps import MAX_VALUES
 from report.documents import Report, case_report
 from report.documents import sections as sections
 from report.figures import (

@@ -8,7 +8,8 @@ from .digits import solve_to_digits
 from .frequency import scattering
 from .motion import Solution, discrete_gem, relative_error, solve
 from .paper import newton_resonances, verify_paper
-from .poles import Resonance, Resonances, Sweep, resonances, sweep
+from .poles import Resonance, Resonances, resonances
+from .sweeps import Sweep, sweep
 
 __all__ = [
     "AccuracyError",

@@ -91,6 +91,11 @@ def _middle(start: float, stop: float) -> float:
     return min(between, 8 * start * start) if start >= 1 else max(between, stop * stop / 8)
 
 
+def _bits_near(distance: float) -> int:
+    """Terms may cancel to a power of x, as in (1 − cos x)/x², so there are more bits close to 0."""
+    return BITS + 256 * int(max(-math.log2(max(distance, _NEAREST)), 0) // 50)
+
+
 class _Charting:
     def __init__(self, x: sp.Symbol, name: Subject) -> None:
         self.x, self.name = x, name
@@ -105,11 +110,12 @@ class _Charting:
         return ball(formula, {self.x: acb(point)})
 
     def _open(self, formula: sp.Expr, start: float, stop: float) -> None:
-        cell = Cell(self.x, start, stop)
-        formula = cell.decided(formula)
-        if formula.has(sp.nan, sp.zoo):
-            raise not_real(self.name, _middle(start, stop))
-        low, high = cell.range(formula)
+        with precision(_bits_near(max(-start, stop))):
+            cell = Cell(self.x, start, stop)
+            formula = cell.decided(formula)
+            if formula.has(sp.nan, sp.zoo):
+                raise not_real(self.name, _middle(start, stop))
+            low, high = cell.range(formula)
         piece = _Piece(start, stop, formula, size((low, high)))
         # The largest first, until the peak is known. Then each in turn, so that no one place takes all the time.
         turn = next(self._order)
@@ -123,9 +129,10 @@ class _Charting:
             if not self._queue and not self._reopen_unreal():
                 return
             *_, piece, spread = heapq.heappop(self._queue)
-            if cuts := self._examine(piece, spread):
-                for start, stop in pairwise(sorted({piece.start, *cuts, piece.stop})):
-                    self._open(piece.formula, start, stop)
+            with precision(_bits_near(max(-piece.start, piece.stop))):
+                cuts = self._examine(piece, spread)
+            for start, stop in pairwise(sorted({piece.start, *cuts, piece.stop})) if cuts else ():
+                self._open(piece.formula, start, stop)
         self._reopen_unreal()
         self.unsettled = [piece for *_, piece, _ in self._queue if not self.dead(piece)]
         self.pieces += [piece for *_, piece, _ in self._queue]
@@ -201,6 +208,10 @@ class _Charting:
 
     def spike(self, whole: sp.Expr, sliver: _Piece) -> float:
         """How far the formula may rise within a sliver above its size just outside."""
+        with precision(_bits_near(max(-sliver.start, sliver.stop))):
+            return self._spike(whole, sliver)
+
+    def _spike(self, whole: sp.Expr, sliver: _Piece) -> float:
         width = sliver.stop - sliver.start
         near, far = (
             [self.value(whole, point) for point in (sliver.start - step * width, sliver.stop + step * width)]
@@ -231,6 +242,8 @@ class _Evaluator:
     def __init__(self, charting: _Charting, kernel: Function) -> None:
         self._charting, self._kernel, self._pieces = charting, kernel, charting.pieces
         self._edges = np.array([piece.start for piece in self._pieces[1:]])
+        # A fit asks for its probes again and again.
+        self._kept = lru_cache(maxsize=_MOST_BALLS)(self._in_balls)
         self._dead = np.array([charting.dead(piece) for piece in self._pieces])
         self._delicate = np.array([piece.sliver and not switches(piece.formula) for piece in self._pieces])
 
@@ -246,23 +259,24 @@ class _Evaluator:
                     error = self._charting.value(self._pieces[row].formula, float(points[n])) - float(floats[n])
                     self._delicate[row] |= not error.abs_upper() <= float(limit)
 
+    def _in_balls(self, row: int, point: float) -> float:
+        formula, level, bits = self._pieces[row].formula, NEGLIGIBLE * self._charting.peak, _bits_near(abs(point))
+        with precision(bits):
+            value = self._charting.value(formula, point)
+        for more in (bits + 2 * BITS, bits + 7 * BITS):
+            # Beside a removable singularity, or on it.
+            if not value.rad() < level:
+                with precision(more):
+                    value = self._charting.value(formula, arb(point) + arb((1, -BITS)))
+        if not (value.is_finite() and abs(value.imag) <= level):
+            raise not_real(self._charting.name, point)
+        return float(value.real)
+
     @precision(BITS)
-    def _precise(self, rows: np.ndarray, x: np.ndarray) -> np.ndarray:
+    def _precise(self, rows: np.ndarray, x: np.ndarray) -> list[float]:
         if len(x) > _MOST_BALLS:
             raise InputError(f"the {self._charting.name} has finer detail than floating point can evaluate")
-        values = np.empty(len(x))
-        for n, (row, point) in enumerate(zip(rows.tolist(), x.tolist(), strict=True)):
-            formula, level = self._pieces[row].formula, NEGLIGIBLE * self._charting.peak
-            value = self._charting.value(formula, point)
-            for bits in (3 * BITS, 8 * BITS):
-                # Beside a removable singularity, or on it.
-                if not value.rad() < level:
-                    with precision(bits):
-                        value = self._charting.value(formula, arb(point) + arb((1, -BITS)))
-            if not (value.is_finite() and abs(value.imag) <= level):
-                raise not_real(self._charting.name, point)
-            values[n] = float(value.real)
-        return values
+        return list(map(self._kept, rows.tolist(), x.tolist()))
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         rows = self._edges.searchsorted(x)

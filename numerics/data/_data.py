@@ -138,7 +138,12 @@ class Data:
         (f_error, g_error), structure = self.misfits, self.structure
         # On a closed string nothing leaves, so a push that is wrong goes on adding up.
         pushed = sum(error / self.drag(j) for j, _, error in self.forces)
-        pushed *= 1 + time / structure.crossing_time if structure.closed else 1
+        echoes = time / structure.crossing_time if structure.closed else 0
+        if any(structure.anchored) and not order:
+            # An anchor turns each echo over, so that they do not pile up in the displacement.
+            impedances = structure.impedance[structure.stretches]
+            echoes = min(echoes, 4 * impedances.max() / impedances.min())
+        pushed *= 1 + echoes
         if order:
             # Differentiating a panel magnifies its error, and the rounding of x, by about the square of its degree.
             far = max((np.abs(s.edges).max() / np.diff(s.edges).mean() for s in self.shares.values()), default=0)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import lru_cache, reduce
 from itertools import combinations
 
+import flint
 import sympy as sp
 from flint import acb, arb
 
@@ -18,8 +19,7 @@ Range = tuple[arb, arb]
 # Enough for flint to take the exponential of anything up to _LARGEST_EXPONENT.
 BITS = 360
 _LARGEST_EXPONENT = arb(1e200)
-# This stands for infinity. It is far beyond any such exponential.
-ENDLESS = arb((1, 2**1000))
+ENDLESS = arb.pos_inf()
 _ZERO, _ONE = arb(0), arb(1)
 _EVERYTHING = (-ENDLESS, ENDLESS)
 
@@ -33,6 +33,8 @@ _MEROMORPHIC = _EXPONENTIAL | {
     "sin", "cos", "tan", "cot", "sec", "csc", "sinc", "coth", "csch", "erfi", "gamma", "factorial", "digamma", "Si",
     "Shi", "airyai", "airybi", "fresnels", "fresnelc",
 }  # fmt: skip
+# These have branch cuts, but none that a real argument can meet.
+_REAL = {"atan", "asinh", "acot"}
 # Whether a box of arguments is clear of a function's branch cuts.
 _CLEAR: dict[str, Callable[[acb], bool]] = {
     **dict.fromkeys(
@@ -63,7 +65,7 @@ def obstacle(expression: sp.Expr, x: sp.Symbol) -> str | None:
 
 
 def _hull(*values: arb) -> Range:
-    if not all(value.is_finite() for value in values):
+    if not all(value.is_finite() or abs(value) == ENDLESS for value in values):
         return _EVERYTHING
     return min(value.lower() for value in values), max(value.upper() for value in values)
 
@@ -77,7 +79,8 @@ def _sizes(bounds: Range) -> Range:
 
 
 def _times(p: Range, q: Range) -> Range:
-    return _hull(p[0] * q[0], p[0] * q[1], p[1] * q[0], p[1] * q[1])
+    """An infinite end is a limit that is not reached, so its product with 0 is 0."""
+    return _hull(*(_ZERO if a == 0 or b == 0 else a * b for a in p for b in q))
 
 
 def _inverse(bounds: Range) -> Range:
@@ -98,7 +101,8 @@ def _exponential(bounds: Range) -> Range:
 
 
 def _logarithm(bounds: Range) -> Range:
-    return tuple(-ENDLESS if end == 0 else _hull(end.log())[n] for n, end in enumerate(bounds))
+    low, high = bounds
+    return _hull(-ENDLESS if low == 0 else low.log(), -ENDLESS if high == 0 else high.log())
 
 
 def _symmetric(bound: arb) -> Range:
@@ -110,44 +114,76 @@ class Cell:
 
     def __init__(self, x: sp.Symbol, start: float, stop: float) -> None:
         self._known: dict[sp.Expr, Range] = {x: (arb(start), arb(stop))}
+        self._unreal: set[sp.Expr] = set()
 
     def range(self, e: sp.Expr) -> Range:
-        """Bounds on the formula here. Where a root or logarithm is not real, they bound its size."""
+        """Bounds on the formula here. Where it may not be real, they are ± a bound on its size."""
         bounds = self._known.get(e)
         if bounds is None:
-            bounds = self._known[e] = _constant(e) if e.is_number else self._range(e)
+            bounds = self._known[e] = self._range(e)
         return bounds
 
+    def _as_size(self, e: sp.Expr, bound: arb) -> Range:
+        self._unreal.add(e)
+        return _symmetric(_hull(bound)[1])
+
     def _range(self, e: sp.Expr) -> Range:
+        if e.is_number:
+            value = _constant(e, flint.ctx.prec)
+            return _hull(value.real) if value.imag.contains(0) else self._as_size(e, value.abs_upper())
+        terms = [value for value, _ in e.args] if isinstance(e, sp.Piecewise) else e.args
+        parts = [self.range(term) for term in terms]
+        if not self._unreal.isdisjoint(terms):
+            return self._of_unreal(e, [size(part) for part in parts])
         if isinstance(e, sp.Piecewise):
-            return _hull(*(end for value, _ in e.args for end in self.range(value)))
+            return _hull(*(end for part in parts for end in part))
         if e.is_Pow:
-            return self._power(e.base, e.exp)
-        parts = [self.range(part) for part in e.args]
+            return self._power(e)
         if e.is_Add:
-            return sum((part[0] for part in parts), _ZERO).lower(), sum((part[1] for part in parts), _ZERO).upper()
+            return _hull(sum((part[0] for part in parts), _ZERO), sum((part[1] for part in parts), _ZERO))
         if e.is_Mul:
             return reduce(_times, parts)
         if isinstance(e, sp.Max | sp.Min):
             return tuple(map(max if isinstance(e, sp.Max) else min, zip(*parts, strict=True)))
         return self._function(e)
 
-    def _power(self, base: sp.Expr, exponent: sp.Expr) -> Range:
-        bounds = self.range(base)
+    def _of_unreal(self, e: sp.Expr, sizes: list[arb]) -> Range:
+        """Only the sizes of the parts are known."""
+        if isinstance(e, sp.Abs):
+            return _ZERO, sizes[0]
+        if isinstance(e, sp.Piecewise):
+            return self._as_size(e, max(sizes))
+        if e.is_Add:
+            return self._as_size(e, sum(sizes, _ZERO))
+        if e.is_Mul:
+            return self._as_size(e, size(reduce(_times, map(_symmetric, sizes))))
+        if e.is_Pow and e.exp.is_positive and e.exp.is_number:
+            return self._as_size(e, _exponential(_times(self.range(e.exp), _logarithm((_ZERO, sizes[0]))))[1])
+        boxes = {part: acb(arb(0, s), arb(0, s)) for part, s in zip(e.args, sizes, strict=True) if not part.is_number}
+        return self._as_size(e, ball(e, boxes).abs_upper())
+
+    def _power(self, e: sp.Expr) -> Range:
+        bounds, exponent = self.range(e.base), e.exp
         if exponent.is_Integer:
             ends = _sizes(bounds) if exponent.p % 2 == 0 else bounds
-            bounds = _hull(*(end ** abs(int(exponent)) for end in ends))
+            bounds = _hull(*(_whole_power(end, abs(int(exponent))) for end in ends))
             return _inverse(bounds) if exponent.p < 0 else bounds
         sizes = _exponential(_times(self.range(exponent), _logarithm(_sizes(bounds))))
-        return sizes if bounds[0] >= 0 else _symmetric(sizes[1])
+        return sizes if bounds[0] >= 0 else self._as_size(e, sizes[1])
 
     def _function(self, e: sp.Expr) -> Range:
         name, argument = type(e).__name__, e.args[0 if isinstance(e, sp.Heaviside) else -1]
         bounds = self.range(argument)
 
-        def at(value: arb) -> arb:
-            result = ball(e, {argument: acb(value)})
-            return result.real if result.imag == 0 else arb.nan()
+        def at(value: arb) -> acb:
+            if name in _MONOTONE and (value == ENDLESS or (value == -ENDLESS and name not in ("acosh", "LambertW"))):
+                return _limit(e.xreplace({argument: sp.oo if value > 0 else -sp.oo}))
+            return ball(e, {argument: acb(value)})
+
+        def hull(*values: acb) -> Range:
+            if name in _CLEAR and name not in _REAL and not all(value.imag == 0 for value in values):
+                return self._as_size(e, at(bounds[0].union(bounds[1])).abs_upper())
+            return _hull(*(value.real for value in values))
 
         if name == "Abs":
             return _sizes(bounds)
@@ -155,20 +191,18 @@ class Cell:
             return _exponential(bounds)
         if name == "log":
             logarithm = _logarithm(_sizes(bounds))
-            return logarithm if bounds[0] >= 0 else _symmetric((size(logarithm) + 4).upper())
+            return logarithm if bounds[0] >= 0 else self._as_size(e, size(logarithm) + 4)
         if name in ("cosh", "sech"):
             ends = _sizes(bounds)
             cosh = tuple((_exp(end)[n] + _exp(-end)[n]) / 2 for n, end in enumerate(ends))
             return _hull(*cosh) if name == "cosh" else _inverse(_hull(*cosh))
         if name in ("tanh", "erf", "erfc"):
             # Beyond this they differ from their limits by less than any size that matters.
-            return _hull(
-                *(at(min(max(end, arb(-1e9)), arb(1e9))) for end in bounds),
-                *[_ZERO] * (name == "erfc" and bounds[1] > 1e9),
-            )
+            limit = [acb(0)] if name == "erfc" and bounds[1] > 1e9 else []
+            return hull(*(at(min(max(end, arb(-1e9)), arb(1e9))) for end in bounds), *limit)
         if name in _MONOTONE:
-            return _hull(*map(at, bounds))
-        low, high = _hull(at(bounds[0].union(bounds[1])))
+            return hull(*map(at, bounds))
+        low, high = hull(at(bounds[0].union(bounds[1])))
         if name in ("sin", "cos", "sinc") or (name == "besselj" and e.args[0].is_nonnegative):
             limit = min(_ONE, _inverse(_sizes(bounds))[1]) if name == "sinc" else _ONE
             return max(low, -limit), min(high, limit)
@@ -229,9 +263,20 @@ class Cell:
 
 
 @lru_cache(maxsize=1024)
-def _constant(e: sp.Expr) -> Range:
-    value = ball(e)
-    return _hull(value.real) if value.imag.contains(0) else _symmetric(value.abs_upper())
+def _constant(e: sp.Expr, bits: int) -> acb:
+    return ball(e)
+
+
+def _limit(value: sp.Expr) -> acb:
+    if value in (sp.oo, -sp.oo):
+        return acb(ENDLESS if value > 0 else -ENDLESS)
+    return ball(value) if value.is_real else acb(arb.nan(), arb.nan())
+
+
+def _whole_power(end: arb, power: int) -> arb:
+    if end.is_finite():
+        return end**power
+    return end if power % 2 else ENDLESS
 
 
 @lru_cache(maxsize=1024)
@@ -251,7 +296,14 @@ def _branching(e: sp.Expr) -> tuple[tuple[str, sp.Expr], ...]:
         f for f in e.atoms(sp.Function) if not (isinstance(f, sp.besselj | sp.besseli) and f.args[0].is_Integer)
     ]
     named = [(type(f).__name__, f.args[-1]) for f in functions if type(f).__name__ in _CLEAR]
-    return tuple((name, argument) for name, argument in (*powers, *named) if not argument.is_number)
+    found = ((name, argument) for name, argument in (*powers, *named) if not argument.is_number)
+    # The innermost come first.
+    return tuple(sorted(found, key=lambda pair: sp.count_ops(pair[1])))
+
+
+@lru_cache(maxsize=1024)
+def _slope(e: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    return e.diff(x)
 
 
 def bound_nearby(e: sp.Expr, x: sp.Symbol, start: float, stop: float) -> arb:
@@ -260,7 +312,15 @@ def bound_nearby(e: sp.Expr, x: sp.Symbol, start: float, stop: float) -> arb:
     It is ENDLESS unless the formula is analytic there. The box holds the Bernstein ellipse of parameter 2.4.
     """
     half = (stop - start) / 2
-    known = {x: acb(arb(start + half, 1.42 * half), arb(0, half))}
+    box = acb(arb(start + half, 1.42 * half), arb(0, half))
+    known = {x: box}
+    for name, argument in _branching(e):
+        if not _CLEAR[name](ball(argument, known)):
+            # The mean value form is far tighter where the argument only touches a branch point.
+            if unenclosed(slope := _slope(argument, x)):
+                return ENDLESS
+            known[argument] = ball(argument, {x: box.mid()}) + ball(slope, known) * (box - box.mid())
+            if not _CLEAR[name](known[argument]):
+                return ENDLESS
     value = ball(e, known)
-    analytic = value.is_finite() and all(_CLEAR[name](known[argument]) for name, argument in _branching(e))
-    return value.abs_upper() if analytic else ENDLESS
+    return value.abs_upper() if value.is_finite() else ENDLESS

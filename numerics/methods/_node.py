@@ -117,11 +117,15 @@ class Node:
     def advance(self, stop: float) -> int:
         """Move on to a later time, and return how many panels' work that took."""
         arriving = [side.arriving.between(self.time, stop, side.delay) for side in self._sides]
+        if not self._modes.rates.size and not self._keeps_readings:
+            return self._turn_back(arriving[0], stop)
         edges = np.array([self.time, stop])
         for signal in self._signals:
             edges = self._fitted(partial(limit_of, signal), signal.edges, self._relative_error * signal.peak, edges)
         for side, wave in zip(self._sides, arriving, strict=True):
-            edges = self._fitted(wave, wave.edges, self._tolerance(side.arriving), edges)
+            # Late on, the rounding of the time leaves seams of this size, which are no corners to keep.
+            seams = 4 * EPS * stop * wave.peak / max(stop - self.time, side.delay)
+            edges = self._fitted(wave, wave.edges, max(self._tolerance(side.arriving), seams), edges)
         for attempt in range(_MOST_REFINEMENTS + 1):
             if len(edges) * len(self._modes.rates) > self.plan.most_panels or attempt == _MOST_REFINEMENTS:
                 raise OutOfReach(TOO_FINE)
@@ -139,6 +143,15 @@ class Node:
         transients = step.transients if step.transients.any() else None
         self._history.append((edges, step.motion if self._keeps_readings else None, transients))
         return (len(edges) - 1) * max(len(self._modes.rates), 1)
+
+    def _turn_back(self, wave: Panels, stop: float) -> int:
+        """A bare anchor needs no fit: it sends back what arrives, turned over."""
+        corners, blur = wave.edges, self._blur(wave.edges)
+        edges = np.concatenate([[self.time], corners[(corners > self.time + blur) & (corners < stop - blur)], [stop]])
+        (side,) = self._sides
+        side.leaving.extend(Panels(edges, -Panels.sample(wave, edges).coefficients))
+        side.leaving.height, self.time = max(side.leaving.height, side.arriving.height), stop
+        return len(edges) - 1
 
     def _fitted(self, function: Function, corners: np.ndarray, tolerance: float, edges: np.ndarray) -> np.ndarray:
         """As few more edges as hold a function. Corners that have died away lose theirs."""

@@ -19,6 +19,8 @@ _WAYS: dict[str, list[tuple[str, Callable[[Request], Attempt]]]] = {
     # The resolvent is quickest for smooth solutions, and the standard method follows corners exactly.
     "auto": [("resolvent", partial(by_resolvent, rough=False)), ("standard", by_standard), ("resolvent", by_resolvent)],
 }
+# Beyond this the standard method takes seconds, so the resolvent is tried first even on a rough solution.
+_MANY_CROSSINGS = 3000
 
 
 def best_attempt(request: Request, method: str) -> tuple[str, Attempt]:
@@ -27,7 +29,10 @@ def best_attempt(request: Request, method: str) -> tuple[str, Attempt]:
         rest = Field(request.data.structure, {})
         return _WAYS[method][0][0], Attempt(rest, rest(request.x, request.t), 0, fields=(rest, rest))
     attempts, reason = [], ""
-    for name, way in _WAYS[method]:
+    ways = _WAYS[method]
+    if method == "auto" and request.crossings > _MANY_CROSSINGS:
+        ways = ways[:0:-1]
+    for name, way in ways:
         try:
             attempts.append((name, way(request)))
         except OutOfReach as failure:

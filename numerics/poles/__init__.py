@@ -1,7 +1,14 @@
-"""Certified resonances, their modes, and their paths as a parameter varies."""
+"""Certified resonances and their modes."""
 
 from ._certify import Enclosure, enclose, guard_bits, sharpen
-from ._condition import Condition, cluster_bits, condition_of, polynomial_conditions, real_frequencies
+from ._condition import (
+    Condition,
+    cluster_bits,
+    condition_of,
+    hidden_conditions,
+    polynomial_conditions,
+    real_frequencies,
+)
 from ._depth import growth_rate
 from ._gathering import Gathering
 from ._listed import Resonance, Resonances, RootList
@@ -9,10 +16,8 @@ from ._listing import Listing, Root, box_bound, in_order, not_certified, unliste
 from ._modes import mode_scale, unit_mode
 from ._resonances import is_trapped, listed, resonances
 from ._roots import find_roots
-from ._sweep import MAX_VALUES, Sweep, sweep
 
 __all__ = [
-    "MAX_VALUES",
     "Condition",
     "Enclosure",
     "Gathering",
@@ -21,7 +26,6 @@ __all__ = [
     "Resonances",
     "Root",
     "RootList",
-    "Sweep",
     "box_bound",
     "cluster_bits",
     "condition_of",
@@ -29,6 +33,7 @@ __all__ = [
     "find_roots",
     "growth_rate",
     "guard_bits",
+    "hidden_conditions",
     "in_order",
     "is_trapped",
     "listed",
@@ -38,7 +43,6 @@ __all__ = [
     "real_frequencies",
     "resonances",
     "sharpen",
-    "sweep",
     "unit_mode",
     "unlisted_on_failure",
     "working_bits",

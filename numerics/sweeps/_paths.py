@@ -18,9 +18,8 @@ from flint import acb, acb_poly, arb
 
 from derive import InputError, Problem
 from numerics.base import precision, structure_of
+from numerics.poles import condition_of, guard_bits, hidden_conditions
 
-from ._certify import guard_bits
-from ._condition import condition_of, hidden_conditions
 from ._turning import turning_points
 
 _TERMS = 11

@@ -13,10 +13,9 @@ import numpy as np
 from derive import InputError, Problem
 from derive.algebra import exact
 from numerics.base import Tabular, real_vector
+from numerics.poles import box_bound, resonances
 
-from ._listing import box_bound
 from ._paths import Family, Link, link
-from ._resonances import resonances
 
 MAX_VALUES = 10_000
 
