@@ -119,8 +119,13 @@ class Data:
     @cached_property
     def speed(self) -> float:
         """The size of velocity to expect."""
+        return max([self.string_speed, *(start.speed for start in self.starts.values())])
+
+    @cached_property
+    def string_speed(self) -> float:
+        """The same, without the lurch with which a stiff element may start."""
         structure = self.structure
-        speeds = [0, *(start.speed for start in self.starts.values())]
+        speeds = [0.0]
         speeds += [signal.peak / self.drag(j) for j, signal, _ in self.forces]
         for j, share in self.shares.items():
             speeds += [share.g.peak] if share.g else []

@@ -60,8 +60,23 @@ class Request:
     def data_error(self, field: Field, stretches: np.ndarray) -> float:
         """What the fit and the cut tails of the data leave on these stretches."""
         error = self.data.error(float(self.t.max()), self.order)
+        passing = min(1.0, self.passing(field, stretches) / self._arrived(stretches))
         # A tail that was cut off may lie beyond whatever holds the rest back.
-        return error * max(self.passing(field, stretches), 0.02 if self.data.has_cut_tails else 0)
+        return error * max(passing, 0.02 if self.data.has_cut_tails else 0)
+
+    def _arrived(self, stretches: np.ndarray) -> float:
+        """The least part of any force's push that has had time to reach these stretches.
+
+        A force that grows is felt far away only as it was long ago, but its fit is as wrong then as at its peak.
+        """
+        structure, least = self.data.structure, 1.0
+        clock = structure.travel_time(structure.position)
+        ends = clock[np.clip(np.r_[stretches - 1, stretches], 0, structure.size - 1)]
+        for j, signal, _ in self.data.forces:
+            push = signal.antiderivative()
+            times = np.minimum(push.edges, self.t.max() - np.abs(ends - clock[j]).min())
+            least = min(least, peak_of(push(times)) / (peak_of(push(push.edges)) or 1))
+        return max(least, 1e-300)
 
     def shared_error(self, field: Field, peak: float) -> float:
         """What no second run can show: the errors of the data, and the rounding of x ∓ ct."""
@@ -100,7 +115,9 @@ class Attempt:
         return bool(self.peak <= 3 * self.error <= 3e-11 * self._passing_size(request) * 100**request.order)
 
     def _passing_size(self, request: Request) -> float:
-        return request.scale * request.passing(self.field, request.data.structure.stretch_of(request.x))
+        # A lurch that is over at once is no measure of the motion that follows it.
+        scale = min(request.scale, 100 * request.data.string_speed) if request.order else request.scale
+        return scale * request.passing(self.field, request.data.structure.stretch_of(request.x))
 
     def yardstick(self, request: Request) -> float:
         """What errors are measured against: max|u|, or the size of the waves that pass if no motion shows."""

@@ -85,6 +85,11 @@ class FourierWave:
         values = values + self.correction(clipped, order)
         return np.where(clipped == s, values, 0) if order else values
 
+    def missing_tail(self) -> float:
+        """What the frequencies beyond the grid may add, if the spectrum falls as 1/ω² or faster."""
+        top = np.abs(self.spectrum[-1 - self.grid.size // 32 :]).max()
+        return float(2 * top * self.grid.size * np.exp(self.grid.first.imag * self.active[1]))
+
 
 @dataclass(frozen=True)
 class PanelWave:

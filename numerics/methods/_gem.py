@@ -57,15 +57,15 @@ def expand(
 
 
 class _Gem:
-    def __init__(self, window: Window) -> None:
-        self.window, self.data = window, window.data
+    def __init__(self, window: Window, highest: float) -> None:
+        self.window, self.data, self._highest = window, window.data, highest
         # The modes describe a wave only once the data has come in and crossed the structure twice.
         self.settled = window.last + window.lead + 2 * self.data.structure.crossing_time
         self._covered = 0.0
         self._residues: list[Residues] = []
 
     def highest_frequency(self) -> float:
-        return affordable_frequency(self.data)
+        return self._highest
 
     def layout(self, accuracy: float, trial: int) -> tuple[float, float]:
         return self.settled * (2.513 + 0.377 * trial), 0
@@ -106,6 +106,9 @@ class _Gem:
 
 def by_gem(request: Request) -> Attempt:
     window = Window.of(request)
-    if affordable_frequency(window.data) < 1.5 * bandwidth(window.data, request.tolerance / 30 * window.data.scale):
+    most = affordable_frequency(window.data)
+    needed = 1.5 * bandwidth(window.data, request.tolerance / 30 * window.data.scale)
+    if most < needed:
         raise OutOfReach("it has too many poles to subtract")
-    return solve_spectrally(request, window, _Gem(window))
+    # Poles beyond the data's own frequencies only sharpen corners, and slowly, so they get a smaller budget.
+    return solve_spectrally(request, window, _Gem(window, min(most, max(most / 3, 3 * needed))))

@@ -96,11 +96,11 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
         return judged(Poles.of(data, chosen), 0)
     extent = data.extent
     most, previous = affordable_frequency(data), np.inf
-    frequency = (
-        min(max(bandwidth(data, request.tolerance * data.scale) / 4, 12 / extent), most)
-        if structure.crossing_time
-        else np.inf
-    )
+    wanted = max(bandwidth(data, request.tolerance * data.scale) / 4, 12 / extent) if structure.crossing_time else most
+    # With nothing to show, or data that asks for more poles than can be had, a short search comes first.
+    if wanted > most or not (request.t.max() >= begins * (1 - 1e-12)).any():
+        wanted = min(wanted, most / 2.5**3)
+    before, frequency = 0.0, wanted
     while True:
         zeros = all_roots(data, frequency, None)
         kept = [zero for zero in zeros if -zero.value.imag * extent <= _RANGE]
@@ -109,9 +109,14 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
         # More poles cannot undo an error in the reference, or that of cutting off the data's tails.
         stalled = previous / 1.5 < attempt.error < 1000 * request.tolerance * data.scale
         floor = 4 * (reference.error + data.error(request.t.max()))
-        # Rough data gains a fixed factor each time, which shows early on whether it will ever be enough.
-        gain = min(attempt.error / previous, 1) ** (np.log(most / frequency) / np.log(2.5)) if frequency < most else 1
-        hopeless = len(zeros) > _PATIENCE and attempt.relative_error(request) * gain > 30 * request.tolerance
-        if attempt.meets(request) or frequency >= most or stalled or hopeless or attempt.error < floor:
+        if not attempt.u.size or attempt.meets(request) or frequency >= most or stalled or attempt.error < floor:
             return attempt, expansion
-        frequency, previous = min(2.5 * frequency, most), attempt.error
+        factor = 2.5
+        if len(zeros) > _PATIENCE and before:
+            # Rough data's error falls as a power of the frequency, which shows how much more is needed.
+            power = np.log(previous / attempt.error) / np.log(frequency / before)
+            excess = np.log(attempt.relative_error(request) / request.tolerance)
+            if excess - np.log(2) > power * np.log(most / frequency):
+                return attempt, expansion
+            factor = 1.25 * np.exp(min(excess / power, 1.5)) if power > 0 else factor
+        before, frequency, previous = frequency, min(factor * frequency, most), attempt.error

@@ -37,6 +37,7 @@ _MOST_STEPS = 150_000
 _WORK, _WORK_FOR_EACH, _MOST_WORK = 120_000, 200, 3_000_000
 _MOST_RINGING = 5000
 _MOST_RUNS = 8
+_RESONANT_STEPS = 500
 
 
 def _initial_wave(data: Data, j: int, direction: int, horizon: float) -> Panels:
@@ -89,6 +90,8 @@ def _march(request: Request, local_error: float, rival: bool) -> Field:
     if lull:
         for node in nodes:
             node.wait(lull)
+    # If the edges fall in the same places on every crossing, the errors of the fits resonate and pile up.
+    stride = 0.83 if rival else 1 if request.crossings < _RESONANT_STEPS else 0.91
     queue, work = [(lull, j) for j in range(structure.size)], 0
     while queue:
         time, j = heapq.heappop(queue)
@@ -98,7 +101,7 @@ def _march(request: Request, local_error: float, rival: bool) -> Field:
             if 0 <= k < structure.size and nodes[k].time < duration
         ]
         stop = min([np.inf, *limits])
-        stop = min(time + (0.83 if rival else 1) * (stop - time), duration)
+        stop = min(time + stride * (stop - time), duration)
         work += nodes[j].advance(stop)
         if work > most or (work > most / 10 and work * (duration - lull) > 10 * most * (stop - lull)):
             raise OutOfReach(TOO_FINE)

@@ -59,7 +59,10 @@ def _expand(start: Start, request: Request, chosen: list[Enclosure] | None) -> t
             attempt, expansion = by_sem(replace(request, data=data), reference, chosen)
         except OutOfReach as failure:
             raise AccuracyError(f"the sem method cannot solve this: {failure}") from None
-        if chosen is not None or attempt.meets(request) or attempt.error > 1000 * request.tolerance * data.scale:
+        left_by_tails = 100 * (reference.error + data.error(request.t.max()))
+        if chosen is not None or not attempt.u.size or attempt.meets(request):
+            break
+        if attempt.error > min(left_by_tails, 1000 * request.tolerance * data.scale):
             break
     if chosen is None and not attempt.meets(request) and attempt.peak < 1e-2 * reference.peak:
         attempt = replace(attempt, whole=reference.peak)
@@ -96,7 +99,9 @@ def _modal_velocity(start: Start, request: Request, modes: Field, valid: np.ndar
     with np.errstate(over="ignore", invalid="ignore"):
         velocity = modes(request.x, request.t, 1)
     whole, size = peak_of(reference), peak_of(reference[valid])
-    size = max(size if size > 1e-2 * whole else whole, 1e-13 * request.data.speed) or 1.0
+    # The true size may be smaller than the reference's by its error.
+    size = (size if size > 1e-2 * whole else whole) - error * whole
+    size = max(size, 1e-13 * request.data.string_speed) or 1.0
     return velocity, (largest_difference(velocity[valid], reference[valid]) + error * whole) / size
 
 

@@ -67,7 +67,10 @@ class Window(Pulse):
                 here = number(start) + number(rate) * seconds(ticks(time))
                 shape = signals.from_time(in_y(acb_poly([here, number(rate)]))) * (acb(sign) / 2)
                 for turn in (wavenumber, -wavenumber):
-                    parts.append({ticks(time): {pole_at(sp.I * turn * rate): shape * (acb(0, turn) * here).exp()}})
+                    # The phase follows the pole as it is rounded, or the window's end would not cancel its start.
+                    pole = pole_at(sp.I * turn * rate)
+                    phase = acb(0, turn) * number(start) + number(pole) * seconds(ticks(time))
+                    parts.append({ticks(time): {pole: shape * phase.exp()}})
         return summed(*parts)
 
 

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import mpmath
 import sympy as sp
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly, arb, ctx
 
 TICK_BITS = 280
 mp = mpmath.MPContext()
@@ -147,7 +147,9 @@ class Filter:
 
 def _integral(polynomial, rate, width):
     if abs(rate * width) < 1e-25:
-        return (polynomial * acb_poly([1, rate, rate * rate / 2])).integral()(width)
+        # Each term of the exponential's series gains over 80 bits.
+        series = acb_poly([rate**n / math.factorial(n) if n else 1 for n in range(ctx.prec // 80 + 2)])
+        return (polynomial * series).integral()(width)
     primitive, term = acb_poly([]), polynomial * (1 / rate)
     while term.length():
         primitive, term = primitive + term, term.derivative() * (-1 / rate)
