@@ -145,5 +145,7 @@ def peak_of(values: np.ndarray) -> float:
 
 
 def largest_difference(first: np.ndarray, second: np.ndarray) -> float:
-    difference = first - second
-    return peak_of(difference) if np.isfinite(difference.sum()) else np.inf
+    """Taken in blocks, since one more array as large as the output may not fit."""
+    rows = 1 + 2**20 * len(first) // (first.size or 1)
+    differences = (first[at : at + rows] - second[at : at + rows] for at in range(0, len(first), rows))
+    return max((peak_of(part) if np.isfinite(part.sum()) else np.inf for part in differences), default=0.0)

@@ -63,7 +63,10 @@ class Solution:
     def velocity(self) -> np.ndarray:
         """∂ₜu[t, x]."""
         self._warn_of(self.velocity_error_estimate, "the velocity")
-        return np.where(self.valid, self._solved_velocity[0], np.nan)
+        velocity = self._solved_velocity[0]
+        if self.valid.all() and velocity.flags.writeable:
+            return velocity
+        return np.where(self.valid, velocity, np.nan)
 
     @property
     def velocity_error_estimate(self) -> float:

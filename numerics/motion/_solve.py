@@ -83,7 +83,7 @@ def _sharpest(start: Start, request: Request, method: str) -> tuple[str, Attempt
 
 def _velocity(start: Start, request: Request, method: str) -> tuple[np.ndarray, float]:
     """The velocity and its estimate. A method that falls short gives way to auto."""
-    best = np.full((len(request.t), len(request.x)), np.nan), np.inf
+    best = np.broadcast_to(np.nan, (len(request.t), len(request.x))), np.inf
     for way in dict.fromkeys((method, "auto")):
         with suppress(AccuracyError):
             *_, answered, attempt = _sharpest(start, replace(request, order=1), way)
