@@ -9,11 +9,14 @@ from pathlib import Path
 
 import numerics
 from derive import InputError
-from derive.manuscripts import MAX_CHARACTERS
+from derive.documents import MAX_CHARACTERS, Source
 from numerics.base import MAX_VERIFY_DIGITS, whole_number
-from numerics.checks import review, solution_checks
+from numerics.checks import solution_checks
+from numerics.referee import review
+from report.saving import check_destination
 
 from ._commands import open_case, warn
+from ._progress_bar import progress_bar
 from .readers import read_text
 
 
@@ -54,14 +57,30 @@ def _line_range(text: str | None) -> tuple[int, int] | None:
     raise InputError(f"--lines must look like 120:180, with the first no later than the last, not {text!r}")
 
 
-def check(path: Path, name: str, lines: str | None, lets: list[str], time_limit: float, as_json: bool) -> bool:
+def _text_of(path: Path) -> str:
+    # A notebook's pictures are not read, and so may be large.
+    text, is_assumed = read_text(path, (64 if path.suffix.lower() == ".ipynb" else 2) * MAX_CHARACTERS)
+    if is_assumed:
+        warn([f"{path} is not UTF-8, and was read as Windows-1252"])
+    return text
+
+
+def check(
+    path: Path, name: str | None, macros: list[Path], lines: str | None, lets: list[str], time_limit: float,
+    page: Path | None, as_json: bool,
+) -> bool:  # fmt: skip
     _check_time_limit(time_limit)
-    span, case = _line_range(lines), open_case(name)
-    source, assumed = read_text(path, 2 * MAX_CHARACTERS)
-    warn([f"{path} is not UTF-8, and was read as Windows-1252"] * assumed)
-    if re.search(r"^[^%\n]*\\(input|include)\b", source, re.MULTILINE):
-        warn(["files that it brings in with \\input or \\include are not read"])
-    result = review(case.problem, source, case._names, lets, span, time_limit)
+    span, case = _line_range(lines), open_case(name) if name else None
+    if page:
+        check_destination(page, (".html", ".htm"), [path, *macros])
+    source = Source(_text_of(path), path, _text_of, macros)
+    with progress_bar():
+        result = review(case.problem if case else None, source, case._names if case else {}, lets, span, time_limit)
+    warn(result.notes)
+    if page:
+        from report.typesetting import write_review
+
+        write_review(result, path.name, page)
     listed = {"equations": [asdict(finding) for finding in result], "first_error": result.first_error}
-    print(json.dumps(listed, indent=2) if as_json else result)
+    print(json.dumps({**listed, "notes": result.notes}, indent=2) if as_json else result)
     return result.passed

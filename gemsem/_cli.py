@@ -152,15 +152,17 @@ def verify(
 
 @app.command()
 def check(
-    file: Annotated[Path, Argument(metavar="FILE", help="A LaTeX manuscript.")],
-    case: Annotated[str, Option("--case", metavar="CASE", help="The case file or example that it is about.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="LaTeX, Markdown or a Jupyter notebook.")],
+    case: Annotated[str | None, Option("--case", metavar="CASE", help="Add the formulas of a case.")] = None,
+    macros: Annotated[list[Path] | None, Option(metavar="FILE", help="Read macros from here. May be repeated.")] = None,
     lines: Annotated[str | None, Option(metavar="A:B", help="Judge only these lines.")] = None,
     let: Annotated[list[str] | None, Option(metavar="'K = k_s'", help="What a symbol means. May be repeated.")] = None,
-    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each proof.")] = 10,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each relation.")] = 10,
+    html: Annotated[Path | None, Option(metavar="OUT", help="Also write the verdicts as a web page.")] = None,
     json: Json = False,
 ) -> None:
-    """Referee the algebra in a LaTeX file."""
-    _run("_checking_commands", "check", file, case, lines, let or [], time_limit, json)
+    """Say whether each relation in a manuscript follows from those before it."""
+    _run("_checking_commands", "check", file, case, macros or [], lines, let or [], time_limit, html, json)
 
 
 @app.command()

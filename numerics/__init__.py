@@ -1,7 +1,7 @@
 """Kernels lambdified from derive/, and everything computed with them."""
 
 from .base import AccuracyError, AccuracyWarning
-from .checks import Check, Verification, check_claim, check_manuscript, verify
+from .checks import Check, Verification, check_claim, verify
 from .data import Force, Initial, Samples
 from .design import bands, spectrum, tune, zeros
 from .digits import solve_to_digits
@@ -9,6 +9,7 @@ from .frequency import scattering
 from .motion import Solution, discrete_gem, relative_error, solve
 from .paper import newton_resonances, verify_paper
 from .poles import Resonance, Resonances, resonances
+from .referee import check_manuscript
 from .sweeps import Sweep, sweep
 
 __all__ = [

@@ -1,26 +1,25 @@
-"""Reading a LaTeX manuscript into relations that can be judged. No TeX is run."""
+"""A manuscript as an argument: its relations, the premises that they may follow from, and exact proofs that they do."""
 
+from ._case import RESONANCE, RESONANT_SUBSCRIPTS, Case
 from ._claims import any_claim
-from ._expressions import SIGN
-from ._ledger import Doubt
-from ._macros import MAX_CHARACTERS
-from ._nodes import Unreadable
-from ._readings import Reading, Sense, slips_in
-from ._relations import Manuscript, Relation
-from ._scope import AT_RESONANCE, INDEX, TWO_FREQUENCIES
+from ._manuscript import Manuscript
+from ._premises import Head, Premise
+from ._proofs import are_alike, claim_of, is_proved
+from ._relations import Relation, Sense
+from ._system import System
 
 __all__ = [
-    "AT_RESONANCE",
-    "INDEX",
-    "MAX_CHARACTERS",
-    "SIGN",
-    "TWO_FREQUENCIES",
-    "Doubt",
+    "RESONANCE",
+    "RESONANT_SUBSCRIPTS",
+    "Case",
+    "Head",
     "Manuscript",
-    "Reading",
+    "Premise",
     "Relation",
     "Sense",
-    "Unreadable",
+    "System",
     "any_claim",
-    "slips_in",
+    "are_alike",
+    "claim_of",
+    "is_proved",
 ]

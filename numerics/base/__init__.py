@@ -1,7 +1,19 @@
 """A problem as numbers, the kernels made from derive/, and the arithmetic that they run in."""
 
 from . import _kernels as kernels
-from ._balls import ball, complex_text, decimal_text, evaluated, holds, rounded, settled, to_mpc, to_mpf, unenclosed
+from ._balls import (
+    FUNCTIONS,
+    ball,
+    complex_text,
+    decimal_text,
+    evaluated,
+    holds,
+    rounded,
+    settled,
+    to_mpc,
+    to_mpf,
+    unenclosed,
+)
 from ._discs import Discs
 from ._errors import AccuracyError, AccuracyWarning, CertificateError
 from ._kernels import exact_complex, lambdified, precise_kernel, to_mpmath
@@ -33,6 +45,7 @@ from ._structure import Structure, natural_frequency, structure_of
 from ._tables import Tabular
 
 __all__ = [
+    "FUNCTIONS",
     "MAX_DIGITS",
     "MAX_MAGNITUDE",
     "MAX_OUTPUT_POINTS",

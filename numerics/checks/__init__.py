@@ -1,10 +1,9 @@
 """Verdicts on identities and claims, by proof or by a second route."""
 
 from ._checks import Check, Misprint, Verification, decimal, measure
-from ._claims import check_claim
+from ._claims import check_claim, judge, refutation
 from ._cross_checks import CrossChecks
 from ._line_checks import line_checks, own_line_checks, theorem_checks
-from ._manuscript import check_manuscript, review
 from ._trial import with_plain_values
 from ._verify import TITLE, compare_solutions, expansion_for, solution_checks, verify
 
@@ -15,14 +14,14 @@ __all__ = [
     "Misprint",
     "Verification",
     "check_claim",
-    "check_manuscript",
     "compare_solutions",
     "decimal",
     "expansion_for",
+    "judge",
     "line_checks",
     "measure",
     "own_line_checks",
-    "review",
+    "refutation",
     "solution_checks",
     "theorem_checks",
     "verify",

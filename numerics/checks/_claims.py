@@ -59,6 +59,11 @@ def _judge(claim: Claim, seconds: float) -> Check:
     return verdict("undecided", None, "No counterexample was found, but neither was an exact proof.")
 
 
+def refutation(claim: Claim) -> str:
+    """Words for a counterexample near the problem's values, if there is one."""
+    return Trial(claim).refutation(QUICK_DIGITS)[1]
+
+
 def judge(claim: Claim, seconds: float) -> Check:
     try:
         return _judge(claim, seconds)

@@ -152,7 +152,9 @@ class Data:
         if order:
             # Differentiating a panel magnifies its error, and the rounding of x, by about the square of its degree.
             far = max((np.abs(s.edges).max() / np.diff(s.edges).mean() for s in self.shares.values()), default=0)
-            return g_error + pushed + 100 * (f_error / self.scale + (4 + 4 * far) * EPS) * self.speed if self.scale else 0
+            return (
+                g_error + pushed + 100 * (f_error / self.scale + (4 + 4 * far) * EPS) * self.speed if self.scale else 0
+            )
         lasting = time if structure.is_free or self.sight else min(time, 2 * self.duration)
         return f_error + g_error * lasting + pushed * time + 4 * EPS * self.scale
 

@@ -17,6 +17,7 @@ from ._document import (
     reference,
 )
 from ._html import render_html
+from ._review_page import write_review
 from ._templates import filled
 from ._tex import TexError, compile_pdf, render_latex, to_latex
 
@@ -42,4 +43,5 @@ __all__ = [
     "render_latex",
     "to_latex",
     "width",
+    "write_review",
 ]

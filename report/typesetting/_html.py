@@ -4,12 +4,9 @@ from __future__ import annotations
 
 import base64
 import json
-import re
 from html import escape
 from itertools import count
 from pathlib import Path
-
-from latex2mathml.converter import convert as to_mathml
 
 from ._breaking import Breaker, reasons
 from ._document import (
@@ -25,14 +22,8 @@ from ._document import (
     numbering,
     spans,
 )
+from ._mathml import mathml
 from ._templates import filled
-
-
-def _mathml(source: str) -> str:
-    """Browsers would draw faint accents, bars with gaps, a lone upright letter in italic, and sin too close."""
-    source = re.sub(r"(?<=[\w})]) (?=\\(sin|cos|tan|cot))", r" \\, ", source)
-    markup = to_mathml(re.sub(r"\\mathrm(?=\{\w\})", r"\\text", source)).replace("<mover>", '<mover accent="true">')
-    return markup.replace('stretchy="false">&#x0007C;', 'stretchy="false" lspace="0" rspace="0">&#x0007C;')
 
 
 def _plain(text: str) -> str:
@@ -49,7 +40,7 @@ class _Page:
 
     def text(self, text: str) -> str:
         return "".join(
-            escape(part) if not mathematics else self._reference(part[1:]) if part[0] == REFERENCE else _mathml(part)
+            escape(part) if not mathematics else self._reference(part[1:]) if part[0] == REFERENCE else mathml(part)
             for mathematics, part in spans(text)
         )
 
@@ -58,7 +49,7 @@ class _Page:
         for row, (words, labels) in zip(rows, reasons(rows, block.lines, self.numbers), strict=True):
             why = f"<small>{escape(words)} {', '.join(map(self._reference, labels))}</small>" * bool(words)
             cells += (
-                f"<span>{_mathml(row.left) if row.left else ''}</span><span>{_mathml('{} ' + row.right)} {why}</span>"
+                f"<span>{mathml(row.left) if row.left else ''}</span><span>{mathml('{} ' + row.right)} {why}</span>"
             )
         number, name = self.numbers[block.lines[0].label] if block.numbered else (0, "")
         start, tag = (f' id="{name}"', f"<span>({number})</span>") if number else ("", "")

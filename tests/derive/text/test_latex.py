@@ -6,10 +6,10 @@ import pytest
 import sympy as sp
 
 from derive import Problem, Scatterer, omega
-from derive.manuscripts._expressions import read_side
-from derive.manuscripts._macros import expanded
-from derive.manuscripts._nodes import nodes_of
-from derive.manuscripts._scope import Place, Scope
+from derive.documents import expanded, nodes_of
+from derive.manuscripts import Case, System
+from derive.manuscripts._symbolic import Translation
+from derive.notation import Reading, read_side
 from derive.text import latex
 
 NAMES = sp.symbols("M k_s rho", positive=True)
@@ -26,7 +26,7 @@ def random_formula(chance, depth):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_printed_formula_reads_back_with_its_value(seed):
-    chance, scope = random.Random(seed), Scope(Problem(scatterers=[Scatterer(0, *NAMES)]), {})
+    chance, case = random.Random(seed), Case(Problem(scatterers=[Scatterer(0, *NAMES)]), {})
     point = dict(
         zip((*NAMES, omega), (sp.Float(0.83, 40), sp.Float(1.37, 40), sp.Float(0.59, 40), 0.7 + sp.I / 3), strict=True)
     )
@@ -35,6 +35,6 @@ def test_a_printed_formula_reads_back_with_its_value(seed):
             e.is_number for e in formula.atoms(sp.exp)
         ):
             continue
-        back = read_side(nodes_of(expanded(latex(formula))), Place(scope))
-        back = back.xreplace(dict.fromkeys(scope.ledger.switches, sp.S.Zero))
+        read = read_side(nodes_of(expanded(latex(formula))), Reading())
+        back = Translation(System([], [read], frozenset()), case)(read)
         assert complex(back.subs(point)) == pytest.approx(complex(formula.subs(point)), rel=1e-6), latex(formula)

@@ -15,7 +15,15 @@ from support import run
 from witnesses.manuscripts import planted_slips
 from witnesses.structures import random_structure
 
-STATUSES = {"proved": "P", "verified": "V", "refuted": "R", "undecided": "U", "definition": "D", "skipped": "S"}
+STATUSES = {
+    "proved": "P",
+    "verified": "V",
+    "refuted": "R",
+    "undecided": "U",
+    "definition": "D",
+    "skipped": "S",
+    "assumed": "A",
+}
 SPRING, ANCHORED = (load_case(name).problem for name in ("mass-spring", "anchored-mass"))
 R, T = r"\frac{k_s - M\omega^2}{2ikT - k_s + M\omega^2}", r"\frac{2ikT}{2ikT - k_s + M\omega^2}"
 DEFINED = r"\[ \kappa = k_s - M\omega^2, \qquad D = 2i\omega - \kappa \]"
@@ -45,7 +53,7 @@ def letters(problem, source, **options):
         # Derivatives.
         (DEFINED + r"\[ \frac{\mathrm{d}D}{\mathrm{d}\omega} = D'(\omega) = \partial_\omega D = 2i + 2M\omega = 2i \]", "DDPPPR"),
         (r"\[ \frac{\partial r}{\partial \omega} = \frac{d}{d\omega} t, \quad \frac{\partial t}{\partial k_s} = \frac{t^2}{2i\omega} \]", "PP"),
-        (r"\[ \partial_t u = 0 \] \[ \frac{d\omega_j}{dM} = 0 \]", "SS"),
+        (r"\[ \partial_t u = 0 \] \[ \frac{d\omega_j}{dM} = 0 \]", "AA"),
         # Resonances.
         (r"\[ M\omega^2 + 2i\omega - k_s = 0 \] \[ M\omega^2 - 2i\omega - k_s = 0 \] \[ M\omega^2 + 2ik = k_s \]", "PRP"),
         (r"\[ (\omega - 1)(M\omega^2 + 2i\omega - k_s) = 0 \]", "R"),
@@ -58,14 +66,14 @@ def letters(problem, source, **options):
         # True, though not in general.
         (r"\[ \omega_0 = \sqrt{k_s/M} = 4, \qquad t(\omega_0) = 1 \]", "DPP"),
         (r"When $M = 0$, \[ r = \frac{k_s}{2i\omega - k_s}. \]", "P"),
-        (r"All is transmitted when \[ r = 0 \quad \Rightarrow \quad \omega^2 = k_s/M \]", "SP"),
-        (r"\[ k_s M = \mu T \] \[ M = 5, \quad k_s = 7 \] \[ r \approx -1 \]", "SPSS"),
-        (r"For small frequencies, \[ t = -\frac{2i\omega}{k_s} \]", "S"),
+        (r"All is transmitted when \[ r = 0 \quad \Rightarrow \quad \omega^2 = k_s/M \]", "AP"),
+        (r"\[ k_s M = \mu T \] \[ M = 5, \quad k_s = 7 \] \[ r \approx -1 \]", "APDA"),
+        (r"For small frequencies, \[ t = -\frac{2i\omega}{k_s} \]", "A"),
         (r"\[ R = |r|^2, \quad T = |t|^2, \quad R + T = 1 \]" + rf"\[ t = {T} \]", "DDPP"),
-        (r"\[ |r|^2 + T = 1 \]", "S"),
+        (r"\[ |r|^2 + T = 1 \]", "A"),
         # Not to be guessed.
-        (r"\[ M\omega/2k = M/2 \] \[ \sin k\,M = M \sin k \] \[ r^L = r \] \[ r = \foo{1} \] \[ u(x, t) = a(t) \]", "SPSSS"),
-        (r"\[ k(M + k_s) = kM + k k_s \] \[ (a + b)^2 = a^2 + 2ab + b^2 \] \[ a^* a = a^2 \]", "PPS"),
+        (r"\[ M\omega/2k = M/2 \] \[ \sin k\,M = M \sin k \] \[ r^L = r \] \[ r = \foo{1} \] \[ u(x, t) = a(t) \]", "PPAAD"),
+        (r"\[ k(M + k_s) = kM + k k_s \] \[ (a + b)^2 = a^2 + 2ab + b^2 \] \[ a^* a = a^2 \]", "PPA"),
         (r"\[ r(\omega_1) r(\omega_2)^* = r(\omega_1) r(-\omega_2) = r(\omega_1) r(\omega_2) \]", "PR"),
     ],
 )  # fmt: skip
@@ -80,7 +88,7 @@ def test_the_mass_and_spring(source, expected):
         (r"\[ \cot(kL) = Mk + i \] \[ \tan kL = \frac{1}{Mk - i} \]", "PR"),
         (r"With $z = kL$, \[ (Mz/L + i) \sin z - \cos z = 0 \]", "P"),
         (r"\[ \langle\Phi,\Psi\rangle = M\omega_j^2 + \omega_j^2 L \csc^2 k_j L = \omega_j^2 (M + L + L(Mk_j + i)^2) \]", "PP"),
-        (r"\[ \phi(x) = \sin k_j (x + L) \] \[ \langle\Phi,\Psi\rangle = \omega_j^2 (L + M \sin^2 k_j L) \]", "DS"),
+        (r"\[ \phi(x) = \sin k_j (x + L) \] \[ \langle\Phi,\Psi\rangle = \omega_j^2 (L + M \sin^2 k_j L) \]", "DA"),
         (r"\[ \int_{-L}^0 \cos k x \, dx = \frac{\sin kL}{k} = \sin kL \]", "PR"),
     ],
 )  # fmt: skip
@@ -92,7 +100,7 @@ def test_poles_with_an_index():
     a, n = sp.symbols("a N", positive=True)
     slab = Problem(layers=[Layer(0, a, n**2)], parameters={"a": 1, "N": 2})
     source = r"\[ \omega_n = \frac{1}{N a} \left( n \pi - i \ln \frac{N + 1}{N - 1} \right) \]"
-    assert letters(slab, source + source.replace("- i", "+ i")) == "VR"
+    assert letters(slab, source + source.replace("- i", "+ i")) == "PR"
 
 
 @pytest.mark.parametrize(
@@ -128,7 +136,7 @@ def test_our_own_latex_reads_back_and_a_slip_in_it_is_found(seed, count):
 
 @pytest.mark.parametrize("problem", [SPRING, ANCHORED])
 def test_nothing_in_our_own_working_is_refuted(problem):
-    assert set(letters(problem, to_latex(derive(problem), steps=True))) == set("PDS")
+    assert set("PDA") <= set(letters(problem, to_latex(derive(problem), steps=True))) <= set("PVDAS")
 
 
 @pytest.mark.parametrize(
