@@ -35,7 +35,7 @@ def name_in(source: str) -> Name | None:
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """An expression in ``symbols``. Its ``steps`` stay apart, since a recursion doubles with each that is written out."""
+    """An expression in ``symbols``. Its ``steps`` stay apart: a recursion doubles with each that is written out."""
 
     value: sp.Expr
     steps: tuple[tuple[sp.Symbol, sp.Expr], ...]
@@ -68,7 +68,7 @@ class Case:
         results, steps = self.formulas._results(), self.formulas.definitions
         self.denominator = self._formula(results["resonance_condition"], steps)
         hidden = hidden_factor(self.chain) if is_long else 1
-        self.condition = self._formula(results["resonance_condition"] * hidden, steps)
+        self.condition = self._formula(self.formulas.resonance_condition * hidden, steps)
         self.results = {name: self._formula(value, steps) for name, value in results.items() if value is not None}
         self._add_results()
         self.resonance = Premise(

@@ -31,7 +31,7 @@ def _relation(case: Case, text: str) -> Relation:
         raise InputError(f"a claim must look like 'r = formula', with one equals sign, not {text[:60]!r}")
     statement = Statement(chains[0], Sentence(0, 0, 0), 0)
     notation = Notation(Vocabulary(None, OMEGA), {name: name for name in case.parameters if name.letter in "ije"})
-    return Relation(statement, Cues(statement), notation, *chains[0])
+    return Relation(statement, Cues(statement), notation, chains[0][0], chains[0][1])
 
 
 def _claim(case: Case, result: str | None, sense: Sense) -> Claim:

@@ -16,8 +16,8 @@ _CONDITIONAL = re.compile(
     r"conditions?|vanish\w*|zeros?|perfect\w*|maxim\w+|minim\w+|tun\w+|cho[os]+\w+|cases?|want|need)\b"
 )
 _LIMITING = re.compile(
-    r"\b(limits?|approx\w*|leading|asympto\w+|(first|second|lowest|this)[- ]order|neglect\w*|ignor\w+|small|large|heavy|"
-    r"light|weak(ly)?|strong(ly)?|negligible|roughly|taylor|binomial|lineari[sz]\w+)\b"
+    r"\b(limits?|approx\w*|leading|asympto\w+|(first|second|lowest|this)[- ]order|neglect\w*|ignor\w+|small|large|"
+    r"heavy|light|weak(ly)?|strong(ly)?|negligible|roughly|taylor|binomial|lineari[sz]\w+)\b"
 )
 _OTHER_CASE = re.compile(
     r"\b(similar(ly)?|likewise|analog\w+|instead|whereas|while|other(wise)?|either|odd|even|alternativ\w+|opposite|"
@@ -29,7 +29,6 @@ _CONCLUDING = re.compile(
     r"substitut\w+|solv\w+|rearrang\w+|combin\w+|insert\w*|plug\w*|reduces?|simplif\w+|using|results?|arrive|have)\b"
 )
 _RESONANT = re.compile(r"resonan|\bpoles?\b|eigen|dispersion|characteristic|denominator|transcendental|\bmodes?\b")
-_SOLVING = re.compile(r"\b(solutions?|solv\w+|roots?|satisf\w+)\b")
 GENERAL_AGAIN = re.compile(r"\b(in general|more generally|general case|arbitrary)\b", re.IGNORECASE)
 
 
@@ -46,7 +45,6 @@ class Cues:
         self.is_denied = bool(_DENYING.search(words))
         self.concludes = bool(_CONCLUDING.search(lead))
         self.cites = bool(re.search(r"\b(eqs?|eqns?|equations?|from|above)\b", lead))
-        self.solves = bool(_SOLVING.search(words))
         self.is_resonant = bool(_RESONANT.search(words))
         self.is_of_zeros = bool(re.search("reflect|transmi|zero|absor", words)) and not self.is_resonant
         self.is_of_time = "time" in words

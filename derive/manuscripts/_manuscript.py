@@ -158,8 +158,9 @@ class Manuscript:
         )
 
     def _replace_older(self, premise: Premise) -> None:
-        """Authors reuse letters. Two formulas for one name can both hold only if each has names that the other lacks."""
-        assert premise.head
+        """Authors reuse letters. Two formulas for a name can both hold only if each has names that the other lacks."""
+        assert premise.head and premise.sentence
+        section = premise.sentence.section
         for older in self.premises.giving(premise.head.name):
             old, new = older.right.names, premise.right.names
             if older.chain is premise.chain or (older.place is None and premise.is_supposed and not older.is_guess):
@@ -167,21 +168,18 @@ class Manuscript:
             is_special = premise.is_supposed and not older.is_supposed
             clash = (old <= new or new <= old) and bool(old) == bool(new)
             is_function = bool(premise.head.parameters or (older.head and older.head.parameters))
+            is_elsewhere = bool(older.sentence and older.sentence.section != section)
             if is_special:
                 premise.rivals |= {older} if clash else set()
-            elif (
-                clash
-                or older.is_guess
-                or older.place is None
-                or (is_function and older.sentence.section != premise.sentence.section)
-            ):
+            elif clash or older.is_guess or older.place is None or (is_function and is_elsewhere):
                 older.is_replaced = True
 
     def adopt(
         self, relation: Relation, sense: Sense, rests_on: Sequence[Premise] | None = None, is_wrong: bool = False
     ) -> list[Premise]:
         """Make a relation a premise for those that come later. It ``rests_on`` None if it does not follow."""
-        statement, adopted = relation.statement, []
+        statement = relation.statement
+        adopted: list[Premise] = []
         pairs = list(sense.pairs)
         if "order" in sense.features:
             return []

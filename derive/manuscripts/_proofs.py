@@ -88,7 +88,7 @@ def _is_multiple(gap: sp.Expr, equation: sp.Expr, unknowns: list[sp.Expr]) -> bo
 def is_proved(
     system: System, pairs: tuple[tuple[Term, Term], ...], unknowns: Mapping[Name, bool], case: Case | None
 ) -> bool:
-    """Whether each gap is an exact zero. ``unknowns`` are what the equations were solved for, and if they are positive."""
+    """Whether each gap is an exact zero. ``unknowns`` has the names that were solved for, and which are positive."""
     translation = Translation(system, case, unknowns)
 
     def gaps_of(sides: list[tuple[Term, Term]]) -> list[sp.Expr]:

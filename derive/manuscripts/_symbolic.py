@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import pairwise
 
 import sympy as sp
 
@@ -197,7 +198,7 @@ class Translation:
                 self(part, bound).replace(sp.Function("beside"), lambda at, side: at + side * step)
                 for part in condition.parts
             ]
-            gaps = [self.in_full(high - low) for low, high in zip(points, points[1:], strict=False)]
+            gaps = [self.in_full(high - low) for low, high in pairwise(points)]
             signs = [(gap if gap.subs(step, 0) == 0 else gap.subs(step, 0)).is_nonnegative for gap in gaps]
             if False not in signs:
                 if None in signs:

@@ -119,10 +119,10 @@ class System:
     def _note_call(self, call: Term) -> None:
         name, variables = call.label
         # A bare t may be the time, though t(ω) is a function.
-        if name.letter not in ("t", "r") and name not in self.variables and name not in variables:
-            if not any(name in self.reach(term("name", variable)) for variable in variables):
-                self.variables[name] = variables
-                self._reach.clear()
+        is_new = name.letter not in ("t", "r") and name not in self.variables and name not in variables
+        if is_new and not any(name in self.reach(symbol(variable)) for variable in variables):
+            self.variables[name] = variables
+            self._reach.clear()
         self.coordinates.update(part.label for part in call.parts if part.kind == "name" and part.label in variables)
 
     def _note_parts(self, part: Term) -> None:

@@ -61,9 +61,9 @@ def _applied(reader: Reader, variables: list[Name], takes_all: bool) -> Term:
         words = f"the derivative applies to {'one factor' if takes_all else 'all that follows'}"
         if takes_all != reader.reading.takes(words):
             first = times(first, *reader.run())
-    if first.kind == "power" and first.parts[0].kind in ("call", "name") and not takes_all:
-        if reader.reading.takes("the derivative is taken before the power"):
-            return term("power", None, differentiated(first.parts[0], variables), first.parts[1])
+    is_power_of_name = first.kind == "power" and first.parts[0].kind in ("call", "name")
+    if is_power_of_name and not takes_all and reader.reading.takes("the derivative is taken before the power"):
+        return term("power", None, differentiated(first.parts[0], variables), first.parts[1])
     return differentiated(first, variables)
 
 
@@ -198,8 +198,9 @@ def evaluated(reader: Reader, value: Term, scripts: dict[str, Nodes]) -> Term:
         variable = reader.variable(vocabulary.integration_variable(position))
     else:
         slope = next((part for part in value.walk() if part.kind == "derivative"), None)
-        if slope is None and vocabulary.usual_variable is None:
+        usual: Name | None = slope.label if slope else vocabulary.usual_variable
+        if usual is None:
             return term("opaque", "at " + bare(scripts["_"]), value)
-        variable = slope.label if slope else vocabulary.usual_variable
+        variable = usual
     ends = {key: term("at", variable, value, reader.read(split(nodes, "=")[-1])) for key, nodes in scripts.items()}
     return minus(ends["^"], ends["_"]) if "^" in ends else ends["_"]

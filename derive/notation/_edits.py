@@ -31,8 +31,8 @@ KINDS = ("sign", "factor", "exponent", "function", "subscript", "symbol")
 _OPPOSITES = {"+": "-", "-": "+", r"\pm": r"\mp", r"\mp": r"\pm"}
 _MISTAKEN = {
     "sin": "cos sinh tan", "cos": "sin cosh", "tan": "cot tanh sin cos", "cot": "tan coth", "sinh": "cosh sin",
-    "cosh": "sinh cos", "tanh": "coth tan", "coth": "tanh cot", "sec": "csc cos", "csc": "sec sin", "Re": "Im", "Im": "Re",
-    "arcsin": "arccos", "arccos": "arcsin",
+    "cosh": "sinh cos", "tanh": "coth tan", "coth": "tanh cot", "sec": "csc cos", "csc": "sec sin",
+    "Re": "Im", "Im": "Re", "arcsin": "arccos", "arccos": "arcsin",
 }  # fmt: skip
 
 
@@ -141,9 +141,9 @@ def _changes(nodes: Nodes, at: int, kind: str, subscripts: Mapping[str, set[str]
         and re.fullmatch(r"-?[\d/]+|\*", bare(node.arguments[0]))
     ):
         yield at, at + 1, (), "exponent", f"the exponent {_short(node.arguments[0])} were left out"
-    if node.text in (*CLOSERS, "|") or function_named(node):
-        if at + 1 == len(nodes) or nodes[at + 1].text != "^":
-            yield at + 1, at + 1, _typed("^2", node), "exponent", "a square were not missing"
+    is_raised = at + 1 < len(nodes) and nodes[at + 1].text == "^"
+    if (node.text in (*CLOSERS, "|") or function_named(node)) and not is_raised:
+        yield at + 1, at + 1, _typed("^2", node), "exponent", "a square were not missing"
     if function_named(node):
         for other in _MISTAKEN.get(bare([node]).lstrip("\\"), "").split():
             yield at, at + 1, _typed(rf"\{other}", node), "function", f"{bare([node]).lstrip(chr(92))} were {other}"

@@ -230,11 +230,11 @@ class Reader(Cursor):
         if node.text == r"\frac" and (slope := calculus.fraction_derivative(self, *node.arguments)):
             return slope
         name, powers, end = name_at(self.nodes, self.at) if node is not END else (None, [], 0)
-        if name and node.text == r"\bar" and name not in self.reading.vocabulary.lone:
-            if not self.reading.takes("a bar is no conjugate"):
-                inner = [*node.arguments[0], *self.nodes[self.at + 1 : end]]
-                self.nodes = [*self.nodes[: self.at], *inner, *self.nodes[end:]]
-                return function("conjugate", self.factor())
+        may_be_conjugate = name and node.text == r"\bar" and name not in self.reading.vocabulary.lone
+        if may_be_conjugate and not self.reading.takes("a bar is no conjugate"):
+            inner = [*node.arguments[0], *self.nodes[self.at + 1 : end]]
+            self.nodes = [*self.nodes[: self.at], *inner, *self.nodes[end:]]
+            return function("conjugate", self.factor())
         if name or node.text == r"\d":
             self.at = end if name else self.at + 1
             return named(self, name or Name(r"\d"), powers, node)

@@ -29,11 +29,11 @@ def number_at(cursor: Cursor) -> Term:
         cursor.at += 1
     if not re.fullmatch(r"\d+\.?\d*|\.\d+", digits) or len(digits) > _LONGEST:
         raise Unreadable(f"the number {digits[:20]} is not understood")
-    if exponent := re.match(
-        r"[eE][-+]?\d{1,2}(?!\d)", "".join(n.text[0] for n in cursor.nodes[cursor.at : cursor.at + 5])
-    ):
-        if not re.search("[-+]", exponent[0]) or "." in digits:
-            digits, cursor.at = digits + exponent[0], cursor.at + len(exponent[0])
+    following = "".join(node.text[0] for node in cursor.nodes[cursor.at : cursor.at + 5])
+    exponent = re.match(r"[eE]([-+]?)\d{1,2}(?!\d)", following)
+    # 2e-1 may be twice e, less one.
+    if exponent and (not exponent[1] or "." in digits):
+        digits, cursor.at = digits + exponent[0], cursor.at + len(exponent[0])
     value = Decimal(digits)
     if not re.search(r"\.\d", digits):
         return number(Fraction(value))

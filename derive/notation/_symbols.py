@@ -83,10 +83,11 @@ def _call(reader: Reader, name: Name) -> Term:
     inner = [node._replace(text=",") if node.text == ";" else node for node in reader.bracketed()]
     arguments = [reader.read(split(part, "=")[-1], in_phase=True) for part in split(inner, ",")]
     variables = reader.reading.vocabulary.variables(name, reader.reading.position, len(arguments))
-    if name.letter == "W" and len(arguments) == 1 and not reader.reading.vocabulary.signature(name, 0):
-        if name not in reader.reading.vocabulary.lone and re.fullmatch(r"-?\d|[jnmk]|", name.subscript):
-            branch = symbol(Name(name.subscript)) if name.subscript.isalpha() else number(int(name.subscript or 0))
-            return function("LambertW", arguments[0], branch)
+    is_authors = reader.reading.vocabulary.signature(name, 0) or name in reader.reading.vocabulary.lone
+    has_branch = re.fullmatch(r"-?\d|[jnmk]|", name.subscript)
+    if name.letter == "W" and len(arguments) == 1 and has_branch and not is_authors:
+        branch = symbol(Name(name.subscript)) if name.subscript.isalpha() else number(int(name.subscript or 0))
+        return function("LambertW", arguments[0], branch)
     return term("call", (name, tuple(map(reader.variable, variables))), *arguments)
 
 

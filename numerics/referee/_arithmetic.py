@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 from flint import acb, acb_mat, arb
 
 from numerics.base import FUNCTIONS
 
-Value = acb | acb_mat
+Value: TypeAlias = acb | acb_mat
 BITS = 640
 # Below the tolerance, and above what Newton's method leaves.
 NEGLIGIBLE = arb(2) ** -80

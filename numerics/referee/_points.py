@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import reduce
-from itertools import product
+from itertools import pairwise, product
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -45,7 +45,7 @@ class Entry(NamedTuple):
     """A name, or one entry of a name that is an array."""
 
     name: Name
-    index: int = 0
+    position: int = 0
 
 
 class Jet(NamedTuple):
@@ -257,8 +257,9 @@ class Point:
         exponent = self._value(above, frame)
         if isinstance(base, acb_mat) or isinstance(exponent, acb_mat):
             whole = None if isinstance(exponent, acb_mat) else exponent.real.unique_fmpz()
-            is_whole = whole is not None and exponent.is_exact()
-            return whole_power(base, int(whole)) if is_whole else self._arbitrary(("power",), [base, exponent], frame)
+            if whole is not None and exponent.is_exact():
+                return whole_power(base, int(whole))
+            return self._arbitrary(("power",), [base, exponent], frame)
         base = settled(base)
         self.is_off_branch |= is_negative(base) and bool(below.names) and not exponent.contains_integer()
         return base if base.is_zero() and exponent.real > 0 else base ** exponent.mid()
@@ -339,7 +340,7 @@ class Point:
         """On a boundary, the first piece that reaches it counts."""
         for piece, condition in zip(value.parts[::2], value.parts[1::2], strict=True):
             points = [self._number(part, frame).real.mid() for part in condition.parts]
-            if all(low <= high + calculus.BESIDE / 2 for low, high in zip(points, points[1:], strict=False)):
+            if all(low <= high + calculus.BESIDE / 2 for low, high in pairwise(points)):
                 return self._value(piece, frame)
         raise NoValue("none of its cases applies")
 

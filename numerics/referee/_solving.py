@@ -61,7 +61,7 @@ def _chosen(point: Point, residuals: list[acb], banned: set[Unknown]) -> tuple[l
     met, rank = dict(point.met), _preference(point)
     chosen: list[Unknown] = []
     columns: list[np.ndarray] = []
-    later = []
+    later: list[tuple[object, bool, int, Unknown, np.ndarray]] = []
 
     def take(unknown: Unknown, column: np.ndarray) -> None:
         trial = np.transpose([*columns, column])
@@ -124,7 +124,7 @@ def _vanished(point: Point) -> list[Unknown]:
         size(point(left)) < _TINY**2 and not is_zero(left) and not is_zero(right) and left.kind != "derivative"
         for left, right in point.system.equations
     )
-    return lost or (list(point.solved) if is_trivial else [])
+    return list(point.solved) if is_trivial and not lost else list(lost)
 
 
 @np.errstate(all="ignore")

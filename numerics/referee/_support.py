@@ -193,7 +193,7 @@ class Search:
         return not (support.premises and (trial.is_vacuous(trial.sense) or trial.is_degenerate()))
 
     def _fails_beside(self, usual: Trial, sense: Sense) -> bool:
-        """Another sense can be tried at the usual one's points, which spares solving again, if its letters are alike."""
+        """A sense with the same letters can be tried at the usual one's points, which spares solving again."""
         if not usual.system.equations:
             return False
         is_alike = sense.names == usual.sense.names and sense.features <= usual.sense.features | {"power", "product"}

@@ -158,9 +158,7 @@ class Trial:
         for old in sorted(numbers, key=repr)[:8]:
             value, place = old.label if old.kind == "rounded" else (old.label, _last_place(old.label))
             new = term("number", value + place)
-            sides = [
-                side.changed(lambda part, old=old, new=new: new if part is old else None) for side in (left, right)
-            ]
+            sides = [side.changed({old: new}.get) for side in (left, right)]
             change = point(sides[0]) - point(sides[1]) - gap
             across, down = across + abs(change.real), down + abs(change.imag)
         return bool(numbers) and bool(abs(gap.real) <= across * 1.001 + 1e-99 and abs(gap.imag) <= down * 1.001 + 1e-99)

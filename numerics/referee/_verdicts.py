@@ -74,9 +74,8 @@ def conditions(support: Support, here: Place) -> list[str]:
         RESONANCE,
     }:
         complex_names = sorted(map(str, (system.complex & free) - trial.sizes.keys()))
-        words.append(
-            f"It takes the letters{' but ' + ', '.join(complex_names) if complex_names else ''} to be real and positive."
-        )
+        exceptions = f" but {', '.join(complex_names)}" if complex_names else ""
+        words.append(f"It takes the letters{exceptions} to be real and positive.")
     return words
 
 
@@ -99,7 +98,8 @@ def confirmed(support: Support, case: Case | None, seconds: float, here: Place) 
     if "order" in trial.sense.features:
         how = "The difference of its sides is seen to fall that fast."
     else:
-        how = f"It holds to {QUADRATURE_DIGITS if point.has_quadrature else DIGITS} digits at random points, but was not proved."
+        digits = QUADRATURE_DIGITS if point.has_quadrature else DIGITS
+        how = f"It holds to {digits} digits at random points, but was not proved."
     if point.is_formal:
         how += " Its sums and integrals were taken only to be linear."
     return Verdict("verified", " ".join([how, *words]), support.premises, trial.sense)

@@ -23,7 +23,7 @@ _FREQUENCIES = {OMEGA, RESONANCE, OMEGA._replace(subscript="1"), OMEGA._replace(
 
 
 def as_resonance(case: Case, head: Name, sense: Sense) -> Sense:
-    """That the right side is a root of the resonance condition. A decimal is set against one step of Newton's method."""
+    """That the right side is a root of the resonance condition. A decimal is set against a step of Newton's."""
     pairs = []
     for _, value in sense.pairs:
         frequency = case.frequency_of(head, value)
