@@ -42,7 +42,7 @@ _ALIKE = {
     UPRIGHT: r"\operatorname \mathup \symup", r"\mathbf": r"\boldsymbol \bm \pmb \symbf \bold \mathsfbi \mathbfit",
     WORDS: r"\mbox \hbox \textrm \textnormal \textup \textit \emph \textbf \textsf \texttt \textsc",
     THIN: r"\; \: \> ~ \thinspace \enspace \medspace \space", WIDE: r"\qquad \hfill \&",
-    "(": r"\lparen", ")": r"\rparen", r"\infty": "∞", r"\pi": r"\uppi",
+    "(": r"\lparen", ")": r"\rparen", r"\infty": "∞", r"\pi": r"\uppi", r"\perp": r"\bot",
     "[": r"\lbrack", "]": r"\rbrack", r"\{": r"\lbrace", r"\}": r"\rbrace", "|": r"\vert \mid", r"\|": r"\Vert",
     "*": r"\ast \star ∗", r"\dagger": r"\dag †", "-": "− –", r"\times": "×", r"\cdot": r"· ⋅ \bullet", r"\pm": "±",
     r"\mp": "∓", r"\approx": r"\simeq \cong ≈ \doteq \approxeq", ":=": r"\coloneqq \coloneq \triangleq \defeq ≔",

@@ -105,6 +105,9 @@ class Premises:
     def mentions(self, name: Name) -> bool:
         return bool(self._mentioning.get(name))
 
+    def is_recent(self, name: Name, statements: int) -> bool:
+        return self.mentions(name) and self.age(self._mentioning[name][-1]) <= statements
+
     def with_names(self, names: frozenset[Name]) -> list[Premise]:
         """The latest that are written with just these names."""
         some = self._mentioning.get(min(names), [])[-300:] if names else []

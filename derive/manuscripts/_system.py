@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from derive.documents import Name
-from derive.notation import OMEGA, Term, number, order_of, over, symbol, term
+from derive.notation import OMEGA, Term, is_zero, number, order_of, over, symbol, term
 
 from ._premises import Premise
 
@@ -24,6 +24,15 @@ class Definition:
 
 def _name_of(value: Term) -> Name | None:
     return value.label if value.kind == "name" else value.label[0] if value.kind == "call" else None
+
+
+def _may_lose_a_name(value: Term) -> bool:
+    """As a derivative loses a constant, and a modulus a phase."""
+    if value.kind == "function":
+        return value.label in (*_PARTS, "det", "trace")
+    if value.kind in ("derivative", "at"):
+        return "sum" in value.features or value.kind == "at"
+    return value.kind in ("limit", "cases", "order", "formula", "matrix") or any(map(is_zero, value.parts))
 
 
 class System:
@@ -179,6 +188,33 @@ class System:
                 seen.add(name)
                 waiting += self.definitions[name].value.names if name in self.definitions else ()
         return seen - self.definitions.keys()
+
+    def lonely_names(self) -> set[Name]:
+        """Those that stand just once, in the first pair of subjects with every definition written out.
+
+        Nothing can cancel such a name, so no change of a sign or a factor would make the two sides equal.
+        """
+        uses: dict[Term, Counter[Name]] = {}
+
+        def uses_in(value: Term) -> Counter[Name]:
+            if value not in uses:
+                uses[value] = found = Counter()
+                name = _name_of(value)
+                if name in self.definitions:
+                    found.update(uses_in(self.definitions[name].value))
+                elif name:
+                    found[name] += 1
+                for part in value.parts:
+                    found.update(uses_in(part))
+                if _may_lose_a_name(value) or (name in self.definitions and value.kind == "call"):
+                    found.update(found.keys())
+            return uses[value]
+
+        if any(is_zero(definition.value) for definition in self.definitions.values()):
+            return set()
+        counts = uses_in(self.subjects[0]) + uses_in(self.subjects[1])
+        bound = self.coordinates | self.whole | self.free_names(*(side for pair in self.equations for side in pair))
+        return {name for name, count in counts.items() if count == 1} & self.free_names(*self.subjects) - bound
 
     def parameters_of(self, call: Term) -> tuple[Name, ...]:
         """What the arguments of a call stand for in its definition. It has none if the function is arbitrary."""

@@ -63,28 +63,31 @@ def _short(nodes: Nodes) -> str:
 
 
 def _term_at(nodes: Nodes, start: int) -> str:
-    rest = nodes[start:]
-    depths = with_depths(rest)
-    ends = (n for n, (node, depth) in enumerate(depths) if not depth and n and node.text in (*SIGNS, "&", ROW, ","))
-    level, end = 0, next(ends, len(rest))
-    for n, node in enumerate(rest[:end]):
-        level += (node.text in OPENERS) - (node.text in CLOSERS)
-        if level < 0:
-            return _short(rest[:n])
-    return _short(rest[:end])
+    depth, is_in_bars = 0, False
+    for n in range(start, len(nodes)):
+        text = nodes[n].text
+        depth += (text in OPENERS) - (text in CLOSERS)
+        is_in_bars ^= text == "|" and (is_in_bars or [node.text for node in nodes[n:]].count("|") > 1)
+        ends = text in (*SIGNS, "&", ROW, ",") and n > start and not depth and not is_in_bars
+        if depth < 0 or ends:
+            return _short(nodes[start:n])
+    return _short(nodes[start:])
 
 
-def _is_nought(nodes: Nodes, at: int) -> bool:
-    return nodes[at].text == "0" and bare(nodes[at + 1 : at + 2]) != "."
+def _can_be_scaled(nodes: Nodes, at: int) -> bool:
+    """Whether a term that starts here would be changed by a factor."""
+    if nodes[at].text == "0":
+        return bare(nodes[at + 1 : at + 2]) == "."
+    return nodes[at].text not in ("&", ROW, r"\infty", *SIGNS, *CLOSERS)
 
 
 def _of_terms(nodes: Nodes, at: int) -> Iterator[Change]:
     node, before = nodes[at], nodes[at - 1].text if at else "("
     opens = before in (*OPENERS, "&", ROW, ",")
-    if node.text in SIGNS:
+    if node.text in SIGNS and bare(nodes[at + 1 : at + 2]) != r"\infty":
         swapped = () if node.text == "-" and opens else _typed(_OPPOSITES[node.text], node)
         yield at, at + 1, swapped, "sign", f"the term {_term_at(nodes, at + 1)} had the other sign"
-    elif (opens or before in SIGNS) and node.text not in ("&", ROW, *CLOSERS) and not _is_nought(nodes, at):
+    elif (opens or before in SIGNS) and _can_be_scaled(nodes, at):
         shown = _term_at(nodes, at)
         if opens:
             yield at, at, _typed("-", node), "sign", f"the term {shown} had the other sign"
@@ -118,6 +121,10 @@ def _of_name(nodes: Nodes, at: int, subscripts: Mapping[str, set[str]]) -> Itera
     shown = _short(nodes[at:end])
     if not powers and name.letter not in ("i", "j"):
         yield end, end, _typed("^2", nodes[at]), "exponent", f"{shown} were squared"
+        if at and nodes[at - 1].text == "/":
+            yield at - 1, at, (), "exponent", f"{shown} multiplied, and did not divide"
+        elif len(nodes) > end - at:
+            yield end, end, _typed("^{-1}", nodes[at]), "exponent", f"{shown} were inverted"
     yield at, end, (), "factor" if name.letter in ("i", "j", r"\pi") else "symbol", f"the factor {shown} were left out"
     script = next((n for n in range(at, end) if nodes[n].text == "_"), None)
     for other in sorted(subscripts.get(name.letter, set()) - {name.subscript})[:6] if script else ():
@@ -155,8 +162,10 @@ def _changes(nodes: Nodes, at: int, kind: str, subscripts: Mapping[str, set[str]
 
 
 def _edits(nodes: Nodes, kind: str, subscripts: Mapping[str, set[str]]) -> Iterator[Edit]:
+    # The index of a sum is no term.
+    first = 2 if nodes[1:] and nodes[1].text == "=" else 0
     for at, node in enumerate(nodes):
-        if node.text == THIN:
+        if node.text == THIN or at < first:
             continue
         for start, stop, new, change, words in _changes(nodes, at, kind, subscripts):
             if edited := (*nodes[:start], *new, *nodes[stop:]):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from derive.manuscripts import Premise, Relation, Sense, are_alike
@@ -13,6 +14,9 @@ from ._trials import Outcome
 COPY = "it differs from an earlier line by one detail, as another case would"
 _CONDITION = "it may be a condition on its symbols"
 _CALCULUS = {"integral", "total", "limit"}
+_PERIODIC = {"sin", "cos", "tan"}
+_OPERATOR = re.compile(r"(\\\w+\{)?\\(nabla|partial|Box)")
+_OPERATION = re.compile(r"\\(o(plus|times|dot|minus)|circ|wedge|vee|cup|cap|setminus|b?mod|pmod)\b")
 _UNSURE = {"opaque", "call", "derivative", "cases", "dot", "cross", "at", "infinity", "unit", *_CALCULUS}
 # In statements: how far back a line may lean without a word such as "hence", and with one.
 _JUST_BEFORE, _RECENT, _WITHIN_REACH = 2, 6, 25
@@ -27,6 +31,10 @@ def doubt_of_words(relation: Relation) -> str:
     return ""
 
 
+def _is_in_section(search: Search, premise: Premise) -> bool:
+    return premise.sentence is None or premise.sentence.section == search.sentence.section
+
+
 def may_be_meant(search: Search, premises: Sequence[Premise]) -> bool:
     """Whether the relation could be offered as following from these."""
     relation, (left, right) = search.relation, search.senses[0].pairs[0]
@@ -38,7 +46,9 @@ def may_be_meant(search: Search, premises: Sequence[Premise]) -> bool:
     if not relation.opens:
         return True
     if relation.cues.concludes or relation.cues.cites:
-        return newest <= _WITHIN_REACH or not search.trial(premises, search.senses[0]).system.unsolved
+        is_within_sight = relation.cues.cites or any(_is_in_section(search, premise) for premise in premises)
+        is_substitution = not search.trial(premises, search.senses[0]).system.unsolved
+        return newest <= _WITHIN_REACH or (is_within_sight and is_substitution)
     is_same_head = len(premises) == 1 and premises[0].head is not None and premises[0].head == search.head
     if is_same_head:
         return newest <= _JUST_BEFORE
@@ -50,22 +60,52 @@ def _is_trivial(sense: Sense) -> bool:
     return are_alike((left, right), (left, left))
 
 
+def _copied(search: Search, slip: Slip) -> list[Premise]:
+    """The earlier lines that the mended one repeats, and those of its premises that another edit would repeat."""
+
+    def repeated(sense: Sense, premises: Sequence[Premise]) -> list[Premise]:
+        others = (p for p in premises if p.names == sense.names and p.chain is not search.relation.statement)
+        return [p for p in others if are_alike(sense.pairs[0], (p.left, p.right))]
+
+    found = repeated(slip.sense, search.premises.with_names(slip.sense.names)[-6:])
+    if search.relation.opens and any(p.names == slip.sense.names for p in slip.support.premises):
+        for _, _, sense in search.edits(slip.sense.unusual):
+            found += repeated(sense, slip.support.premises)
+    return found
+
+
 def _is_near_copy(search: Search, slip: Slip) -> bool:
-    """Whether one edit would make it an earlier line again. Even and odd cases are written like that."""
-    senses = [slip.sense, *(sense for _, _, sense in search.edits(slip.sense.unusual))]
-    candidates = {names: search.premises.with_names(names)[-6:] for names in {sense.names for sense in senses}}
-    return any(
-        are_alike(sense.pairs[0], (premise.left, premise.right))
-        for sense in senses
-        for premise in candidates[sense.names]
-        if premise.chain is not search.relation.statement and (sense is slip.sense or premise in slip.support.premises)
-    )
+    """Whether the edit only makes it an earlier line again. Even and odd cases are written like that."""
+    copied, premises, cues = _copied(search, slip), slip.support.premises, search.relation.cues
+    if not copied:
+        return False
+    if cues.is_other_case:
+        return True
+    is_derived_anew = max(p.order for p in copied) < max((p.order for p in premises), default=0)
+    if is_derived_anew and min(map(search.premises.age, premises)) <= _JUST_BEFORE:
+        return False
+    # Cases differ by a sign, a function or a subscript. A long formula that is quoted keeps its numbers.
+    is_quoted = (cues.cites or cues.concludes or not search.relation.opens) and len(slip.sense.terms[1].names) > 2
+    return not (is_quoted and slip.edit.kind in ("factor", "exponent"))
 
 
-def _doubt_of_step(relation: Relation, slip: Slip) -> str:
+def _gives_name_again(search: Search, premises: Sequence[Premise]) -> bool:
+    """Whether it needs both the name at the start of its own chain, and an older formula for that name."""
+    own = {p.head.name for p in premises if p.head and p.chain is search.relation.statement}
+    return any(p.head and p.head.name in own and p.chain is not search.relation.statement and p.place for p in premises)
+
+
+def _doubt_of_step(search: Search, slip: Slip) -> str:
+    relation, premises = search.relation, slip.support.premises
     left, right = slip.failing.sense.pairs[0]
+    if _gives_name_again(search, premises):
+        return "it may give the name a new meaning"
+    if any(search.premises.age(p) > _JUST_BEFORE for p in premises) and _is_near_copy(search, slip):
+        return COPY
     if slip.edit.kind == "symbol" and (slip.support.premises or relation.cues.is_limiting):
         return "a value may have been put in"
+    if slip.edit.kind == "subscript" and not premises and relation.cues.is_conditional:
+        return _CONDITION
     if is_zero(right) or (left.kind == "name" and right.kind in ("name", "number")):
         return _CONDITION
     return ""
@@ -80,6 +120,14 @@ def _doubt_of_identity(relation: Relation, slip: Slip) -> str:
     return ""
 
 
+def _is_next_of_system(search: Search, slip: Slip) -> bool:
+    """The matching of slopes is that of values, with a common factor and one other sign."""
+    if len(slip.support.premises) != 1:
+        return False
+    (premise,) = slip.support.premises
+    return search.premises.age(premise) <= 1 and premise.names < slip.sense.names and not premise.is_derived
+
+
 def _doubt_of_consequence(search: Search, slip: Slip) -> str:
     relation, premises, head = search.relation, slip.support.premises, search.head
     cues, statement, right = relation.cues, relation.statement, slip.failing.sense.terms[1]
@@ -90,15 +138,21 @@ def _doubt_of_consequence(search: Search, slip: Slip) -> str:
         return COPY
     if slip.edit.kind == "symbol":
         return "a value may have been put in"
-    if slip.edit.kind == "subscript" and slip.is_on_left:
+    if slip.edit.kind == "subscript" and slip.is_on_left and len(slip.sense.terms[0].names) == 1:
         return "it may be the same formula for another quantity"
     if cues.is_other_case and not cues.concludes:
         return "the text may have turned to another case"
     if cues.defines and head and not cues.concludes:
         return "it may give the name a new meaning"
-    if not right.names and all(premise.head and not premise.right.names for premise in premises) and head:
+    is_for_values = all(p.head and not p.right.names for p in premises) or (len(right.parts) > 2 and not cues.concludes)
+    if head and not right.names and is_for_values:
         return "it may give the name a new value"
-    is_far = all(p.sentence and p.sentence.section != statement.sentence.section for p in written)
+    if slip.edit.kind == "sign" and _is_next_of_system(search, slip):
+        return "it may be the next equation of a system"
+    is_old = any(p.head == head and search.premises.age(p) > 2 * _RECENT for p in written)
+    if head and is_old and slip.edit.kind in ("sign", "function") and not cues.cites:
+        return "it may give the name a new meaning"
+    is_far = not any(_is_in_section(search, premise) for premise in written)
     if is_far and written and head and not cues.concludes:
         return "the name may have a new meaning in this section"
     if (statement.is_inline or statement.is_aside) and (cues.supposes or not right.names):
@@ -116,29 +170,64 @@ def _doubt_of_premises(search: Search, slip: Slip) -> str:
         return "a name in it is not defined"
     if any(p.is_supposed and p.sentence and p.sentence.paragraph < here.paragraph - 1 for p in premises):
         return "the special case that it would need may have ended"
-    if len(slip.sense.pairs) == 1 and any(p.is_one_sign for p in premises):
+    values = (p for p in premises if p.place and p.head and (p.right.kind == "name" or not p.right.names))
+    if any(not _is_in_section(search, p) and search.premises.age(p) > _WITHIN_REACH for p in values):
+        return "the value that it would need was given far back"
+    if len(slip.sense.pairs) == 1 and any(p.is_one_sign for p in premises) and slip.edit.kind == "sign":
         return "it may take the other sign of a ±"
     unsolved = [p for p in slip.support.trial.system.unsolved if p.place]
+    has_other_roots = any(p.features & _PERIODIC for p in unsolved) and slip.edit.kind != "factor"
+    if has_other_roots and any(p.is_supposed and p.place for p in premises):
+        return "it may take another root"
     if len(premises) > 2 and any(search.premises.age(p) > _WITHIN_REACH for p in unsolved):
         return "the lines that it would follow from are far back"
     return ""
 
 
+def _doubt_of_notation(search: Search, slip: Slip) -> str:
+    """What is only imitated, as ∇ is by a matrix, obeys laws that the imitation does not."""
+    premises, sense = slip.support.premises, slip.failing.sense
+    is_lopsided = len({side.features & _CALCULUS for side in sense.pairs[0]}) > 1 and not premises
+    if slip.failing.is_formal and (is_lopsided or _limits(sense) != _limits(slip.sense)):
+        return "a sum, an integral or a limit in it could not be found"
+    if {"at", "infinity"} <= sense.features and len({"at" in side.features for side in sense.pairs[0]}) > 1:
+        return "something in it may vanish at infinity"
+    others = [_limits(Sense(((p.left, p.right),))) for p in premises if "limit" in p.features & sense.features]
+    if any(limits != _limits(sense) for limits in others):
+        return "it may be another limit"
+    if any(_OPERATOR.match(name.letter) for name in sense.names):
+        is_algebra = premises and slip.edit.kind == "sign" and "integral" not in sense.features
+        return "" if is_algebra else "an operator in it may obey other rules"
+    if "opaque" in sense.features and any(name.letter.startswith("|") for name in sense.names):
+        return "a command in it may be an operator"
+    if any(_OPERATION.match(name.letter) for name in sense.names):
+        return "an operation in it is not known"
+    return ""
+
+
+def _has_new_name(search: Search, slip: Slip) -> bool:
+    """A wrong subscript makes a name that the premises lack too, but that one is not new to the passage."""
+    premises = slip.support.premises
+    extra = slip.failing.sense.names - slip.sense.names.union(*(premise.names for premise in premises))
+    if slip.edit.kind != "subscript":
+        return bool(extra)
+    is_algebra = not (search.relation.opens or premises)
+    return not is_algebra and not all(search.premises.is_recent(name, _WITHIN_REACH) for name in extra)
+
+
 def doubt_of_slip(search: Search, slip: Slip) -> str:
     """Why a near miss may be no slip. It is empty if there is no reason."""
-    relation, premises, point, sense = search.relation, slip.support.premises, slip.failing.point, slip.failing.sense
+    relation, premises = search.relation, slip.support.premises
     if doubt := _doubt_of_premises(search, slip):
         return doubt
     if slip.support.outcome is Outcome.HOLDS_ROUNDED and slip.edit.kind not in ("sign", "factor", "exponent"):
         return "its numbers are rounded"
-    known = slip.sense.names.union(*(premise.names for premise in premises))
-    if sense.names - known and (relation.opens or premises or slip.edit.kind != "subscript"):
+    if _has_new_name(search, slip):
         return "a name in it is new, and may have any value"
-    is_lopsided = len({side.features & _CALCULUS for side in sense.pairs[0]}) > 1 and not premises
-    if point and point.is_formal and (is_lopsided or _limits(sense) != _limits(slip.sense)):
-        return "a sum, an integral or a limit in it could not be found"
+    if doubt := _doubt_of_notation(search, slip):
+        return doubt
     if not relation.opens:
-        return _doubt_of_step(relation, slip)
+        return _doubt_of_step(search, slip)
     return _doubt_of_consequence(search, slip) if premises else _doubt_of_identity(relation, slip)
 
 

@@ -63,11 +63,13 @@ class Budget:
     """Steps are counted, so that a verdict does not depend on the machine's speed unless time runs out."""
 
     def __init__(self, seconds: float) -> None:
-        self.end, self.steps, self._limit = monotonic() + seconds, 0, math.inf
+        self.end, self._limit = monotonic() + seconds, math.inf
+        self.steps = self._next_look = 0
 
-    def spend(self) -> None:
-        self.steps += 1
-        if not self.steps & 63:
+    def spend(self, steps: int = 1) -> None:
+        self.steps += steps
+        if self.steps >= self._next_look:
+            self._next_look = self.steps + 64
             if monotonic() > self.end:
                 raise OutOfTime
             if self.steps > self._limit:

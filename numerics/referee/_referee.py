@@ -93,8 +93,6 @@ class Referee:
                 found = slip
                 break
             doubt = doubt or f"it would follow if {slip.edit.words}, but {reason}"
-            if reason == COPY:
-                break
         is_plain = is_plain_step(relation) and search.trial((), search.senses[0]).outcome() is Outcome.FAILS
         verdict = refuted_by_case(self.case, search, found, is_pole, self.seconds) if self.case else None
         if verdict is None and found and not is_pole:

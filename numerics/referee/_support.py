@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
 from flint import acb
 
 from derive.documents import Name, Nodes, Unreadable
 from derive.manuscripts import RESONANCE, Head, Manuscript, Premise, Relation, Sense
-from derive.notation import OMEGA, Edit, edits_of, is_zero, scaled
+from derive.notation import KINDS, OMEGA, Edit, edits_of, is_zero, scaled
 
 from ._arithmetic import NoValue, settled
 from ._points import Budget
@@ -20,7 +20,7 @@ from ._trials import Outcome, Trial
 
 _MOST_SETS, _SETS_FOR_SLIPS, _MOST_EDITS = 14, 10, 400
 # In steps of evaluation: for finding support, and for finding a slip.
-_WORK = 30_000
+_WORK, _WORK_TO_READ = 30_000, 5
 TRUE = (Outcome.HOLDS, Outcome.HOLDS_ROUNDED)
 _CONSTANTS = {"": 1, r"\pi": acb.pi, "i": 1j, r"i\pi": lambda: acb.pi() * 1j, r"\sqrt{2}": lambda: acb(2).sqrt()}
 
@@ -63,9 +63,11 @@ class Search:
         self.senses = [meant(sense) for sense in relation.senses]
         self.sentence, self.names = relation.statement.sentence, self.senses[0].names
         self.arrays = relation.arrays(frozenset().union(*(sense.names for sense in self.senses)))
-        self._work = _WORK * (4 if self.senses[0].features & {"integral", "total"} else 1)
+        features = self.senses[0].features
+        needs_quadrature = features & {"integral", "total"} and not {"call", "infinity"} <= features
+        self._work = _WORK * (3 if needs_quadrature else 1)
         self._work *= 1 + len(self.case.chain.nodes) // 4 if self.case else 1
-        self._edits: dict[frozenset[str], list[tuple[Edit, bool, Sense]]] = {}
+        self._edited: dict[tuple[int, frozenset[str]], Sense | None] = {}
         self._trials: dict[tuple[frozenset[Premise], Sense, bool], Trial] = {}
 
     def trial(self, premises: Sequence[Premise], sense: Sense, are_real: bool = False) -> Trial:
@@ -249,25 +251,30 @@ class Search:
         except Unreadable:
             return None
 
-    def edits(self, unusual: frozenset[str]) -> list[tuple[Edit, bool, Sense]]:
-        """Each edit, whether it is on the left, and what the relation then means."""
-        if unusual not in self._edits:
-            self._edits[unusual] = self._edited(unusual)
-        return self._edits[unusual]
-
-    def _edited(self, unusual: frozenset[str]) -> list[tuple[Edit, bool, Sense]]:
+    @cached_property
+    def _edits(self) -> list[tuple[Edit, bool]]:
         subscripts: dict[str, set[str]] = {}
         for name in self.names.union(*(premise.names for premise in self.premises.recent[-12:])):
             subscripts.setdefault(name.letter, set()).add(name.subscript)
-        found: dict[object, tuple[Edit, bool, Sense]] = {}
-        for is_on_left, side in ((False, self.relation.right), (True, self.relation.left))[
-            : 1 if self.relation.left_is_sure else 2
-        ]:
-            for edit in edits_of(side.nodes, subscripts)[:_MOST_EDITS]:
-                self.budget.spend()
-                if sense := self._sense_with(edit.nodes, is_on_left, unusual):
-                    found.setdefault(sense.pairs, (edit, is_on_left, sense))
-        return list(found.values())
+        edits = [(edit, False) for edit in edits_of(self.relation.right.nodes, subscripts)[:_MOST_EDITS]]
+        if not self.relation.left_is_sure:
+            edits += [(edit, True) for edit in edits_of(self.relation.left.nodes, subscripts)[:_MOST_EDITS]]
+        return edits
+
+    def edits(
+        self, unusual: frozenset[str], is_wanted: Callable[[Edit, bool], bool] | None = None
+    ) -> Iterator[tuple[Edit, bool, Sense]]:
+        """Each edit, whether it is on the left, and what the relation then means."""
+        seen = set()
+        for n, (edit, is_on_left) in enumerate(self._edits):
+            if is_wanted and not is_wanted(edit, is_on_left):
+                continue
+            if (n, unusual) not in self._edited:
+                self.budget.spend(_WORK_TO_READ * len(edit.nodes))
+                self._edited[n, unusual] = self._sense_with(edit.nodes, is_on_left, unusual)
+            if (sense := self._edited[n, unusual]) and sense.pairs not in seen:
+                seen.add(sense.pairs)
+                yield edit, is_on_left, sense
 
     def _by_ratio(self, trial: Trial) -> Iterator[tuple[Edit, bool, Sense]]:
         """Sides whose ratio is a simple constant, or a name."""
@@ -299,10 +306,14 @@ class Search:
         for n, sense in enumerate([sense for sense in self.senses if not sense.is_strained][:3]):
             trials = (self.trial(premises, sense) for premises in sets[: 3 if n else _SETS_FOR_SLIPS])
             for trial in trials:
-                if self.budget.steps > limit or trial.outcome() is not Outcome.FAILS:
+                kinds = _kinds_that_could_mend(trial)
+                if self.budget.steps > limit or not kinds or trial.outcome() is not Outcome.FAILS:
                     continue
-                for edit, is_on_left, mended in [*self.edits(sense.unusual), *self._by_ratio(trial)]:
-                    if self.budget.steps < limit and (slip := self._slip(trial, edit, is_on_left, mended)):
+                edits = self.edits(sense.unusual, _could_mend(trial, kinds))
+                for edit, is_on_left, mended in chain(edits, self._by_ratio(trial)):
+                    if self.budget.steps > limit:
+                        return
+                    if slip := self._slip(trial, edit, is_on_left, mended):
                         yield slip
 
     def _slip(self, trial: Trial, edit: Edit, is_on_left: bool, mended: Sense) -> Slip | None:
@@ -325,6 +336,27 @@ class Search:
     @property
     def head(self) -> Head | None:
         return Head.of(self.relation.senses[0].terms[0]) if self.relation.opens else None
+
+
+def _kinds_that_could_mend(trial: Trial) -> Sequence[str]:
+    """One edit can be rid of one lonely name, or make one of two into the other."""
+    lonely = trial.system.lonely_names()
+    if not lonely:
+        return KINDS
+    if len(lonely) == 1:
+        return "subscript", "symbol"
+    return ("subscript",) if len(lonely) == 2 and len({name.letter for name in lonely}) == 1 else ()
+
+
+def _could_mend(trial: Trial, kinds: Sequence[str]) -> Callable[[Edit, bool], bool]:
+    """A side that varies with a stray name must itself be changed, unless a subscript gives that name to the other."""
+    left_strays, right_strays = trial.has_stray_name(0), trial.has_stray_name(1)
+
+    def could_mend(edit: Edit, is_on_left: bool) -> bool:
+        other_strays = right_strays if is_on_left else left_strays
+        return edit.kind in kinds and (edit.kind == "subscript" or not other_strays)
+
+    return could_mend
 
 
 def _mixes_meanings(premises: Sequence[Premise], names: frozenset[Name]) -> bool:

@@ -56,6 +56,8 @@ class Trial:
         self._fair: list[Point] = []
         self._unfair: list[Point] = []
         self._seed = self._failures = 0
+        # Whether a sum or an integral had to be imitated, at the first point.
+        self.is_formal = False
 
     def _draw(self) -> None:
         """A point is fair if every root in it is of a positive number, as the author most likely means."""
@@ -74,6 +76,11 @@ class Trial:
                 for side in self.sense.terms:
                     point(side)
         except NoValue:
+            self._failures += 1
+            return
+        if not self._fair and not self._unfair:
+            self.is_formal = point.is_formal
+        elif point.is_formal != self.is_formal:
             self._failures += 1
             return
         is_odd = any(isinstance(u, Entry) and is_negative(settled(value)) for u, value in point.solved.items())
@@ -195,6 +202,21 @@ class Trial:
         is_ever_so = any(outcome not in (Outcome.FAILS, Outcome.UNKNOWN) for outcome in found)
         return Outcome.HOLDS_SOMETIMES if is_ever_so else Outcome.UNKNOWN
 
+    def has_stray_name(self, side: int) -> bool:
+        """Whether the left (0) or right (1) side varies with a name that the other side knows nothing of."""
+        point, system = self.point, self.system
+        assert point
+        value, other = self.sense.pairs[0][side], self.sense.pairs[0][1 - side]
+        tied = system.free_names(*(each for pair in system.equations for each in pair))
+        strays = system.free_names(value) - system.reach(other) - tied - system.whole - system.coordinates
+        with suppress(NoValue):
+            before = point(value)
+            for entry in [Entry(name) for name in sorted(strays) if Entry(name) in point.met][:3]:
+                after = point.moved({entry: point.met[entry] * 1.01})(value)
+                if size(add(after, -before)) > 1e-9 * size(before) > 1e-30:
+                    return True
+        return False
+
     def is_vacuous(self, sense: Sense) -> bool:
         """Whether both sides are 0, though neither is written so."""
         left, right = sense.pairs[0]
@@ -231,7 +253,7 @@ class Trial:
         sides = (
             f"the left side is {shown(point(left), is_conjugated)} and the right {shown(point(right), is_conjugated)}"
         )
-        if any(not isinstance(unknown, Entry) for unknown in point.met) or self.system.arrays or point.is_formal:
+        if any(not isinstance(unknown, Entry) for unknown in point.met) or self.system.arrays or self.is_formal:
             sides += ", with examples in place of what is arbitrary"
         return f"At {', '.join(values)}, {sides}." if values else f"{sides[0].upper()}{sides[1:]}."
 

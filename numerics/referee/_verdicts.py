@@ -93,13 +93,13 @@ def confirmed(support: Support, case: Case | None, seconds: float, here: Place) 
         name: bool(value.imag.is_zero() and value.real > 0 and trial.has_branches) for name, value in values.items()
     }
     with suppress(OutOfTime), deadline(min(seconds, _PROOF_SECONDS)):
-        if not point.is_formal and is_proved(trial.system, trial.sense.pairs, unknowns, case):
+        if not trial.is_formal and is_proved(trial.system, trial.sense.pairs, unknowns, case):
             return Verdict("proved", " ".join(words), support.premises, trial.sense)
     if "order" in trial.sense.features:
         how = "The difference of its sides is seen to fall that fast."
     else:
         digits = QUADRATURE_DIGITS if point.has_quadrature else DIGITS
         how = f"It holds to {digits} digits at random points, but was not proved."
-    if point.is_formal:
+    if trial.is_formal:
         how += " Its sums and integrals were taken only to be linear."
     return Verdict("verified", " ".join([how, *words]), support.premises, trial.sense)

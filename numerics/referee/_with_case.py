@@ -95,7 +95,7 @@ def _is_closed(case: Case, trial: Trial) -> bool:
         system.free_names(*trial.sense.terms) <= {*case.names.values(), *_FREQUENCIES, *system.whole}
         and all(map(system.parameters_of, calls))
         and system.variables.keys() <= system.definitions.keys()
-        and not (trial.point and trial.point.is_formal)
+        and not trial.is_formal
         and not system.features & {"opaque", "order"}
         and not any(premise.is_guess for premise in trial.premises)
         and all(premise is case.resonance for premise in system.unsolved)

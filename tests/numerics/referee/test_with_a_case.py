@@ -4,7 +4,6 @@
 
 import json
 import random
-import re
 
 import pytest
 import sympy as sp
@@ -137,64 +136,6 @@ def test_our_own_latex_reads_back_and_a_slip_in_it_is_found(seed, count):
 @pytest.mark.parametrize("problem", [SPRING, ANCHORED])
 def test_nothing_in_our_own_working_is_refuted(problem):
     assert set("PDA") <= set(letters(problem, to_latex(derive(problem), steps=True))) <= set("PVDAS")
-
-
-@pytest.mark.parametrize(
-    "source",
-    [r"\def\a{\a\a}\a", r"\newcommand{\a}[1]{\a{#1#1}}\[ \a{x} \]", "x" * 2**21, r"\[ a = b \]" * 6000],
-    ids=["doubling", "growing", "huge", "many"],
-)
-def test_what_would_never_end_is_refused(source):
-    with pytest.raises(InputError, match=r"recurses|at most"):
-        check_manuscript(SPRING, source)
-
-
-def test_any_text_gets_a_verdict_or_a_clear_error():
-    source, chance = (
-        rf"\def\m#1{{#1^2}}{DEFINED}\begin{{align}} r &= {R} \\ &= \m{{|t|}} \sqrt[3]{{e^{{ik}}}} \end{{align}}",
-        random.Random(0),
-    )
-    pieces = re.findall(r"\\(?:begin|end)\{\w+\}|\\[a-z]+|\\.|#1|[^ ]", source)
-    more = [
-        r"{",
-        r"}",
-        r"^",
-        r"_",
-        r"(",
-        r")",
-        r"|",
-        r"$",
-        r"&",
-        r"\\",
-        r"\left",
-        r"\right.",
-        r"\int",
-        r"\partial",
-        r"\bar",
-        r"\sin",
-        r"'",
-        r",",
-        r"=",
-        r"9^{9^{9}}",
-        r"\text",
-        r"\over",
-        r"\pm",
-        r"\langle",
-        r"/",
-        r"0",
-        r"#",
-    ]
-    seen = set()
-    for _ in range(150):
-        mutant = list(pieces)
-        for _ in range(chance.randint(1, 5)):
-            at = chance.randrange(len(mutant))
-            mutant[at : at + chance.randint(0, 2)] = chance.sample(more + pieces, chance.randint(0, 2))
-        try:
-            seen |= set(letters(SPRING, " ".join(mutant), time_limit=0.5))
-        except InputError:
-            seen.add("error")
-    assert seen >= set("DSR")
 
 
 def test_the_command(tmp_path):

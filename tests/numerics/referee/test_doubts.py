@@ -1,0 +1,37 @@
+"""Lines that a small edit would make follow, but that are no slips; and their neighbours that are."""
+
+import pytest
+
+from gemsem import check_manuscript
+
+INNOCENT = {
+    "matching conditions": r"Continuity gives \[ I + R = T, \] \[ ikI - ikR = ikT. \]",
+    "another limit": r"\[ R = \lim_{m \to \infty} (a - m)/(a + m) \] Then \[ R = \lim_{m \to 0} (a - m)/(a + m) \]",
+    "a product rule": r"\[ \nabla \cdot (f \vec v) = f (\nabla \cdot \vec v) + (\nabla f) \cdot \vec v \]",
+    "a term at infinity": r"\[ I = [f(x) g(x)]_{-\infty}^{\infty} - \int g(x) h(x) dx = -\int g(x) h(x) dx \]",
+    "a name given again": r"\[ E = (n + 1/2) w \] In space \[ E = (a + b + 3/2) w = (n + 3/2) w \]",
+    "an operator": r"\[ \op{S} |a\rangle = -h |a\rangle \] so \[ \op{S} |b\rangle = h |b\rangle \]",
+    "the odd case": r"\[ A = (1 + z)/(1 - z) \] For odd modes \[ A = -(1 + z)/(1 - z) \]",
+    "an old example": r"\[ y = e^x \] \section{More}" + "".join(rf"\[ a_{{{n}}} = {n} b \]" for n in range(30))
+    + r"We have \[ y'' + 5y' + 6y = 0 \]",
+}  # fmt: skip
+SLIPS = {
+    "a quoted formula": r"\[ v = \sqrt{2gh/m} \] We get \[ v = \sqrt{3gh/m} \]",
+    "an old formula derived anew": r"\[ l = 2L/n \] \section{Again} \[ 2L = n l, \] so \[ l = -2L/n \]",
+    "a subscript": r"\[ Z_1 = T/c_1, \quad Z_2 = T/c_2 \] so \[ Z_1 c_2 = T \]",
+    "a series": r"\[ \sum_{m=0}^\infty q^m = \frac{2}{1 - q} \]",
+}
+
+
+@pytest.mark.parametrize("source", INNOCENT.values(), ids=INNOCENT)
+def test_it_is_not_refuted(source):
+    assert check_manuscript(None, source).passed
+
+
+@pytest.mark.parametrize("source", SLIPS.values(), ids=SLIPS)
+def test_it_is_refuted_and_its_suggestion_holds(source):
+    *before, slip = check_manuscript(None, source)
+    assert slip.status == "refuted" and "refuted" not in {finding.status for finding in before}
+    start = source.rindex(r"\[")
+    *_, mended = check_manuscript(None, rf"{source[:start]}\[ {slip.suggestion} \]")
+    assert mended.status in ("proved", "verified")
