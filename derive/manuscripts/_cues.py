@@ -28,6 +28,7 @@ _CONCLUDING = re.compile(
     r"\b(so|hence|thus|therefore|then|implies|giv(es?|ing)|yield\w*|obtain\w*|get|find|follows?|becomes?|leads?|"
     r"substitut\w+|solv\w+|rearrang\w+|combin\w+|insert\w*|plug\w*|reduces?|simplif\w+|using|results?|arrive|have)\b"
 )
+_CITING = re.compile(r"\b(eqs?|eqns?|equations?(?! (of|for|is|are)\b|\W*$)|from|above|recall)\b")
 _RESONANT = re.compile(r"resonan|\bpoles?\b|eigen|dispersion|characteristic|denominator|transcendental|\bmodes?\b")
 GENERAL_AGAIN = re.compile(r"\b(in general|more generally|general case|arbitrary)\b", re.IGNORECASE)
 
@@ -44,7 +45,7 @@ class Cues:
         self.is_other_case = bool(_OTHER_CASE.search(f"{lead} {statement.remarks}"))
         self.is_denied = bool(_DENYING.search(words))
         self.concludes = bool(_CONCLUDING.search(lead))
-        self.cites = bool(re.search(r"\b(eqs?|eqns?|equations?|from|above)\b", lead))
+        self.cites = bool(_CITING.search(lead))
         self.is_resonant = bool(_RESONANT.search(words))
         self.is_of_zeros = bool(re.search("reflect|transmi|zero|absor", words)) and not self.is_resonant
         self.is_of_time = "time" in words

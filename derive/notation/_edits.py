@@ -123,7 +123,7 @@ def _of_name(nodes: Nodes, at: int, subscripts: Mapping[str, set[str]]) -> Itera
         yield end, end, _typed("^2", nodes[at]), "exponent", f"{shown} were squared"
         if at and nodes[at - 1].text == "/":
             yield at - 1, at, (), "exponent", f"{shown} multiplied, and did not divide"
-        elif len(nodes) > end - at:
+        elif len(nodes) > end - at and not any(node.text == "(" for node in nodes[end : end + 2]):
             yield end, end, _typed("^{-1}", nodes[at]), "exponent", f"{shown} were inverted"
     yield at, end, (), "factor" if name.letter in ("i", "j", r"\pi") else "symbol", f"the factor {shown} were left out"
     script = next((n for n in range(at, end) if nodes[n].text == "_"), None)

@@ -17,6 +17,7 @@ _CALCULUS = {"integral", "total", "limit"}
 _PERIODIC = {"sin", "cos", "tan"}
 _OPERATOR = re.compile(r"(\\\w+\{)?\\(nabla|partial|Box)")
 _OPERATION = re.compile(r"\\(o(plus|times|dot|minus)|circ|wedge|vee|cup|cap|setminus|b?mod|pmod)\b")
+_TENSOR = re.compile(r"\\(delta|epsilon|varepsilon) [i-n]{2,3}")
 _UNSURE = {"opaque", "call", "derivative", "cases", "dot", "cross", "at", "infinity", "unit", *_CALCULUS}
 # In statements: how far back a line may lean without a word such as "hence", and with one.
 _JUST_BEFORE, _RECENT, _WITHIN_REACH = 2, 6, 25
@@ -46,7 +47,8 @@ def may_be_meant(search: Search, premises: Sequence[Premise]) -> bool:
     if not relation.opens:
         return True
     if relation.cues.concludes or relation.cues.cites:
-        is_within_sight = relation.cues.cites or any(_is_in_section(search, premise) for premise in premises)
+        is_quoted = relation.cues.cites and search.head is not None
+        is_within_sight = is_quoted or any(_is_in_section(search, premise) for premise in premises)
         is_substitution = not search.trial(premises, search.senses[0]).system.unsolved
         return newest <= _WITHIN_REACH or (is_within_sight and is_substitution)
     is_same_head = len(premises) == 1 and premises[0].head is not None and premises[0].head == search.head
@@ -81,7 +83,8 @@ def _is_near_copy(search: Search, slip: Slip) -> bool:
         return False
     if cues.is_other_case:
         return True
-    is_derived_anew = max(p.order for p in copied) < max((p.order for p in premises), default=0)
+    others = [p.order for p in premises if p.chain is not search.relation.statement]
+    is_derived_anew = max(p.order for p in copied) < max(others, default=0)
     if is_derived_anew and min(map(search.premises.age, premises)) <= _JUST_BEFORE:
         return False
     # Cases differ by a sign, a function or a subscript. A long formula that is quoted keeps its numbers.
@@ -102,6 +105,9 @@ def _doubt_of_step(search: Search, slip: Slip) -> str:
         return "it may give the name a new meaning"
     if any(search.premises.age(p) > _JUST_BEFORE for p in premises) and _is_near_copy(search, slip):
         return COPY
+    is_by_old_equation = any(not p.head and search.premises.age(p) > _RECENT for p in premises if p.place)
+    if is_by_old_equation and slip.edit.kind == "sign" and not relation.cues.cites:
+        return "the text may have turned to another case"
     if slip.edit.kind == "symbol" and (slip.support.premises or relation.cues.is_limiting):
         return "a value may have been put in"
     if slip.edit.kind == "subscript" and not premises and relation.cues.is_conditional:
@@ -128,6 +134,14 @@ def _is_next_of_system(search: Search, slip: Slip) -> bool:
     return search.premises.age(premise) <= 1 and premise.names < slip.sense.names and not premise.is_derived
 
 
+def _looks_like_condition(search: Search, slip: Slip) -> bool:
+    """Such as n = 2, y(x, 0) = f(x), or an equation that comes after "at" or "when"."""
+    left, right = slip.failing.sense.pairs[0]
+    if search.head:
+        return right.kind == "number"
+    return left.kind == "call" or search.relation.cues.supposes
+
+
 def _doubt_of_consequence(search: Search, slip: Slip) -> str:
     relation, premises, head = search.relation, slip.support.premises, search.head
     cues, statement, right = relation.cues, relation.statement, slip.failing.sense.terms[1]
@@ -142,6 +156,8 @@ def _doubt_of_consequence(search: Search, slip: Slip) -> str:
         return "it may be the same formula for another quantity"
     if cues.is_other_case and not cues.concludes:
         return "the text may have turned to another case"
+    if not cues.concludes and written and _looks_like_condition(search, slip):
+        return _CONDITION
     if cues.defines and head and not cues.concludes:
         return "it may give the name a new meaning"
     is_for_values = all(p.head and not p.right.names for p in premises) or (len(right.parts) > 2 and not cues.concludes)
@@ -200,6 +216,10 @@ def _doubt_of_notation(search: Search, slip: Slip) -> str:
         return "" if is_algebra else "an operator in it may obey other rules"
     if "opaque" in sense.features and any(name.letter.startswith("|") for name in sense.names):
         return "a command in it may be an operator"
+    if "cases" in sense.features and any("cases" in p.features for p in premises):
+        return "its pieces may lie in another order"
+    if any(_TENSOR.fullmatch(f"{name.letter} {name.subscript}") for name in sense.names):
+        return "an index in it may be summed over"
     if any(_OPERATION.match(name.letter) for name in sense.names):
         return "an operation in it is not known"
     return ""
@@ -212,7 +232,8 @@ def _has_new_name(search: Search, slip: Slip) -> bool:
     if slip.edit.kind != "subscript":
         return bool(extra)
     is_algebra = not (search.relation.opens or premises)
-    return not is_algebra and not all(search.premises.is_recent(name, _WITHIN_REACH) for name in extra)
+    is_familiar = not slip.is_on_left and all(search.premises.is_recent(name, _WITHIN_REACH) for name in extra)
+    return bool(extra) and not is_algebra and not is_familiar
 
 
 def doubt_of_slip(search: Search, slip: Slip) -> str:

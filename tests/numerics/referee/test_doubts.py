@@ -11,6 +11,8 @@ INNOCENT = {
     "a term at infinity": r"\[ I = [f(x) g(x)]_{-\infty}^{\infty} - \int g(x) h(x) dx = -\int g(x) h(x) dx \]",
     "a name given again": r"\[ E = (n + 1/2) w \] In space \[ E = (a + b + 3/2) w = (n + 3/2) w \]",
     "an operator": r"\[ \op{S} |a\rangle = -h |a\rangle \] so \[ \op{S} |b\rangle = h |b\rangle \]",
+    "a list of values": r"\[ l = 4L/(2n - 1) \] \[ L = l/4 \] The next is \[ n = 2 \]",
+    "an initial condition": r"\[ y(x, t) = \sin x \cos t \] Solve with \[ y(x, 0) = \sin^2 x \]",
     "the odd case": r"\[ A = (1 + z)/(1 - z) \] For odd modes \[ A = -(1 + z)/(1 - z) \]",
     "an old example": r"\[ y = e^x \] \section{More}" + "".join(rf"\[ a_{{{n}}} = {n} b \]" for n in range(30))
     + r"We have \[ y'' + 5y' + 6y = 0 \]",
@@ -18,7 +20,7 @@ INNOCENT = {
 SLIPS = {
     "a quoted formula": r"\[ v = \sqrt{2gh/m} \] We get \[ v = \sqrt{3gh/m} \]",
     "an old formula derived anew": r"\[ l = 2L/n \] \section{Again} \[ 2L = n l, \] so \[ l = -2L/n \]",
-    "a subscript": r"\[ Z_1 = T/c_1, \quad Z_2 = T/c_2 \] so \[ Z_1 c_2 = T \]",
+    "a subscript": r"\[ Z_1 = T/c_1, \quad Z_2 = T/c_2 \] so \[ T = Z_1 c_2 \]",
     "a series": r"\[ \sum_{m=0}^\infty q^m = \frac{2}{1 - q} \]",
 }
 

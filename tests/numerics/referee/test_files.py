@@ -102,10 +102,9 @@ def mutant_of(text, chance):
     return "".join(pieces)
 
 
-@pytest.mark.parametrize(
-    ("name", "options"), [("a.tex", []), ("a.tex", ["--case", "mass-spring"]), ("a.md", []), ("a.ipynb", [])]
-)
-def test_any_text_gets_a_verdict_or_a_clear_error(tmp_path, name, options):
+@pytest.mark.parametrize("arguments", ["a.tex", "a.tex --case mass-spring", "a.md", "a.ipynb"])
+def test_any_text_gets_a_verdict_or_a_clear_error(tmp_path, arguments):
+    name, *options = arguments.split()
     chance, seen = random.Random(0), set()
     for n in range(40):
         text = mutant_of(TEX if name.endswith("tex") else MARKDOWN, chance)
