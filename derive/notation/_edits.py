@@ -91,6 +91,8 @@ def _of_terms(nodes: Nodes, at: int) -> Iterator[Change]:
         shown = _term_at(nodes, at)
         if opens:
             yield at, at, _typed("-", node), "sign", f"the term {shown} had the other sign"
+        if len(nodes) == 1 and node.text.isdigit():
+            return
         joint = r"\cdot" if node.text.isdigit() or node.text == r"\frac" else ""
         yield at, at, _typed(f"2{joint}", node), "factor", f"the term {shown} were doubled"
         yield at, at, _typed(rf"\frac12{joint}", node), "factor", f"the term {shown} were halved"

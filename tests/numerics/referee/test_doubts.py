@@ -12,7 +12,7 @@ INNOCENT = {
     "a name given again": r"\[ E = (n + 1/2) w \] In space \[ E = (a + b + 3/2) w = (n + 3/2) w \]",
     "an operator": r"\[ \op{S} |a\rangle = -h |a\rangle \] so \[ \op{S} |b\rangle = h |b\rangle \]",
     "a list of values": r"\[ l = 4L/(2n - 1) \] \[ L = l/4 \] The next is \[ n = 2 \]",
-    "an initial condition": r"\[ y(x, t) = \sin x \cos t \] Solve with \[ y(x, 0) = \sin^2 x \]",
+    "an initial condition": r"\[ y(x, t) = \sin x \cos t \] The data is \[ y(x, 0) = \sin^2 x \]",
     "the odd case": r"\[ A = (1 + z)/(1 - z) \] For odd modes \[ A = -(1 + z)/(1 - z) \]",
     "an old example": r"\[ y = e^x \] \section{More}" + "".join(rf"\[ a_{{{n}}} = {n} b \]" for n in range(30))
     + r"We have \[ y'' + 5y' + 6y = 0 \]",
