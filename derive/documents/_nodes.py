@@ -169,13 +169,13 @@ class _Builder:
                 return (Node(command, nodes[0].place, (tuple(nodes[:n]), tuple(nodes[n + 1 :]))),)
         return tuple(_with_kets(nodes))
 
-    def _argument(self) -> tuple[Node, ...]:
+    def _argument(self, is_script: bool = False) -> tuple[Node, ...]:
         if self.stream.takes("{"):
             return self.run("}")
         self.depth += 1
         if not self.stream or self.depth > _DEEPEST:
             raise Unreadable("a command lacks its argument")
-        nodes = tuple(self._item([], alone=True))
+        nodes = tuple(self._item([], takes_groups=is_script))
         self.depth -= 1
         return nodes
 
@@ -217,7 +217,7 @@ class _Builder:
         body = self.run(text.replace("begin", "end", 1))
         return list(body) if _TRANSPARENT.fullmatch(text) else [Node(text, place, (body,))]
 
-    def _item(self, before: list[Node], alone: bool = False) -> list[Node]:
+    def _item(self, before: list[Node], takes_groups: bool = True) -> list[Node]:
         stream = self.stream
         token = stream.pop()
         text, place = _SPELLING.get(token.text, token.text), token.place
@@ -260,7 +260,7 @@ class _Builder:
         elif text in _ARITY:
             if token.text == r"\operatorname" or text == r"\mathbf":
                 stream.takes("*")
-            return [Node(text, place, tuple(self._argument() for _ in range(_ARITY[text])))]
+            return [Node(text, place, tuple(self._argument(text in ("^", "_")) for _ in range(_ARITY[text])))]
         elif text == r"\div":
             is_division = bool(before) and (before[-1].text.isdigit() or before[-1].text == r"\frac")
             return [Node("/", place)] if is_division else [Node(r"\nabla", place), Node(r"\cdot", place)]
@@ -274,7 +274,7 @@ class _Builder:
                 digit = Node(unicodedata.normalize("NFKC", text), place)
                 return [Node("^" if script == "SUPERSCRIPT" else "_", place, ((digit,),))]
             text = greek_command(text) or text
-        elif is_unknown(Node(text, place)) and not alone:
+        elif is_unknown(Node(text, place)) and takes_groups:
             arguments = []
             while stream.peek() == "{":
                 arguments.append(self._argument())

@@ -153,6 +153,8 @@ class Manuscript:
         if left.kind == "name" and not right.names:
             return statement.is_inline or statement.is_aside or self.premises.mentions(left.label)
         is_passing = (statement.is_inline or statement.is_aside) and left.kind != "call" and len(right.names) < 3
+        if is_passing and left.kind == right.kind == "name" and not relation.cues.explains:
+            return self.premises.mentions(left.label) and self.premises.mentions(right.label)
         return (
             is_passing and relation.cues.supposes and not re.search(r"\b(where|let|defin\w+)\b", statement.lead[-30:])
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from derive.documents import Statement, written
 from derive.manuscripts import Premise, Relation, Sense, are_alike
 from derive.notation import is_zero
 
@@ -98,12 +99,22 @@ def _gives_name_again(search: Search, premises: Sequence[Premise]) -> bool:
     return any(p.head and p.head.name in own and p.chain is not search.relation.statement and p.place for p in premises)
 
 
+def _repeats_its_chain(search: Search, slip: Slip) -> bool:
+    """Whether an earlier chain has the same first side, and the mended step."""
+    first = search.relation.statement.sides[0].nodes
+    return any(
+        isinstance(p.chain, Statement) and len(p.chain.sides) > 2 and written(p.chain.sides[0].nodes) == written(first)
+        for p in _copied(search, slip)
+    )
+
+
 def _doubt_of_step(search: Search, slip: Slip) -> str:
     relation, premises = search.relation, slip.support.premises
     left, right = slip.failing.sense.pairs[0]
     if _gives_name_again(search, premises):
         return "it may give the name a new meaning"
-    if any(search.premises.age(p) > _JUST_BEFORE for p in premises) and _is_near_copy(search, slip):
+    is_apart = any(search.premises.age(p) > _JUST_BEFORE for p in premises) or _repeats_its_chain(search, slip)
+    if is_apart and _is_near_copy(search, slip):
         return COPY
     is_by_old_equation = any(not p.head and search.premises.age(p) > _RECENT for p in premises if p.place)
     if is_by_old_equation and slip.edit.kind == "sign" and not relation.cues.cites:
@@ -112,6 +123,8 @@ def _doubt_of_step(search: Search, slip: Slip) -> str:
         return "a value may have been put in"
     if slip.edit.kind == "subscript" and not premises and relation.cues.is_conditional:
         return _CONDITION
+    if slip.edit.kind == "subscript" and left.kind == "name":
+        return "it may say that two quantities are equal"
     if is_zero(right) or (left.kind == "name" and right.kind in ("name", "number")):
         return _CONDITION
     return ""
@@ -135,17 +148,17 @@ def _is_next_of_system(search: Search, slip: Slip) -> bool:
 
 
 def _looks_like_condition(search: Search, slip: Slip) -> bool:
-    """Such as n = 2, y(x, 0) = f(x), or an equation that comes after "at" or "when"."""
+    """Such as n = 2, y(x, 0) = f(x), s² = 4s + 1, or an equation that comes after "at" or "when"."""
     left, right = slip.failing.sense.pairs[0]
     if search.head:
         return right.kind == "number"
-    return left.kind == "call" or search.relation.cues.supposes
+    return left.kind == "call" or len(search.names) == 1 or search.relation.cues.supposes
 
 
 def _doubt_of_consequence(search: Search, slip: Slip) -> str:
     relation, premises, head = search.relation, slip.support.premises, search.head
     cues, statement, right = relation.cues, relation.statement, slip.failing.sense.terms[1]
-    written = [premise for premise in premises if premise.sentence]
+    authors = [premise for premise in premises if premise.sentence]
     if not may_be_meant(search, premises):
         return "the lines that it would follow from are far back"
     if _is_near_copy(search, slip):
@@ -156,8 +169,12 @@ def _doubt_of_consequence(search: Search, slip: Slip) -> str:
         return "it may be the same formula for another quantity"
     if cues.is_other_case and not cues.concludes:
         return "the text may have turned to another case"
-    if not cues.concludes and written and _looks_like_condition(search, slip):
+    if not cues.concludes and authors and _looks_like_condition(search, slip):
         return _CONDITION
+    left = slip.failing.sense.terms[0]
+    is_older_formula = any(p.left is left and search.premises.age(p) > _JUST_BEFORE for p in authors)
+    if is_older_formula and not head and len(statement.sides) > 2 and not cues.cites:
+        return "it may give the name a new meaning"
     if cues.defines and head and not cues.concludes:
         return "it may give the name a new meaning"
     is_for_values = all(p.head and not p.right.names for p in premises) or (len(right.parts) > 2 and not cues.concludes)
@@ -165,11 +182,11 @@ def _doubt_of_consequence(search: Search, slip: Slip) -> str:
         return "it may give the name a new value"
     if slip.edit.kind == "sign" and _is_next_of_system(search, slip):
         return "it may be the next equation of a system"
-    is_old = any(p.head == head and search.premises.age(p) > 2 * _RECENT for p in written)
+    is_old = any(p.head == head and search.premises.age(p) > 2 * _RECENT for p in authors)
     if head and is_old and slip.edit.kind in ("sign", "function") and not cues.cites:
         return "it may give the name a new meaning"
-    is_far = not any(_is_in_section(search, premise) for premise in written)
-    if is_far and written and head and not cues.concludes:
+    is_far = not any(_is_in_section(search, premise) for premise in authors)
+    if is_far and authors and head and not cues.concludes:
         return "the name may have a new meaning in this section"
     if (statement.is_inline or statement.is_aside) and (cues.supposes or not right.names):
         return "it may be a supposition"
@@ -180,12 +197,22 @@ def _limits(sense: Sense) -> list[object]:
     return [part.parts[1:] for side in sense.terms for part in side.walk() if part.kind in _CALCULUS]
 
 
+def _is_superseded(search: Search, premise: Premise) -> bool:
+    """Whether a later equation in just the same names, which does not follow from it, has begun another problem."""
+    later = (p for p in search.premises.with_names(premise.names) if p.statement > premise.statement)
+    return any(not p.is_derived and p.chain is not search.relation.statement for p in later)
+
+
 def _doubt_of_premises(search: Search, slip: Slip) -> str:
     premises, here = slip.support.premises, search.sentence
     if any(p.is_guess for p in premises):
         return "a name in it is not defined"
     if any(p.is_supposed and p.sentence and p.sentence.paragraph < here.paragraph - 1 for p in premises):
         return "the special case that it would need may have ended"
+    if any(p.is_supposed and p.place and search.premises.age(p) > _RECENT for p in premises):
+        return "the special case that it would need may have ended"
+    if any(p.is_supposed and p.right.kind == "name" and p.names <= slip.sense.names for p in premises):
+        return "it still tells apart two names that a special case would make equal"
     values = (p for p in premises if p.place and p.head and (p.right.kind == "name" or not p.right.names))
     if any(not _is_in_section(search, p) and search.premises.age(p) > _WITHIN_REACH for p in values):
         return "the value that it would need was given far back"
@@ -195,8 +222,11 @@ def _doubt_of_premises(search: Search, slip: Slip) -> str:
     has_other_roots = any(p.features & _PERIODIC for p in unsolved) and slip.edit.kind != "factor"
     if has_other_roots and any(p.is_supposed and p.place for p in premises):
         return "it may take another root"
-    if len(premises) > 2 and any(search.premises.age(p) > _WITHIN_REACH for p in unsolved):
+    far = [p for p in unsolved if search.premises.age(p) > _WITHIN_REACH]
+    if far and (len(premises) > 2 or not all(_is_in_section(search, p) for p in far)):
         return "the lines that it would follow from are far back"
+    if any(_is_superseded(search, p) for p in premises if p in unsolved or (p.place and len(p.names) == 1)):
+        return "the equation that it would need may belong to an earlier problem"
     return ""
 
 
@@ -236,6 +266,12 @@ def _has_new_name(search: Search, slip: Slip) -> bool:
     return bool(extra) and not is_algebra and not is_familiar
 
 
+def _only_equates_names(slip: Slip) -> bool:
+    """Whether the mended line has its one name on the left on the right too, as V = 10 V does with its unit."""
+    left, right = slip.sense.pairs[0]
+    return left.kind == "name" and left.label in right.names and not slip.is_on_left
+
+
 def doubt_of_slip(search: Search, slip: Slip) -> str:
     """Why a near miss may be no slip. It is empty if there is no reason."""
     relation, premises = search.relation, slip.support.premises
@@ -243,6 +279,8 @@ def doubt_of_slip(search: Search, slip: Slip) -> str:
         return doubt
     if slip.support.outcome is Outcome.HOLDS_ROUNDED and slip.edit.kind not in ("sign", "factor", "exponent"):
         return "its numbers are rounded"
+    if _only_equates_names(slip):
+        return _CONDITION
     if _has_new_name(search, slip):
         return "a name in it is new, and may have any value"
     if doubt := _doubt_of_notation(search, slip):
@@ -259,5 +297,8 @@ def is_plain_step(relation: Relation) -> bool:
     if relation.opens or cues.is_limiting or cues.is_conditional or relation.statement.remarks.strip():
         return False
     if sense.features & _UNSURE or relation.arrays(sense.names) or is_zero(right) or len(relation.senses) > 2:
+        return False
+    # A step that only drops a function is a small-angle form.
+    if right.features < left.features and (left.features - right.features) & _PERIODIC:
         return False
     return left.names == right.names and len(left.names) > 1 and "rounded" not in sense.features

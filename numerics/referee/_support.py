@@ -321,7 +321,7 @@ class Search:
         assert point
         try:
             is_rounded = "rounded" in mended.features or "unit" in mended.features
-            if not (trial.agrees(point, *mended.pairs[0]) or (is_rounded and not point.met)):
+            if not (any(trial.agrees(point, *pair) for pair in mended.pairs) or (is_rounded and not point.met)):
                 return None
             own = self.trial(trial.premises, mended)
             if (outcome := own.outcome()) not in TRUE or own.is_vacuous(mended):

@@ -170,13 +170,23 @@ class Trial:
             across, down = across + abs(change.real), down + abs(change.imag)
         return bool(numbers) and bool(abs(gap.real) <= across * 1.001 + 1e-99 and abs(gap.imag) <= down * 1.001 + 1e-99)
 
+    def _lists_roots(self, point: Point, sense: Sense) -> bool:
+        """Whether each sign of r = a ± b gives a root of the equations, as in the quadratic formula."""
+        unknown = sense.terms[0]
+        if unknown.kind != "name" or unknown.label in self.system.definitions or not self.system.equations:
+            return False
+        if any(left is not unknown or unknown.label in right.names for left, right in sense.pairs):
+            return False
+        roots = [point.moved({**point.solved, Entry(unknown.label): point(right)}) for _, right in sense.pairs]
+        return all(self.agrees(root, *equation) for root in roots for equation in self.system.equations)
+
     def _outcome_at(self, point: Point, sense: Sense) -> Outcome:
         try:
             results = [self.agrees(point, *pair) for pair in sense.pairs]
             if all(results):
                 return Outcome.HOLDS
             if any(results):
-                return Outcome.HOLDS_SOMETIMES
+                return Outcome.HOLDS if self._lists_roots(point, sense) else Outcome.HOLDS_SOMETIMES
             has_decimals = "rounded" in sense.features or not sense.terms[1].names
             is_plain = has_decimals and not sense.features & {"matrix", "order"} and not self.system.arrays
             if is_plain and all(self.agrees_rounded(point, *pair) for pair in sense.pairs):
