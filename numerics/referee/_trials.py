@@ -171,9 +171,11 @@ class Trial:
         return bool(numbers) and bool(abs(gap.real) <= across * 1.001 + 1e-99 and abs(gap.imag) <= down * 1.001 + 1e-99)
 
     def _lists_roots(self, point: Point, sense: Sense) -> bool:
-        """Whether each sign of r = a ± b gives a root of the equations, as in the quadratic formula."""
+        """Whether r = a, or each sign of r = a ± b, is a root of the equations, though the point may have another."""
         unknown = sense.terms[0]
-        if unknown.kind != "name" or unknown.label in self.system.definitions or not self.system.equations:
+        if unknown.kind != "name" or unknown.label in self.system.definitions:
+            return False
+        if unknown.label not in self.system.free_names(*(side for pair in self.system.equations for side in pair)):
             return False
         if any(left is not unknown or unknown.label in right.names for left, right in sense.pairs):
             return False
@@ -187,6 +189,8 @@ class Trial:
                 return Outcome.HOLDS
             if any(results):
                 return Outcome.HOLDS if self._lists_roots(point, sense) else Outcome.HOLDS_SOMETIMES
+            if self._lists_roots(point, sense):
+                return Outcome.HOLDS_SOMETIMES
             has_decimals = "rounded" in sense.features or not sense.terms[1].names
             is_plain = has_decimals and not sense.features & {"matrix", "order"} and not self.system.arrays
             if is_plain and all(self.agrees_rounded(point, *pair) for pair in sense.pairs):
