@@ -63,6 +63,8 @@ def _mark(script: Nodes) -> str | None:
     text = bare(script).replace(r"\prime", "'")
     if re.fullmatch("'+", text):
         return text
+    if re.fullmatch(r"\(\w+\)'+", text):
+        return f"^{text}"
     is_upright = len(script) == 1 and script[0].text in (UPRIGHT, WORDS) and text not in ("T", "H")
     is_unknown_command = len(script) == 1 and is_unknown(script[0]) and text not in (r"\top", r"\intercal", r"\circ")
     return f"^{text}" if is_upright or is_unknown_command or _LABELS.fullmatch(text) else None

@@ -33,7 +33,7 @@ FUNCTIONS = {
     **{name: name for name in f"{_CIRCULAR} sec csc coth sech csch exp log ln arg erf erfc det".split()},
     **{f"{arc}{name}": f"a{name}" for name in _CIRCULAR.split() for arc in ("arc", "ar", "a")},
     "Re": "re", "Im": "im", "re": "re", "im": "im", "sgn": "sign", "sign": "sign", "cosec": "csc", "conj": "conjugate",
-    "tr": "trace", "Tr": "trace", "trace": "trace", "tg": "tan", "sen": "sin",
+    "tr": "trace", "Tr": "trace", "trace": "trace", "tg": "tan", "Arg": "arg", "sen": "sin",
 }  # fmt: skip
 _DEEPEST = 40
 _ARITY = {r"\frac": 2, r"\binom": 2, "^": 1, "_": 1, **dict.fromkeys((*ACCENTS, *FONTS, UPRIGHT, r"\mathit"), 1)}
@@ -274,6 +274,8 @@ class _Builder:
                 digit = Node(unicodedata.normalize("NFKC", text), place)
                 return [Node("^" if script == "SUPERSCRIPT" else "_", place, ((digit,),))]
             text = greek_command(text) or text
+        elif is_unknown(Node(text, place)) and text.endswith("quad"):
+            return [Node(WIDE, place)]
         elif is_unknown(Node(text, place)) and takes_groups:
             arguments = []
             while stream.peek() == "{":

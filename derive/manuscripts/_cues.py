@@ -9,7 +9,8 @@ from derive.documents import Statement
 _DEFINING = re.compile(r"\b(let(ting)?|(re)?defin\w+|denot\w+|introduc\w+|call(ed)?|put(ting)?|set(ting)?|where)\b")
 _EXPLAINING = re.compile(r"\b(where|with|here|in which)\b")
 _SUPPOSING = re.compile(
-    r"\b(when(ever)?|if|for|at|suppos\w+|assum\w+|tak(e|ing)|case|set(ting)?|put(ting)?|cho[os]+\w+|consider\w*)\b"
+    r"\b(when(ever)?|if|for|at|suppos\w+|assum\w+|case|set(ting)?|put(ting)?|cho[os]+\w+|consider\w*|"
+    r"tak(e|ing)(?! (the )?(real|imaginary|derivative|square|ratio|sum|difference|log\w*|modulus|complex)))\b"
 )
 _CONDITIONAL = re.compile(
     r"\b(when(ever)?|if|provided|unless|requir\w+|demand\w*|impos\w+|suppos\w+|assum\w+|critical\w*|occurs?|must|"
@@ -20,9 +21,10 @@ _LIMITING = re.compile(
     r"heavy|light|weak(ly)?|strong(ly)?|negligible|roughly|taylor|binomial|lineari[sz]\w+)\b"
 )
 _OTHER_CASE = re.compile(
-    r"\b(similar(ly)?|likewise|analog\w+|instead|whereas|while|other(wise)?|either|odd|even|alternativ\w+|opposite|"
-    r"reverse[ds]?|second|next|another|conversely|convention|replac\w+|exchang\w+|swap\w*|now|or)\b"
+    r"\b(similar(ly)?|likewise|analog\w+|instead|whereas|other(wise)?|either|odd|even|alternativ\w+|opposite|"
+    r"reverse[ds]?|another|conversely|convention|replac\w+|exchang\w+|swap\w*|second (case|kind|solution|root))\b"
 )
+_MOVING_ON = re.compile(r"\b(while|second|next|now|or)\b")
 _DENYING = re.compile(r"\b(wrong(ly)?|incorrect\w*|mistake\w*|false|naive(ly)?|hope|tempt\w+|erroneous\w*|absurd)\b")
 _CONCLUDING = re.compile(
     r"\b(so|hence|thus|therefore|then|implies|giv(es?|ing)|yield\w*|obtain\w*|get|find|follows?|becomes?|leads?|"
@@ -43,6 +45,7 @@ class Cues:
         self.is_conditional = bool(_CONDITIONAL.search(words))
         self.is_limiting = bool(_LIMITING.search(words))
         self.is_other_case = bool(_OTHER_CASE.search(f"{lead} {statement.remarks}"))
+        self.may_be_other_case = self.is_other_case or bool(_MOVING_ON.search(f"{lead} {statement.remarks}"))
         self.is_denied = bool(_DENYING.search(words))
         self.concludes = bool(_CONCLUDING.search(lead))
         self.cites = bool(_CITING.search(lead))

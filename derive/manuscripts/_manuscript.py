@@ -159,7 +159,7 @@ class Manuscript:
             is_passing and relation.cues.supposes and not re.search(r"\b(where|let|defin\w+)\b", statement.lead[-30:])
         )
 
-    def _replace_older(self, premise: Premise) -> None:
+    def _replace_older(self, premise: Premise, is_approximate: bool) -> None:
         """Authors reuse letters. Two formulas for a name can both hold only if each has names that the other lacks."""
         assert premise.head and premise.sentence
         section = premise.sentence.section
@@ -171,8 +171,11 @@ class Manuscript:
             clash = (old <= new or new <= old) and bool(old) == bool(new)
             is_function = bool(premise.head.parameters or (older.head and older.head.parameters))
             is_elsewhere = bool(older.sentence and older.sentence.section != section)
+            is_simplified = new < old and not is_elsewhere and is_approximate
             if is_special:
                 premise.rivals |= {older} if clash else set()
+            elif clash and is_simplified:
+                premise.rivals.add(older)
             elif clash or older.is_guess or older.place is None or (is_function and is_elsewhere):
                 older.is_replaced = True
 
@@ -203,7 +206,7 @@ class Manuscript:
                 premise.rivals.add(other)
                 premise.is_one_sign = other.is_one_sign = True
             if premise.head and not premise.is_derived:
-                self._replace_older(premise)
+                self._replace_older(premise, relation.cues.is_limiting or not relation.is_equation)
             if premise.names:
                 self.premises.add(premise)
                 adopted.append(premise)

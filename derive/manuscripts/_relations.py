@@ -129,7 +129,7 @@ class Relation:
         if not re.fullmatch(r"[nmjil]|\\ell", index := head.subscript):
             return
         others = sorted(self.notation.vocabulary.subscripts[head.letter] - {index})
-        for other in [other for other in others if re.fullmatch(r"\d|[nmj]", other)][:6]:
+        for other in [other for other in others if re.fullmatch(r"\d|[nmjab]", other)][:6]:
             reading = replace(self.reading(unusual), indices={index: other})
             pair = read_side(self.left.nodes, reading), read_side(self.right.nodes, reading)
             if pair[1] is not self.sense(unusual).pairs[0][1]:

@@ -66,6 +66,8 @@ class Reading:
 
     def definite(self, name: Name) -> Name:
         subscript = self.indices.get(name.subscript) or self.signed(name.subscript)
+        if re.fullmatch("0[a-z]", subscript) and subscript[1] in self.indices:
+            subscript = f"0{self.indices[subscript[1]]}"
         if re.fullmatch("1[,/]2", subscript):
             self.has_sign, subscript = True, "1" if self.sign > 0 else "2"
         return Name(name.letter, subscript, self.signed(name.mark))

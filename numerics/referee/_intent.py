@@ -15,6 +15,7 @@ from ._trials import Outcome
 COPY = "it differs from an earlier line by one detail, as another case would"
 _CONDITION = "it may be a condition on its symbols"
 _CALCULUS = {"integral", "total", "limit"}
+_CASES_DIFFER_BY = ("sign", "function", "subscript")
 _PERIODIC = {"sin", "cos", "tan"}
 _OPERATOR = re.compile(r"(\\\w+\{)?\\(nabla|partial|Box)")
 _OPERATION = re.compile(r"\\(o(plus|times|dot|minus)|circ|wedge|vee|cup|cap|setminus|b?mod|pmod)\b")
@@ -82,14 +83,16 @@ def _is_near_copy(search: Search, slip: Slip) -> bool:
     copied, premises, cues = _copied(search, slip), slip.support.premises, search.relation.cues
     if not copied:
         return False
-    if cues.is_other_case:
+    if cues.may_be_other_case:
         return True
     others = [p.order for p in premises if p.chain is not search.relation.statement]
     is_derived_anew = max(p.order for p in copied) < max(others, default=0)
     if is_derived_anew and min(map(search.premises.age, premises)) <= _JUST_BEFORE:
         return False
-    # Cases differ by a sign, a function or a subscript. A long formula that is quoted keeps its numbers.
-    is_quoted = (cues.cites or cues.concludes or not search.relation.opens) and len(slip.sense.terms[1].names) > 2
+    # A long formula that is quoted keeps its numbers.
+    is_next_line = min(map(search.premises.age, copied)) <= 1 and cues.is_wordless
+    is_quoted = cues.cites or cues.concludes or not search.relation.opens or is_next_line
+    is_quoted = is_quoted and len(slip.sense.terms[1].names) > 2
     return not (is_quoted and slip.edit.kind in ("factor", "exponent"))
 
 
@@ -167,7 +170,7 @@ def _doubt_of_consequence(search: Search, slip: Slip) -> str:
         return "a value may have been put in"
     if slip.edit.kind == "subscript" and slip.is_on_left and len(slip.sense.terms[0].names) == 1:
         return "it may be the same formula for another quantity"
-    if cues.is_other_case and not cues.concludes:
+    if cues.is_other_case and not cues.concludes and slip.edit.kind in _CASES_DIFFER_BY:
         return "the text may have turned to another case"
     if not cues.concludes and authors and _looks_like_condition(search, slip):
         return _CONDITION

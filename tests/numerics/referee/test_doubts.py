@@ -27,6 +27,10 @@ SLIPS = {
     "an old formula derived anew": r"\[ l = 2L/n \] \section{Again} \[ 2L = n l, \] so \[ l = -2L/n \]",
     "a subscript": r"\[ Z_1 = T/c_1, \quad Z_2 = T/c_2 \] so \[ T = Z_1 c_2 \]",
     "two roots": r"\[ s^2 + 2 g s + w^2 = 0 \] so \[ s = -g \pm \sqrt{g^2 + w^2} \]",
+    "a second derivative": r"\[ z = e^{-iwt} \] Its second derivative is \[ \frac{d^2z}{dt^2} = -w^3 e^{-iwt} \]",
+    "a real part": r"\[ z = e^{at} e^{ibt} \] Taking the real part, \[ \Re z(t) = e^{at} \sin(bt) \]",
+    "an amplitude with an index": r"\[ E_i = E_{0i} \cos(p_i) \] \[ E = E_1 + E_2 \] so "
+    r"\[ E = E_{01} \cos(p_1) - E_{02} \cos(p_2) \]",
     "a series": r"\[ \sum_{m=0}^\infty q^m = \frac{2}{1 - q} \]",
 }
 
