@@ -10,6 +10,7 @@ from pathlib import Path
 import numerics
 from derive import InputError
 from derive.documents import MAX_CHARACTERS, Source
+from gemsem.readers import claim_about, source_of
 from numerics.base import MAX_VERIFY_DIGITS, whole_number
 from numerics.checks import solution_checks
 from numerics.referee import review
@@ -35,7 +36,7 @@ def verify(name: str | None, digits: int, claims: list[str], time_limit: float, 
     else:
         case = open_case(name)
         if claims:
-            read = [case._claim(claim) for claim in claims]
+            read = [claim_about(case, claim) for claim in claims]
             checks = [numerics.check_claim(case.problem, claim, time_limit=time_limit) for claim in read]
         else:
             in_time = solution_checks(case.problem, case.initial, case.forces, case.x, case.t) if case.initial else []
@@ -75,7 +76,9 @@ def check(
         check_destination(page, (".html", ".htm"), [path, *macros])
     source = Source(_text_of(path), path, _text_of, macros)
     with progress_bar():
-        result = review(case.problem if case else None, source, case._names if case else {}, lets, span, time_limit)
+        result = review(
+            case.problem if case else None, source, source_of(case).names if case else {}, lets, span, time_limit
+        )
     warn(result.notes)
     if page:
         from report.typesetting import write_review

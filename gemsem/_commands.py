@@ -15,6 +15,7 @@ import sympy as sp
 import numerics
 from derive import InputError
 from derive.text import read_formula
+from gemsem.readers import exact_output, source_of
 from numerics.base import counted, decimal_text
 from numerics.motion import shortfall
 from report.saving import check_destination
@@ -84,7 +85,7 @@ def resonances(
         found = numerics.resonances(
             problem, max_frequency=width, max_decay=depth, count=count, digits=digits, sensitivity=sensitivity
         )
-        norms = [r.normalisation for r in counted(found._items, "Normalising")]
+        norms = [r.normalisation for r in counted(list(found), "Normalising")]
     if not as_json:
         print(found)
         return found.certified
@@ -114,7 +115,7 @@ def solve(name: str, out: Path | None, method: str, tolerance: float, poles: int
     if out is None or has_others:
         raise InputError("give --out FILE to save the motion, or else --digits N, which takes --x, --t and --json")
     case = open_case(name)
-    check_destination(out, SUFFIXES, case._inputs)
+    check_destination(out, SUFFIXES, source_of(case).inputs)
     with progress_bar():
         solution = solve_case(case, case.x, case.t, method, tolerance, poles)
     save_result(out, solution, case)
@@ -134,7 +135,7 @@ def solve_to_digits(
     if case.forces:
         raise InputError("--digits does not cover forces: leave it out, for about 11 digits")
     grid = [
-        [read_formula(text, case._names, option) for text in texts] if texts else case._exact_output(axis)
+        [read_formula(text, source_of(case).names, option) for text in texts] if texts else exact_output(case, axis)
         for axis, (texts, option) in enumerate(((x, "--x"), (t, "--t")))
     ]
     solution = numerics.solve_to_digits(case.problem, _initial_of(case), grid[0], grid[1], digits, strict=False)

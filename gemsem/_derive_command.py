@@ -18,9 +18,12 @@ import derive as derivations
 import report
 from derive import InputError, omega
 from derive.algebra import Number
-from derive.course import numbered
+from derive.course import notes_of, numbered
 from derive.notes import Display, Notes, Remark
+from derive.proofs import context_of
 from derive.text import as_plain_text, latex
+from derive.theory import results_of
+from gemsem.readers import source_of
 from report.saving import check_destination
 
 from ._commands import open_case
@@ -81,10 +84,14 @@ def _paragraphs(notes: Notes) -> Iterator[str]:
                 )
             elif isinstance(item, Display):
                 for n, line in enumerate(item.lines):
-                    uses = sorted({numbers[label] for label in line._rests_on} - {numbers[line.label]})
+                    uses = sorted({numbers[label] for label in context_of(line).rests_on} - {numbers[line.label]})
                     why = ", ".join([line.theorem] * bool(line.theorem) + [f"({use})" for use in uses])
                     word, text = "by" if line.kind in ("proved", "cited") else "from", as_plain_text(line.latex)
-                    text = "  " + text[len(as_plain_text(latex(line.left, line._looks))) :] if line._continues else text
+                    text = (
+                        "  " + text[len(as_plain_text(latex(line.left, context_of(line).looks))) :]
+                        if context_of(line).continues
+                        else text
+                    )
                     yield f"{f'({numbers[line.label]})' * (not n):>7}  {text}" + f"    {word} {why}" * bool(why)
             else:
                 yield from ("         " + "   ".join(map(as_plain_text, row)) for row in item.cells)
@@ -105,7 +112,7 @@ def derive(name: str, as_latex: bool, as_json: bool, steps: bool, label_prefix: 
     problem = open_case(name).problem
     derivation = derivations.derive(problem)
     text = SymPyText(problem.parameters).doprint
-    results = {key: None if value is None else text(value) for key, value in derivation._results().items()}
+    results = {key: None if value is None else text(value) for key, value in results_of(derivation).items()}
     definitions = [[symbol.name, text(value)] for symbol, value in derivation.definitions]
     if as_latex:
         print(report.to_latex(derivation, steps=steps, **options))
@@ -117,7 +124,7 @@ def derive(name: str, as_latex: bool, as_json: bool, steps: bool, label_prefix: 
         ]
         print(json.dumps({**results, "definitions": definitions, "lines": lines}, indent=2))
     elif steps:
-        print(working(derivation._notes))
+        print(working(notes_of(derivation.problem)))
     else:
         print("\n".join(f"{key} = {value}" for key, value in (*definitions, *results.items()) if value))
     return True
@@ -125,6 +132,6 @@ def derive(name: str, as_latex: bool, as_json: bool, steps: bool, label_prefix: 
 
 def export(name: str, out: Path, language: str | None, label_prefix: str | None) -> bool:
     case = open_case(name)
-    check_destination(out, inputs=case._inputs)
+    check_destination(out, inputs=source_of(case).inputs)
     print(report.export(case.problem, out, language, label_prefix=label_prefix))
     return True

@@ -11,8 +11,9 @@ import numerics
 import report
 from derive import InputError
 from derive.text import normal_name, read_formula
+from gemsem.readers import source_of
 from numerics.base import decimal_text
-from numerics.design import COLUMNS
+from numerics.design import COLUMNS, working_of
 from report.saving import PICTURES, check_destination, new_file
 
 from ._commands import number, open_case, warn
@@ -29,7 +30,7 @@ def _print_json(fields: dict[str, Any], notes: tuple[str, ...]) -> None:
 def _open(name: str, picture: Path | None) -> Case:
     case = open_case(name)
     if picture:
-        check_destination(picture, PICTURES, case._inputs)
+        check_destination(picture, PICTURES, source_of(case).inputs)
     return case
 
 
@@ -45,7 +46,7 @@ def spectrum(
 ) -> bool:
     case = _open(name, picture)
     if out:
-        check_destination(out, (".csv",), case._inputs)
+        check_destination(out, (".csv",), source_of(case).inputs)
     ends = number(span[0], "--from"), number(span[1], "--to")
     with progress_bar():
         table = numerics.spectrum(case.problem, *ends, points=points, digits=digits)
@@ -98,7 +99,7 @@ def bands(
     if sum(forms.values()) > 1:
         raise InputError("choose one of --json, --latex and --steps")
     case = _open(name, picture)
-    length = read_formula(period, case._names, "--period")
+    length = read_formula(period, source_of(case).names, "--period")
     with progress_bar():
         found = numerics.bands(case.problem, length, max_frequency=number(top, "--max-frequency"), digits=digits)
     _draw(picture, "plot_bands", found)
@@ -110,7 +111,7 @@ def bands(
     elif forms["latex"]:
         print(report.to_latex(found, **options))
     elif forms["steps"]:
-        print(working(found._notes))
+        print(working(working_of(found)))
     else:
         print(*(f"{left} = {right}" for left, right in definitions), sep="\n", end="\n" * bool(definitions))
         print(f"cos qP = {text(found.dispersion)}  ({'proved' if found.proved else 'NOT proved'})\n{found}")

@@ -18,8 +18,9 @@ import numerics
 import report as reports
 from derive import InputError
 from derive.text import normal_name
+from gemsem.readers import source_of
 from numerics.base import real_vector, whole_number
-from numerics.sweeps import MAX_VALUES
+from numerics.sweeps import MAX_VALUES, sweep_rows
 from report.documents import Report, case_report
 from report.documents import sections as sections
 from report.figures import (
@@ -69,7 +70,15 @@ def report(name: str, out: Path, pdf: bool) -> bool:
     _check_folder(out)
     with _progress() as progress:
         result = case_report(
-            case.problem, out, case.initial, case.forces, *case._given_output, case.title, pdf, progress, case._inputs
+            case.problem,
+            out,
+            case.initial,
+            case.forces,
+            *source_of(case).given_output,
+            case.title,
+            pdf,
+            progress,
+            source_of(case).inputs,
         )
     return _announce(result)
 
@@ -85,7 +94,7 @@ def _spread_times(case: Case, count: int) -> np.ndarray:
 @own_style()
 def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) -> bool:
     case = open_case(name)
-    check_destination(out, PICTURES, case._inputs)
+    check_destination(out, PICTURES, source_of(case).inputs)
     kind, problem, converged = (
         kind or ("snapshots" if case.initial else "modes" if case.problem.left and case.problem.right else "spectrum"),
         case.problem,
@@ -126,7 +135,7 @@ def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) 
 
 def animate(name: str, out: Path, frames: int, method: str, tolerance: float) -> bool:
     case = open_case(name)
-    check_destination(out, inputs=case._inputs)
+    check_destination(out, inputs=source_of(case).inputs)
     check_animation(out, frames)
     solution = solve_case(case, _smooth_x(case), _spread_times(case, frames), method, tolerance)
     reports.animate(solution, out)
@@ -163,13 +172,13 @@ def sweep(
     case = open_case(name)
     for path, suffixes in ((out, (".csv",)), (picture, PICTURES)):
         if path:
-            check_destination(path, suffixes, case._inputs)
+            check_destination(path, suffixes, source_of(case).inputs)
     bounds = {"max_frequency": number(box[0], "--max-frequency"), "max_decay": number(box[1], "--max-decay")}
     with _workers(whole_number(jobs, "--jobs", 256)) as executor:
         result = numerics.sweep(case.problem, normal_name(parameter), _values(*span), executor=executor, **bounds)
     if out:
         with new_file(out) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-            rows = [(value, branch, z.real, z.imag) for value, branch, z in result._rows()]
+            rows = [(value, branch, z.real, z.imag) for value, branch, z in sweep_rows(result)]
             csv.writer(file).writerows([(result.parameter, "branch", "re", "im"), *rows])
     if picture:
         save_plot(picture, lambda ax: reports.plot_sweep(result, ax))

@@ -1,7 +1,17 @@
 """A whole derivation: its sections in order, and what its user sees."""
 
-from ._course import Course
-from ._derivation import Derivation, derive, numbered, printed_formulas
+from ._course import Course, notes_of
+from ._derivation import Derivation, derive, numbered, printed_formulas, summary_lines
 from ._dispersion import Dispersion, dispersion_of
 
-__all__ = ["Course", "Derivation", "Dispersion", "derive", "dispersion_of", "numbered", "printed_formulas"]
+__all__ = [
+    "Course",
+    "Derivation",
+    "Dispersion",
+    "derive",
+    "dispersion_of",
+    "notes_of",
+    "numbered",
+    "printed_formulas",
+    "summary_lines",
+]

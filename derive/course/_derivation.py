@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import lru_cache
 from typing import Any
 
@@ -13,7 +13,7 @@ import sympy as sp
 from derive.algebra import InputError
 from derive.model import Problem
 from derive.notes import Display, Notes, Remark, Section
-from derive.proofs import Line
+from derive.proofs import Line, condition_suffix, context_of, relation_sign, with_context
 from derive.text import did_you_mean, latex
 from derive.theory import Formulas, formulas_of, green_function
 
@@ -35,9 +35,9 @@ def numbered(text: str, numbers: dict[str, int]) -> str:
 
 def _aligned(lines: list[Line]) -> str:
     rows = [
-        ("" if line._continues else latex(line.left, line._looks))
-        + f" &{line._relation} {latex(line.right, line._looks)}"
-        + rf", \quad {line._condition}" * bool(line._condition)
+        ("" if context_of(line).continues else latex(line.left, context_of(line).looks))
+        + f" &{relation_sign(line)} {latex(line.right, context_of(line).looks)}"
+        + condition_suffix(line)
         for line in lines
     ]
     return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
@@ -134,16 +134,16 @@ class Derivation(Formulas):
         """The displacement at x under the force e^{−iωt} at ``source``. Its size doubles with each element."""
         return green_function(self.problem, x, source)
 
-    def _summary(self) -> list[Line]:
-        """r, t, the resonance condition and the normalisation, after the definitions that they need."""
-        notes = self._notes
-        labels = ("reflection", "transmission", "condition", "hidden", "normalisation")
-        results = [replace(notes[label], _continues=False) for label in labels if label in notes]
-        return [*notes.definitions_behind(notes["denominator"].left, *(line.right for line in results)), *results]
-
     def _repr_latex_(self) -> str:
-        lines = self._summary()
+        lines = summary_lines(self._notes)
         return f"$${_aligned(lines if len(lines) < 40 else lines[-4:])}$$"
+
+
+def summary_lines(notes: Notes) -> list[Line]:
+    """r, t, the resonance condition and the normalisation, after the definitions that they need."""
+    labels = ("reflection", "transmission", "condition", "hidden", "normalisation")
+    results = [with_context(notes[label], continues=False) for label in labels if label in notes]
+    return [*notes.definitions_behind(notes["denominator"].left, *(line.right for line in results)), *results]
 
 
 @lru_cache(maxsize=64)

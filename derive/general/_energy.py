@@ -9,7 +9,7 @@ from sympy import I
 
 from derive.algebra import Inner, Jump, OnNodes, OnString, Pair, vector_function
 from derive.notes import Notes, Uses, d, star, time
-from derive.proofs import Use
+from derive.proofs import Use, context_of
 from derive.theory import omega, x
 
 from ._motion import Fields
@@ -50,7 +50,7 @@ class States:
 
 
 def by_parts(notes: Notes, continuous: Any, pulled: Any, times: Any = 1) -> Use:
-    a, b = notes["by-parts"]._variables
+    a, b = context_of(notes["by-parts"]).variables
     return notes.use("by-parts", times, at={a: continuous, b: pulled})
 
 

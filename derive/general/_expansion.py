@@ -9,7 +9,7 @@ from sympy import I, exp, oo, pi
 
 from derive.algebra import Inner, Jump, OnChannels, OnNodes, OnString, Pair
 from derive.notes import Notes, Uses, at, d, star, time, y
-from derive.proofs import Use
+from derive.proofs import Use, context_of
 from derive.theory import elements as el
 from derive.theory import omega, x
 
@@ -44,7 +44,7 @@ def sources(notes: Notes, fields: Fields) -> None:
 
 
 def overlap_with(notes: Notes, field: Any, vector: Any, frequency: Any = omega) -> tuple[Any, Use]:
-    values = dict(zip(notes["overlap"]._variables, (field, vector), strict=True)) | {omega: frequency}
+    values = dict(zip(context_of(notes["overlap"]).variables, (field, vector), strict=True)) | {omega: frequency}
     return notes["overlap"].left.xreplace(values), notes.use("overlap", at=values)
 
 

@@ -7,7 +7,7 @@ from sympy import I, exp, oo, pi
 
 from derive.algebra import Inner, Inside, Jump, OnEnds, OnNodes, OnString
 from derive.notes import Notes, Uses, at, d, omega_1, omega_2, star
-from derive.proofs import CHANNEL, PLACE, POLE, Use
+from derive.proofs import CHANNEL, PLACE, POLE, Use, context_of
 from derive.theory import omega, x
 
 from ._energy import States
@@ -18,7 +18,7 @@ DELTA = sp.DiracDelta(GAP)
 
 
 def split(notes: Notes, integrand: sp.Expr) -> Use:
-    return notes.use("split", at={notes["split"]._variables[0]: integrand})
+    return notes.use("split", at={context_of(notes["split"]).variables[0]: integrand})
 
 
 def greens_identity(notes: Notes, states: States, has_ends: bool = True) -> None:

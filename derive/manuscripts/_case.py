@@ -12,11 +12,11 @@ import sympy as sp
 from derive.algebra import InputError
 from derive.course import printed_formulas
 from derive.documents import Name, Unreadable, expanded, nodes_of, whole_name
-from derive.model import Problem, chain_of
+from derive.model import Problem, chain_of, renaming_of, substituted_fields, symbols_of
 from derive.notation import NORMALISATION, OMEGA, Term, function, number, over, power, symbol, term, times
 from derive.notes import Letters
 from derive.text import read_formula, typeset
-from derive.theory import Formulas, formulas_of, hidden_factor, omega
+from derive.theory import Formulas, formulas_of, hidden_factor, omega, results_of
 
 from ._premises import Premise
 
@@ -44,7 +44,7 @@ class Formula:
 
 def _with_free_string(problem: Problem) -> Problem:
     """The same problem with its tension and density as parameters, if they are numbers and it is short."""
-    names = {*problem.parameters, *map(str, problem._symbols())}
+    names = {*problem.parameters, *map(str, symbols_of(problem))}
     are_numbers = (problem.tension + problem.density).is_number
     if names & {"T", "mu", "μ", "c"} or not are_numbers or len(chain_of(problem).nodes) > 3:
         return problem
@@ -65,7 +65,7 @@ class Case:
         # A long recursion can be compared only step by step, so it is kept as we print it.
         is_long = len(self.chain.nodes) > _LONG_CHAIN
         self.formulas: Formulas = self._printed[0] if is_long else formulas_of(self.problem)
-        results, steps = self.formulas._results(), self.formulas.definitions
+        results, steps = results_of(self.formulas), self.formulas.definitions
         self.denominator = self._formula(results["resonance_condition"], steps)
         hidden = hidden_factor(self.chain) if is_long else 1
         self.condition = self._formula(self.formulas.resonance_condition * hidden, steps)
@@ -80,9 +80,9 @@ class Case:
             for name in "rt"
             if name in self.results
         ]
-        freed = set(self.problem._symbols()) - set(problem._symbols())
+        freed = set(symbols_of(self.problem)) - set(symbols_of(problem))
         self.string_values = [self._value_of(s, "this case's tension and density") for s in sorted(freed, key=str)]
-        valued = (s for s in problem._symbols() if s.name in problem.parameters)
+        valued = (s for s in symbols_of(problem) if s.name in problem.parameters)
         self.values = [self._value_of(s, "the case's values") for s in valued]
 
     @cached_property
@@ -90,10 +90,10 @@ class Case:
         return printed_formulas(self.problem)
 
     def _name_parameters(self, given: Problem) -> None:
-        theirs = {name: given.parameters._symbol(name) for name in given.parameters}  # type: ignore[attr-defined]
-        theirs |= {s.name: s for s in self.problem._symbols()} | self.aliases
+        theirs = {name: given.parameters.symbol(name) for name in given.parameters}  # type: ignore[attr-defined]
+        theirs |= {s.name: s for s in symbols_of(self.problem)} | self.aliases
         spelt = {name_in(typeset(name)): value for name, value in theirs.items()}
-        spelt |= {name_in(typeset(shown)): theirs[name] for name, shown in given._renaming().items()}
+        spelt |= {name_in(typeset(shown)): theirs[name] for name, shown in renaming_of(given).items()}
         self.parameters = {name: value for name, value in spelt.items() if name and name != OMEGA}
         for name, value in list(self.parameters.items())[::-1]:
             if value.is_Symbol and value not in self.names:
@@ -169,11 +169,11 @@ class Case:
             if premise.head and str(premise.head.name) in ("T", "mu", "c", "k", "r", "t"):
                 names[str(premise.head.name)] = stand_in = sp.Dummy()
                 self.names[stand_in] = premise.head.name
-        names |= {s.name: s for s in self.problem._symbols()} | self.aliases
+        names |= {s.name: s for s in symbols_of(self.problem)} | self.aliases
         return self._formula(read_formula(text, names, what, imaginary=True))
 
     def with_values(self, values: Mapping[sp.Symbol, sp.Expr]) -> Problem | None:
         try:
-            return replace(self.problem, **self.problem._substituted(values)) if values else self.problem
+            return replace(self.problem, **substituted_fields(self.problem, values)) if values else self.problem
         except InputError:
             return None

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from derive.algebra import Algebra, is_zero, on_real_axis
 from derive.documents import Name
+from derive.model import symbols_of
 from derive.notation import Term, symbol
 from derive.proofs import Claim
 from derive.theory import Formulas
@@ -131,7 +132,7 @@ def claim_of(system: System, case: Case, subject: str, ours: Term, claimed: Term
     try:
         left, right = translation(ours), translation(claimed)
         condition = translation(needed) if needed else zero
-        given = (name for name in system.definitions if translation.own.get(name) in case.problem._symbols())
+        given = (name for name in system.definitions if translation.own.get(name) in symbols_of(case.problem))
         values = {
             translation.own[name]: translation.in_full(translation(system.definitions[name].value)) for name in given
         }

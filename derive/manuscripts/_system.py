@@ -198,7 +198,8 @@ class System:
 
         def uses_in(value: Term) -> Counter[Name]:
             if value not in uses:
-                uses[value] = found = Counter()
+                found: Counter[Name] = Counter()
+                uses[value] = found
                 name = _name_of(value)
                 if name in self.definitions:
                     found.update(uses_in(self.definitions[name].value))

@@ -1,10 +1,37 @@
 """What a problem is: a string, the elements on it, and their order."""
 
+from ._appearance import description_of, legible, renaming_of
 from ._chain import Chain, Medium, Node, chain_of
 from ._code import AsCode
+from ._contents import (
+    attachments_of,
+    compare_places,
+    place_of,
+    quantities_of,
+    substituted_fields,
+    symbols_of,
+    unvalued_names,
+    with_values,
+)
 from ._law import Law, coordinates_named
-from ._parts import Anchor, Element, FreeEnd, Layer, Oscillator, Scatterer, coordinate_name
-from ._problem import MAX_ELEMENTS, Parameters, Problem
+from ._parts import (
+    Anchor,
+    Element,
+    FreeEnd,
+    Layer,
+    Oscillator,
+    Scatterer,
+    coordinate_name,
+    energies_of,
+    kind_of,
+    law_of,
+    letters_of,
+    mapped_part,
+    read_element,
+    values_of,
+)
+from ._problem import Parameters, Problem
+from ._validity import MAX_ELEMENTS
 
 __all__ = [
     "MAX_ELEMENTS",
@@ -21,7 +48,25 @@ __all__ = [
     "Parameters",
     "Problem",
     "Scatterer",
+    "attachments_of",
     "chain_of",
+    "compare_places",
     "coordinate_name",
     "coordinates_named",
+    "description_of",
+    "energies_of",
+    "kind_of",
+    "law_of",
+    "legible",
+    "letters_of",
+    "mapped_part",
+    "place_of",
+    "quantities_of",
+    "read_element",
+    "renaming_of",
+    "substituted_fields",
+    "symbols_of",
+    "unvalued_names",
+    "values_of",
+    "with_values",
 ]

@@ -9,15 +9,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from typing import NamedTuple
 
 import sympy as sp
 
 from derive.algebra import InputError
 
+from ._contents import attachments_of, compare_places, place_of, unvalued_names, with_values
 from ._law import Law
-from ._parts import MAX_COORDINATES, Anchor, Attachment
+from ._parts import MAX_COORDINATES, Anchor, Attachment, law_of, values_of
 from ._problem import Problem
 
 # At equal positions, events are taken in this order.
@@ -84,12 +85,12 @@ class Chain:
 
 def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Expr] = ()) -> Chain:
     """Order a problem's elements, with a node at each point ``also_at``. With ``numeric``, parameters take values."""
-    if numeric and (missing := problem._unvalued()):
+    if numeric and (missing := unvalued_names(problem)):
         raise InputError(f"numerical work needs a value for {', '.join(missing)}: give it in the parameters")
-    value = problem._value if numeric else _multiplied_out
+    value = partial(with_values, problem) if numeric else _multiplied_out
 
     def place(position: sp.Expr) -> sp.Expr:
-        return problem._place(position) if numeric or position.is_number else value(position)
+        return place_of(problem, position) if numeric or position.is_number else value(position)
 
     plain = Medium(value(problem.tension), value(problem.density))
     beyond = plain._replace(density=sp.S.Zero)
@@ -97,20 +98,20 @@ def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Ex
     for end, rank in ((problem.left, _LEFT_END), (problem.right, _RIGHT_END)):
         if end:
             events.append((Node(place(end.at), anchored=isinstance(end, Anchor)), rank, None))
-    for label, element in problem._attachments():
-        law = element._law.mapped(value)
+    for label, element in attachments_of(problem):
+        law = law_of(element).mapped(value)
         events.append(
             (Node(place(element.at), law, owners=(label,) * len(law.names), parts=(element,)), _ATTACHMENT, None)
         )
     events += [(Node(place(point)), _ATTACHMENT, None) for point in also_at]
     for layer in problem.layers:
-        own = plain._replace(**{name: value(v) for name, v in layer._values() if name in plain._fields})
-        if problem._compare(layer.start, layer.stop):
+        own = plain._replace(**{name: value(v) for name, v in values_of(layer) if name in plain._fields})
+        if compare_places(problem, layer.start, layer.stop):
             events += [(Node(place(layer.start)), _LAYER_STARTS, own), (Node(place(layer.stop)), _LAYER_STOPS, plain)]
         else:
             # It may be only a parameter's value that makes it thin, and then the formulas keep it.
             events += [(Node(place(layer.start)), _THIN_LAYER, own), (Node(place(layer.stop)), _THIN_LAYER, None)]
-    position = cmp_to_key(problem._compare)
+    position = cmp_to_key(partial(compare_places, problem))
     events.sort(key=lambda event: (position(event[0].at), event[1]))
 
     nodes: list[Node] = []
@@ -142,7 +143,7 @@ def _multiplied_out(value: sp.Expr) -> sp.Expr:
 
 
 def _coincide(problem: Problem, first: sp.Expr, second: sp.Expr, numeric: bool) -> bool:
-    return problem._compare(first, second) == 0 if numeric else first == second
+    return compare_places(problem, first, second) == 0 if numeric else first == second
 
 
 def _without_idle_nodes(chain: Chain, spared: Sequence[sp.Expr]) -> Chain:

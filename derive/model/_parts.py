@@ -5,27 +5,23 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cache, cached_property
+from functools import cache, lru_cache
 from typing import Any, ClassVar
 
 import sympy as sp
 
-from derive.algebra import InputError, exact, sign
-from derive.text import Coordinate, latex, look, normal_name, read_formula
+from derive.algebra import InputError, exact
+from derive.text import Coordinate, normal_name, read_formula
 
 from ._code import AsCode
-from ._law import Law, coordinates_named, form_of, negative_term
+from ._law import Law, coordinates_named, form_of
 
 MAX_COORDINATES = 16
 Change = Callable[[sp.Expr], sp.Expr]
-_ENERGIES = {"kinetic": "_t", "dissipation": "_t", "potential": ""}
+# Each energy, with the suffix of the names that it is quadratic in.
+ENERGIES = {"kinetic": "_t", "dissipation": "_t", "potential": ""}
 u, q = coordinates_named(["q"])
 u_t, q_t = coordinates_named(["q"], "_t")
-
-
-def described(letter: str, word: str, value: sp.Expr) -> str:
-    """M = 2, but "mass M" if that is the value's own name."""
-    return rf"\text{{{word} }} {latex(value)}" if look(latex(value)) == look(letter) else f"{letter} = {latex(value)}"
 
 
 class Part(AsCode):
@@ -35,26 +31,8 @@ class Part(AsCode):
     def __post_init__(self: Any) -> None:
         for item in fields(self):
             if (value := getattr(self, item.name)) is not None or item.default is not None:
-                name = f"{self._kind} {item.name}"
+                name = f"{kind_of(self)} {item.name}"
                 object.__setattr__(self, item.name, exact(value, name, infinite=item.name in ("start", "stop")))
-
-    @property
-    def _kind(self) -> str:
-        return type(self).__name__.lower()
-
-    def _values(self: Any) -> Iterator[tuple[str, sp.Expr]]:
-        return ((f.name, value) for f in fields(self) if (value := getattr(self, f.name)) is not None)
-
-    def _mapped(self: Any, change: Change) -> Any:
-        return replace(self, **{name: change(value) for name, value in self._values()})
-
-    def _described(self) -> list[str]:
-        """Its values, in LaTeX."""
-        letters = {"at": "x", **self._letters}
-        return [described(letters[k], k, v) for k, v in self._values() if k == "at" or (v != 0 and k in letters)]
-
-    def _check(self, label: str, value: Change) -> None:
-        """Refuse values that make no sense, once ``value`` has put the parameters' in."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,13 +44,6 @@ class Layer(Part):
     density: Any = None
     tension: Any = None
     _letters: ClassVar = {"density": r"\mu", "tension": "T"}
-
-    def _described(self) -> list[str]:
-        return [f"{latex(self.start)} < x < {latex(self.stop)}", *super()._described()]
-
-    def _check(self, label: str, value: Change) -> None:
-        if self.density is None and self.tension is None:
-            raise InputError(f"{label} needs a density or a tension")
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,39 +70,10 @@ class Attachment(Part):
     def _energies(*values: Any) -> dict[str, sp.Expr]:
         raise NotImplementedError
 
-    def _own_energies(self) -> dict[str, sp.Expr]:
-        return self._energies(*(value for name, value in self._values() if name != "at"))
-
-    @cached_property
-    def _law(self) -> Law:
-        kind: Any = type(self)
-        symbols, law = _general_law(kind)
-        values = {symbol: getattr(self, symbol.name) for symbol in symbols}
-        return law.mapped(lambda entry: entry.xreplace(values))
-
-    def _check(self, label: str, value: Change) -> None:
-        for name, quantity in self._values():
-            if name != "at" and sign(value(quantity)) == -1:
-                raise InputError(f"{label} {name} cannot be negative, but is {value(quantity)}")
-
 
 def coordinate_name(label: str, name: str) -> str:
     """What a user calls a coordinate. An oscillator has only the one."""
     return label if label.startswith("oscillator") else f"{label} {name}"
-
-
-def _law_of(names: Sequence[str], energies: Mapping[str, sp.Expr], label: str) -> Law:
-    inertia, friction, stiffness = (
-        form_of(energies.get(kind, sp.S.Zero), coordinates_named(names, suffix), f"{label} {kind}")
-        for kind, suffix in _ENERGIES.items()
-    )
-    return Law(inertia, friction, stiffness, tuple(names))
-
-
-@cache
-def _general_law(kind: Any) -> tuple[list[sp.Dummy], Law]:
-    symbols = [sp.Dummy(f.name) for f in fields(kind)[1:]]
-    return symbols, _law_of(kind._coordinates, kind._energies(*symbols), kind.__name__)
 
 
 @dataclass(frozen=True, repr=False)
@@ -200,56 +142,84 @@ class Element(Attachment):
             raise InputError(f"an element may have up to {MAX_COORDINATES} coordinates, with different names")
         object.__setattr__(self, "coordinates", names)
         object.__setattr__(self, "at", exact(self.at, "element at"))
-        own = self._own_names()
-        for kind in _ENERGIES:
+        own = own_names(self)
+        for kind in ENERGIES:
             if not isinstance(energy := getattr(self, kind), str):
                 energy = exact(energy, f"element {kind}")
                 object.__setattr__(self, kind, energy.xreplace({s: own.get(s.name, s) for s in energy.free_symbols}))
 
-    def _own_energies(self) -> dict[str, sp.Expr]:
-        return {kind: getattr(self, kind) for kind in _ENERGIES}
 
-    def _own_names(self) -> dict[str, Coordinate]:
-        return {s.name: s for suffix in ("", "_t") for s in coordinates_named(self.coordinates, suffix)}
+def kind_of(part: Part) -> str:
+    return type(part).__name__.lower()
 
-    def _read(self, label: str, names: Mapping[str, sp.Expr]) -> Element:
-        """The element with its text read, now that the parameters are known, and its energies checked."""
-        texts = {kind: text for kind in _ENERGIES if isinstance(text := getattr(self, kind), str)}
-        known = {**names, **self._own_names()}
-        read = {kind: read_formula(text, known, f"{label} {kind}") for kind, text in texts.items()}
-        element = replace(self, **read) if read else self
-        if "_law" not in vars(element):
-            vars(element)["_law"] = _law_of(self.coordinates, vars(element), label)
-        return element
 
-    @cached_property
-    def _law(self) -> Law:
-        return _law_of(self.coordinates, vars(self), "element")
+def letters_of(part: Part) -> Mapping[str, str]:
+    return part._letters  # noqa: SLF001
 
-    def _values(self) -> Iterator[tuple[str, sp.Expr]]:
-        yield "at", self.at
-        for kind, form in zip(_ENERGIES, self._law.forms, strict=True):
-            yield from ((kind, entry) for entry in dict.fromkeys(e for row in form for e in row) if entry != 0)
 
-    def _mapped(self, change: Change) -> Element:
-        return replace(self, **{name: change(getattr(self, name)) for name in ("at", *_ENERGIES)})
+def own_names(element: Element) -> dict[str, Coordinate]:
+    """Its coordinates and their velocities."""
+    return {s.name: s for suffix in ("", "_t") for s in coordinates_named(element.coordinates, suffix)}
 
-    def _described(self) -> list[str]:
-        letters = {"kinetic": r"E_{\mathrm{kin}}", "potential": r"E_{\mathrm{pot}}", "dissipation": r"\mathcal{R}"}
-        energies = [f"{letter} = {latex(e)}" for kind, letter in letters.items() if (e := getattr(self, kind)) != 0]
-        return [f"x = {latex(self.at)}", *energies]
 
-    def _check(self, label: str, value: Change) -> None:
-        law = self._law.mapped(value)
-        for (kind, suffix), form in zip(_ENERGIES.items(), law.forms, strict=True):
-            if (term := negative_term(form, coordinates_named(self.coordinates, suffix))) is not None:
-                raise InputError(f"{label} {kind} is not positive semi-definite: its term {term} can make it negative")
-        # A motion that costs no energy of any kind could be added to any solution.
-        used = [n for n in range(1, len(law.names) + 1) if any(form[n][n] != 0 for form in self._law.forms)]
-        if idle := [name for n, name in enumerate(law.names, 1) if n not in used]:
-            raise InputError(f"{label} has the coordinate {idle[0]}, which is in none of its energies")
-        moving = [n for n in used if any(form[n][n] != 0 for form in law.forms)]
-        total = sum(map(sp.Matrix, law.forms), sp.zeros(len(law.names) + 1))[moving, moving]
-        if len(moving) > 1 and not total.free_symbols and (free := total.nullspace(simplify=True)):
-            names = ", ".join(law.names[n - 1] for n, part in zip(moving, free[0], strict=True) if part != 0)
-            raise InputError(f"{label} does not fix its coordinates {names}: they can move together with no energy")
+def energies_of(part: Any) -> tuple[tuple[str, ...], dict[str, sp.Expr]]:
+    """The names of an attachment's inner coordinates, and its energies."""
+    if isinstance(part, Element):
+        return tuple(part.coordinates), {kind: getattr(part, kind) for kind in ENERGIES}
+    values = (getattr(part, item.name) for item in fields(part)[1:])
+    return part._coordinates, part._energies(*values)  # noqa: SLF001
+
+
+@lru_cache(maxsize=8192)
+def _law_from(names: tuple[str, ...], energies: tuple[tuple[str, sp.Expr], ...]) -> Law:
+    inertia, friction, stiffness = (
+        form_of(dict(energies).get(kind, sp.S.Zero), coordinates_named(names, suffix), kind)
+        for kind, suffix in ENERGIES.items()
+    )
+    return Law(inertia, friction, stiffness, names)
+
+
+@cache
+def _general_law(kind: Any) -> tuple[list[sp.Dummy], Law]:
+    symbols = [sp.Dummy(item.name, real=True) for item in fields(kind)[1:]]
+    names, energies = energies_of(kind(0, *symbols))
+    return symbols, _law_from(names, tuple(energies.items()))
+
+
+@lru_cache(maxsize=8192)
+def law_of(part: Attachment) -> Law:
+    if isinstance(part, Element):
+        names, energies = energies_of(part)
+        return _law_from(names, tuple(energies.items()))
+    kind: Any = type(part)
+    symbols, law = _general_law(kind)
+    values = {symbol: getattr(part, symbol.name) for symbol in symbols}
+    return law.mapped(lambda entry: entry.xreplace(values))
+
+
+def read_element(element: Element, label: str, names: Mapping[str, sp.Expr]) -> Element:
+    """The element with its text read, now that the parameters are known, and its energies checked."""
+    texts = {kind: text for kind in ENERGIES if isinstance(text := getattr(element, kind), str)}
+    known = {**names, **own_names(element)}
+    read: dict[str, Any] = {kind: read_formula(text, known, f"{label} {kind}") for kind, text in texts.items()}
+    element = replace(element, **read) if read else element
+    try:
+        law_of(element)
+    except InputError as fault:
+        raise InputError(f"{label} {fault}") from None
+    return element
+
+
+def values_of(part: Any) -> Iterator[tuple[str, sp.Expr]]:
+    """Each value that is given, with its name. Those of an ``Element`` are the entries of its law."""
+    if not isinstance(part, Element):
+        yield from ((item.name, value) for item in fields(part) if (value := getattr(part, item.name)) is not None)
+        return
+    yield "at", part.at
+    for kind, form in zip(ENERGIES, law_of(part).forms, strict=True):
+        yield from ((kind, entry) for entry in dict.fromkeys(e for row in form for e in row) if entry != 0)
+
+
+def mapped_part(part: Any, change: Change) -> Any:
+    names = ("at", *ENERGIES) if isinstance(part, Element) else [name for name, _ in values_of(part)]
+    return replace(part, **{name: change(getattr(part, name)) for name in names})

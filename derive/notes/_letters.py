@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra import Dot, SymmetricMatrix, axis, component, is_zero, vector_function
-from derive.model import Chain, Problem
+from derive.model import Chain, Problem, renaming_of, symbols_of
 from derive.proofs import PLACE, POLE, Declarations
 from derive.text import Looks, look, typeset
 from derive.theory import omega, x
@@ -42,13 +42,13 @@ class Letters:
     """A letter that a parameter already has gets a tilde. ``size`` is the most coordinates at any node."""
 
     def __init__(self, problem: Problem, chains: Sequence[Chain]) -> None:
-        self._names = _FIXED | {name: typeset(shown) for name, shown in problem._renaming().items()}
+        self._names = _FIXED | {name: typeset(shown) for name, shown in renaming_of(problem).items()}
         self._arguments: dict[str, tuple[sp.Expr, ...]] = {}
         self.looks = Looks(self._names, self._arguments)
         self._chosen = {
-            name: typeset(shown) for name, shown in problem.symbols.items() if name not in problem._renaming()
+            name: typeset(shown) for name, shown in problem.symbols.items() if name not in renaming_of(problem)
         }
-        theirs = {s.name: s for s in problem._symbols()}
+        theirs = {s.name: s for s in symbols_of(problem)}
         plain = {"T": problem.tension, "mu": problem.density, "c": sp.sqrt(problem.tension / problem.density)}
         # A parameter that is the string's tension, density or speed is our own letter for it.
         shared = {name for name, value in plain.items() if name in theirs and is_zero(theirs[name] - value)}

@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy as sp
 
-from derive.proofs import Case, Kind, Line, Use
+from derive.proofs import Case, Context, Kind, Line, Use, context_of
 from derive.text import Looks, latex
 from derive.theory import omega
 
@@ -152,17 +152,18 @@ class Notes:
         beside, hidden = options.pop("beside", False), options.pop("hidden", False)
         hints = tuple(self.use(use) if isinstance(use, str) else use for use in uses if use)
         public = {key: options.pop(key) for key in ("where", "theorem") if key in options}
-        private = {f"_{key}": value for key, value in options.items()}
-        private |= {"_hints": hints, "_size": self.letters.size, "_result": self._result, "_looks": self.letters.looks}
-        private |= {"_subject": self._subject, "_declared": self.letters.declared}
         behind = (found for hint in hints for found in self._behind.get(hint.label, (hint.label,)))
-        private["_rests_on"] = tuple(dict.fromkeys(behind))
-        line = Line(self.prefix + label, kind, sp.S(left), sp.S(right), **public, **private)
+        letters = self.letters
+        context = Context(
+            hints=hints, rests_on=tuple(dict.fromkeys(behind)), subject=self._subject, result=self._result,
+            size=letters.size, declared=letters.declared, looks=letters.looks, **options,
+        )  # fmt: skip
+        line = Line(self.prefix + label, kind, sp.S(left), sp.S(right), **public, _context=context)
         assert line.label not in self.lines, line.label
         self.lines[line.label], items = line, self.sections[-1].items
         if hidden:
-            self._behind[line.label] = line._rests_on
-        elif (beside or line._continues) and isinstance(items[-1], Display):
+            self._behind[line.label] = context.rests_on
+        elif (beside or context.continues) and isinstance(items[-1], Display):
             items[-1].lines.append(line)
         else:
             items.append(Display([line]))
@@ -190,7 +191,7 @@ class Notes:
     def then(self, label: str, right: Any, *uses: Any, kind: Kind = "proved", **options: Any) -> Line:
         """One more step in the chain that the last line began."""
         above = next(reversed(self.lines.values()))
-        options = {"place": above._place, "real": above._real, "continues": True, **options}
+        options = {"place": context_of(above).place, "real": context_of(above).real, "continues": True, **options}
         return self._add(kind, label, above.left, right, (above.label, *uses), **options)
 
     def written_out(self, e: sp.Expr, labels: list[str]) -> sp.Expr:

@@ -11,6 +11,7 @@ from sympy import I, cos, cot, exp, pi, sin, sqrt
 from derive.algebra import OnNodes, OnString
 from derive.course import Course
 from derive.notes import Notes, at, omega_n
+from derive.proofs import context_of
 from derive.theory import omega, x
 
 from ._canonical import L, M, k_s
@@ -20,7 +21,9 @@ def _claim(notes: Notes, name: str, label: str, printed: sp.Expr) -> None:
     line = notes[label]
     notes.result(f"printed {name}")
     uses = (known.label for known in notes.definitions_behind(line.right, printed))
-    notes.prove(f"printed {name}", line.left, printed, label, *uses, hidden=True, real=line._real, where=line.where)
+    notes.prove(
+        f"printed {name}", line.left, printed, label, *uses, hidden=True, real=context_of(line).real, where=line.where
+    )
 
 
 def general(course: Course) -> None:

@@ -9,7 +9,7 @@ from sympy import I, exp
 
 from derive.algebra import Jump, OnNodes
 from derive.general import Fields, lagrange_letters
-from derive.model import Node, Oscillator, coordinates_named
+from derive.model import Node, Oscillator, coordinates_named, energies_of, law_of
 from derive.notes import d, time
 from derive.text import latex, typeset
 from derive.theory import elements as el
@@ -65,10 +65,10 @@ class _Element:
     def _energies(self) -> dict[str, sp.Expr]:
         totals, inner = dict.fromkeys(("kinetic", "dissipation", "potential"), sp.S.Zero), iter(self.places[1:])
         for part in self.node.parts:
-            places = [self.places[0], *(next(inner) for _ in part._law.names)]
-            values = dict(zip(coordinates_named(part._law.names), places, strict=True))
-            values |= dict(zip(coordinates_named(part._law.names, "_t"), (d(p, time) for p in places), strict=True))
-            for kind, energy in part._own_energies().items():
+            places = [self.places[0], *(next(inner) for _ in law_of(part).names)]
+            values = dict(zip(coordinates_named(law_of(part).names), places, strict=True))
+            values |= dict(zip(coordinates_named(law_of(part).names, "_t"), (d(p, time) for p in places), strict=True))
+            for kind, energy in energies_of(part)[1].items():
                 totals[kind] += energy.xreplace(values)
         return totals
 
@@ -197,7 +197,7 @@ def name_loads(setting: Setting, fields: Fields) -> None:
             for a in "mkb"[: 2 if letters.lossless else 3]
         )
         general = Oscillator(0, *values)
-        _Element(setting, fields, Node(sp.S.Zero, general._law, parts=(general,)), "j", False).load("An oscillator")
+        _Element(setting, fields, Node(sp.S.Zero, law_of(general), parts=(general,)), "j", False).load("An oscillator")
     shown = 0
     for law, node in inner.items():
         hidden = not setting.short and (_is_oscillator(node) or shown > 0)

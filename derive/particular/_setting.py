@@ -11,7 +11,7 @@ import sympy as sp
 
 from derive.algebra import Number, component, matrix_entry, sign, without_dots
 from derive.general import mode_letters
-from derive.model import Chain, Medium, Node, Problem, chain_of
+from derive.model import Chain, Medium, Node, Problem, chain_of, mapped_part, symbols_of, unvalued_names, with_values
 from derive.notes import Letters, Notes, at, omega_n
 from derive.theory import Load, load_of, omega
 
@@ -51,7 +51,7 @@ def lettered_chain(problem: Problem, letters: Letters) -> Chain:
         return e.xreplace(letters.adopted)
 
     nodes = (
-        replace(n, at=ours(n.at), law=n.law.mapped(ours), parts=tuple(p._mapped(ours) for p in n.parts))
+        replace(n, at=ours(n.at), law=n.law.mapped(ours), parts=tuple(mapped_part(p, ours) for p in n.parts))
         for n in chain.nodes
     )
     return Chain(tuple(nodes), tuple(Medium(*map(ours, medium)) for medium in chain.media))
@@ -131,12 +131,12 @@ class Setting:
     def state_values(self) -> dict[sp.Symbol, tuple[sp.Expr, str]]:
         """Give each letter its number, if all have one. Returns those numbers, with their lines' labels."""
         problem, letters, notes = self.problem, self.letters, self.notes
-        if problem._unvalued():
+        if unvalued_names(problem):
             return {}
-        values = {letters.T: problem._value(problem.tension), letters.mu: problem._value(problem.density)}
+        values = {letters.T: with_values(problem, problem.tension), letters.mu: with_values(problem, problem.density)}
         values |= {
             letters.adopted.get(s, s): problem.parameters[s]
-            for s in problem._symbols()
+            for s in symbols_of(problem)
             if letters.adopted.get(s) != letters.c
         }
         notes.say("The values are")

@@ -3,7 +3,7 @@
 from ._claim_text import AT_RESONANCES, Claim, read_claim, result_named
 from ._claims import Outcome, prove_claim
 from ._declarations import CHANNEL, PLACE, POLE, Case, Declarations, letters_in, name_of
-from ._line import Kind, Line, Use
+from ._line import Context, Kind, Line, Use, condition_latex, condition_suffix, context_of, relation_sign, with_context
 from ._prover import follows, obligations
 
 __all__ = [
@@ -13,16 +13,22 @@ __all__ = [
     "POLE",
     "Case",
     "Claim",
+    "Context",
     "Declarations",
     "Kind",
     "Line",
     "Outcome",
     "Use",
+    "condition_latex",
+    "condition_suffix",
+    "context_of",
     "follows",
     "letters_in",
     "name_of",
     "obligations",
     "prove_claim",
     "read_claim",
+    "relation_sign",
     "result_named",
+    "with_context",
 ]

@@ -11,9 +11,9 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra import InputError, exact, without_floats
-from derive.model import Problem, chain_of
+from derive.model import Problem, chain_of, symbols_of
 from derive.text import normal_name, read_formula
-from derive.theory import Formulas, formulas_of, omega, on_string
+from derive.theory import Formulas, formulas_of, omega, on_string, results_of
 from derive.theory import elements as el
 
 _RESULTS = ("resonance_condition", "normalisation")
@@ -41,7 +41,7 @@ class Claim:
     def definitions(self) -> list[tuple[sp.Symbol, sp.Expr]]:
         """The derivation's own, then r and t, and then all of those at −ω if they are needed."""
         derivation = self.formulas
-        results: dict[str, Any] = derivation._results()
+        results: dict[str, Any] = results_of(derivation)
         forward = [*derivation.definitions, *((COEFFICIENTS[n, 1], results[n]) for n in "rt" if results[n] is not None)]
         if not sp.Tuple(self.ours, self.claimed).has(COEFFICIENTS["r", -1], COEFFICIENTS["t", -1]):
             return forward
@@ -96,8 +96,8 @@ def read_claim(problem: Problem, left: Any, right: Any, more_names: Mapping[str,
     left, right = _sides(left) if right is None else (left, right)
     derivation, subject = formulas_of(problem), " ".join(str(left).split())
     r, t, speed = COEFFICIENTS["r", 1], COEFFICIENTS["t", 1], sp.sqrt(problem.tension / problem.density)
-    own = {name: problem.parameters._symbol(name) for name in problem.parameters}  # type: ignore[attr-defined]
-    own |= {normal_name(symbol.name): symbol for symbol in problem._symbols()} | dict(more_names or {})
+    own = {name: problem.parameters.symbol(name) for name in problem.parameters}  # type: ignore[attr-defined]
+    own |= {normal_name(symbol.name): symbol for symbol in symbols_of(problem)} | dict(more_names or {})
     names = {"T": problem.tension, "mu": problem.density, "μ": problem.density, "c": speed, "k": omega / speed}
     names |= {"omega": omega, "ω": omega, "r": r, "t": t, "R": sp.Abs(r) ** 2}
     names |= {name.name: name for name, _ in derivation.definitions} | own
@@ -113,7 +113,7 @@ def read_claim(problem: Problem, left: Any, right: Any, more_names: Mapping[str,
         claimed = _side(right, names | changes, own)
         if result in AT_RESONANCES:
             # r and t are infinite there, but a formula such as 1/t is not.
-            results = derivation._results()
+            results = results_of(derivation)
             written = {COEFFICIENTS[name, 1]: results[name] for name in "rt" if results[name] is not None}
             return Claim(result, results[result], claimed.xreplace(written), derivation)
         ours = COEFFICIENTS[result, 1] if result else _side(left, names | changes, own)

@@ -12,7 +12,7 @@ from derive.algebra import substituted
 from derive.theory import x
 
 from ._declarations import PLACE, Case, Declarations, bound_by, letters_in
-from ._line import Line, Use
+from ._line import Line, Use, context_of
 from ._scope import Fact, Misuse, Scope, stays_in
 
 
@@ -43,7 +43,7 @@ def put(e: Any, values: Mapping[Any, Any], declared: Declarations) -> Any:
 def at_values(fact: Fact, values: Mapping[Any, Any], scope: Scope) -> Fact:
     declared = scope.declared
     for key, value in values.items():
-        if declared.is_real(key, fact.line._real) and not declared.is_real(sp.S(value), scope.is_real):
+        if declared.is_real(key, context_of(fact.line).real) and not declared.is_real(sp.S(value), scope.is_real):
             raise Misuse
         if declared[key].is_variable and key.is_positive and not sp.S(value).is_nonnegative:
             raise Misuse
@@ -56,12 +56,12 @@ def at_values(fact: Fact, values: Mapping[Any, Any], scope: Scope) -> Fact:
 
 
 def _may_vary(line: Line, key: sp.Expr, value: Any) -> bool:
-    declared = line._declared
+    declared = context_of(line).declared
     if key.is_Symbol and declared[key].is_variable:
         return True
     # Where a theorem needs a function to be continuous, that is declared of the letter that stands for it.
     needs_continuity = line.kind != "definition" and PLACE not in declared.depends(key)
-    return key in line._variables and not (needs_continuity and PLACE in declared.depends(sp.S(value)))
+    return key in context_of(line).variables and not (needs_continuity and PLACE in declared.depends(sp.S(value)))
 
 
 def _in_case(fact: Fact, case: Case, scope: Scope) -> Fact:

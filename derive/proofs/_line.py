@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import sympy as sp
@@ -34,6 +34,32 @@ class Use:
 
 
 @dataclass(frozen=True, eq=False)
+class Context:
+    """What the prover and the printer know of a line, beyond what its user sees."""
+
+    hints: tuple[Use, ...] = ()
+    # The displayed lines that it uses, directly or through lines that are not displayed.
+    rests_on: tuple[str, ...] = ()
+    # Whether its first use is the line above, with the same left side.
+    continues: bool = False
+    # The kind of place at which it holds, as the Total that runs over such places.
+    place: Any = None
+    # What it is about, from the broadest down, if not any string: one problem, say, and one of its elements.
+    subject: tuple[str, ...] = ()
+    # Whether it needs the frequencies, and any motion in time, to be real.
+    real: bool = False
+    # What it holds for any value of, besides the declared variables.
+    variables: tuple[Any, ...] = ()
+    unknowns: tuple[Any, ...] = ()
+    # The most coordinates at any node.
+    size: int = 1
+    # The name of what it helps to establish, in the table of checks.
+    result: str = ""
+    declared: Declarations = field(default_factory=Declarations)
+    looks: Looks = field(default_factory=Looks)
+
+
+@dataclass(frozen=True, eq=False)
 class Line:
     """left = right, or left ≈ right for an approximation.
 
@@ -47,45 +73,43 @@ class Line:
     right: Any
     where: Any = None
     theorem: str = ""
-    _hints: tuple[Use, ...] = field(default=(), repr=False)
-    # The displayed lines that it uses, directly or through lines that are not displayed.
-    _rests_on: tuple[str, ...] = field(default=(), repr=False)
-    # Whether its first use is the line above, with the same left side.
-    _continues: bool = field(default=False, repr=False)
-    # The kind of place at which it holds, as the Total that runs over such places.
-    _place: Any = field(default=None, repr=False)
-    # What it is about, from the broadest down, if not any string: one problem, say, and one of its elements.
-    _subject: tuple[str, ...] = field(default=(), repr=False)
-    # Whether it needs the frequencies, and any motion in time, to be real.
-    _real: bool = field(default=False, repr=False)
-    # What it holds for any value of, besides the declared variables.
-    _variables: tuple[Any, ...] = field(default=(), repr=False)
-    _unknowns: tuple[Any, ...] = field(default=(), repr=False)
-    _size: int = field(default=1, repr=False)
-    _result: str = field(default="", repr=False)
-    _declared: Declarations = field(default_factory=Declarations, repr=False)
-    _looks: Looks = field(default_factory=Looks, repr=False)
+    _context: Context = field(default_factory=Context, repr=False)
 
     @property
     def uses(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(hint.label for hint in self._hints))
-
-    @property
-    def _relation(self) -> str:
-        return r"\approx" if self.kind == "approximation" else "="
-
-    @property
-    def _condition(self) -> str:
-        if isinstance(self.where, sp.Tuple):
-            if len(self.where) == 2 and self.where[1].is_Symbol and not self.where[0].is_Symbol:
-                return " > ".join(latex(part, self._looks) for part in self.where[::-1])
-            return " < ".join(latex(part, self._looks) for part in self.where)
-        return "" if self.where is None else latex(self.where, self._looks)
+        return tuple(dict.fromkeys(hint.label for hint in self._context.hints))
 
     @property
     def latex(self) -> str:
-        text = f"{latex(self.left, self._looks)} {self._relation} {latex(self.right, self._looks)}"
-        return text + rf", \quad {self._condition}" * bool(self._condition)
+        left, right = (latex(side, self._context.looks) for side in (self.left, self.right))
+        return f"{left} {relation_sign(self)} {right}{condition_suffix(self)}"
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex}$$"
+
+
+def context_of(line: Line) -> Context:
+    return line._context  # noqa: SLF001
+
+
+def with_context(line: Line, **changes: Any) -> Line:
+    return replace(line, _context=replace(context_of(line), **changes))
+
+
+def relation_sign(line: Line) -> str:
+    return r"\approx" if line.kind == "approximation" else "="
+
+
+def condition_latex(line: Line) -> str:
+    """Where it holds, or nothing if that is everywhere."""
+    where, looks = line.where, context_of(line).looks
+    if not isinstance(where, sp.Tuple):
+        return "" if where is None else latex(where, looks)
+    if len(where) == 2 and where[1].is_Symbol and not where[0].is_Symbol:
+        return " > ".join(latex(part, looks) for part in where[::-1])
+    return " < ".join(latex(part, looks) for part in where)
+
+
+def condition_suffix(line: Line) -> str:
+    """The same, to follow its right side."""
+    return "" if line.where is None else rf", \quad {condition_latex(line)}"

@@ -31,7 +31,7 @@ from derive.algebra import (
 
 from ._declarations import PLACE, bound_by
 from ._instances import at_values, fact_from
-from ._line import Line, Use
+from ._line import Line, Use, context_of
 from ._operators import by_operator
 from ._scope import Fact, Misuse, Scope
 
@@ -41,9 +41,9 @@ _ENCLOSING = (Total, sp.Integral, sp.Sum, sp.Subs, sp.Derivative, Jump)
 
 class _Proof:
     def __init__(self, line: Line, cited: Mapping[str, Line]) -> None:
-        self.line, self.scope, self.declared = line, Scope.of(line), line._declared
-        hints, left = line._hints, line.left
-        if line._continues:
+        self.line, self.scope, self.declared = line, Scope.of(line), context_of(line).declared
+        hints, left = context_of(line).hints, line.left
+        if context_of(line).continues:
             above = Fact.of(cited[hints[0].label])
             if above.left != left or not self.scope.admits(above):
                 raise Misuse
@@ -142,13 +142,13 @@ class _Proof:
     def _plain(self, e: Any) -> Any:
         """The expression with all that the cited lines say put in, and nothing left unevaluated."""
         for _ in range(3):
-            e = self._calculated(without_dots(self._rewritten(e), self.line._size))
+            e = self._calculated(without_dots(self._rewritten(e), context_of(self.line).size))
         e = e.replace(Number, lambda value, _: value).replace(sp.Abs, lambda z: sp.sqrt(z * sp.conjugate(z)))
-        e = self.declared.realised(self._on_condition(e), self.line._real)
+        e = self.declared.realised(self._on_condition(e), context_of(self.line).real)
         return e.replace(sp.conjugate, self._conjugate).replace(Jump, self._jump)
 
     def _conjugate(self, e: sp.Expr) -> sp.Expr:
-        if self.declared.is_real(e, self.line._real):
+        if self.declared.is_real(e, context_of(self.line).real):
             return e
         return Jump(sp.conjugate(e.args[0])) if isinstance(e, Jump) else sp.conjugate(e)
 
@@ -167,11 +167,15 @@ class _Proof:
         e = self._rewritten(e)
         if e.has(Pair) and not e.has(Inner):
             return [e.replace(Pair, lambda *both, n=n: both[n]) for n in (0, 1)]
-        return [component(e, i, self.line._size) for i in range(self.line._size)] if is_vector(e) else [e]
+        return (
+            [component(e, i, context_of(self.line).size) for i in range(context_of(self.line).size)]
+            if is_vector(e)
+            else [e]
+        )
 
     def obligations(self) -> Iterator[sp.Expr]:
         goals, equations = list(map(self._plain, self._components(self.goal))), list(map(self._plain, self.equations))
-        unknowns = list(map(self._plain, self.line._unknowns))
+        unknowns = list(map(self._plain, context_of(self.line).unknowns))
         if any(part.has(*unknowns) for e in (*goals, *equations) for part in e.atoms(*_ENCLOSING)):
             raise Misuse
         while equations:

@@ -13,7 +13,7 @@ from derive.algebra import Inside, OnChannels, OnEnds, OnNodes, OnPoles, OnStrin
 from derive.theory import x
 
 from ._declarations import Declarations, bound_by
-from ._line import Line
+from ._line import Line, context_of
 
 # What holds at each point of the string holds on each part of it.
 _WITHIN = {OnString: (OnString,), Inside: (OnString, Inside), OnEnds: (OnString, OnEnds), OnNodes: (OnNodes,)}
@@ -44,7 +44,7 @@ class Fact:
 
     @classmethod
     def of(cls, line: Line) -> Fact:
-        return cls(line, line.left, line.right, line.where, line._place, line._subject)
+        return cls(line, line.left, line.right, line.where, context_of(line).place, context_of(line).subject)
 
     @property
     def holds_on_edges(self) -> bool:
@@ -65,7 +65,13 @@ class Scope:
 
     @classmethod
     def of(cls, line: Line) -> Scope:
-        return cls(line._declared, line._place, line._subject, line._real, line.where)
+        return cls(
+            context_of(line).declared,
+            context_of(line).place,
+            context_of(line).subject,
+            context_of(line).real,
+            line.where,
+        )
 
     def admits(self, fact: Fact) -> bool:
         """The guard. Nothing is taken from an earlier line unless this allows it."""
@@ -73,7 +79,7 @@ class Scope:
             fact.line.kind != "approximation"
             and (fact.place is None or fact.place in _WITHIN.get(self.place, ()))
             and fact.subject == self.subject[: len(fact.subject)]
-            and (self.is_real or not fact.line._real)
+            and (self.is_real or not context_of(fact.line).real)
             and self._implies(fact.where, fact.holds_on_edges)
         )
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from derive.algebra import InputError, sign
-from derive.model import Chain, Medium, Node, Problem, chain_of
+from derive.model import Chain, Medium, Node, Problem, chain_of, place_of, with_values
 
 from . import _elements as el
 from ._elements import omega
@@ -57,7 +57,10 @@ def check_cell(problem: Problem, period: sp.Expr) -> None:
         end.is_infinite for layer in problem.layers for end in (layer.start, layer.stop)
     ):
         raise InputError("a cell needs plain string on both sides: leave out the ends, and any layer that never stops")
-    length, extent = problem._value(period), problem._place(chain.nodes[-1].at) - problem._place(chain.nodes[0].at)
+    length, extent = (
+        with_values(problem, period),
+        place_of(problem, chain.nodes[-1].at) - place_of(problem, chain.nodes[0].at),
+    )
     if sign(length) != 1:
         raise InputError(f"the period must be a positive length, not {period}")
     if sign(length - extent) == -1:

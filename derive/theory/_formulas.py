@@ -35,10 +35,11 @@ class Formulas:
             values[name] = value.xreplace(values)
         return expression.xreplace(values)
 
-    def _results(self) -> dict[str, sp.Expr | None]:
-        return {
-            "r": self.reflection,
-            "t": self.transmission,
-            "resonance_condition": self.resonance_condition,
-            "normalisation": self.normalisation,
-        }
+
+def results_of(formulas: Formulas) -> dict[str, sp.Expr | None]:
+    return {
+        "r": formulas.reflection,
+        "t": formulas.transmission,
+        "resonance_condition": formulas.resonance_condition,
+        "normalisation": formulas.normalisation,
+    }

@@ -133,8 +133,9 @@ def load_of(node: Node) -> Load:
     """What the elements at a node do to the string.
 
     >>> from derive import Oscillator
+    >>> from derive.model import law_of
     >>> m, k = sp.symbols("m k", positive=True)
-    >>> load_of(Node(0, Oscillator(0, m, k)._law)).fraction()
+    >>> load_of(Node(0, law_of(Oscillator(0, m, k)))).fraction()
     {P: -k*m*omega**2, Q: k - m*omega**2}
     """
     return _load(node.law, node.anchored)

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import sympy as sp
 
-from derive.model import Chain, Problem, chain_of
+from derive.model import Chain, Problem, chain_of, symbols_of
 from derive.text import look
 
 from ._consequences import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, hidden_factor, trivial_factor
@@ -19,7 +19,7 @@ class _Definitions:
     """Names the intermediate results of a recursion, avoiding the problem's own names."""
 
     def __init__(self, problem: Problem) -> None:
-        self._taken = {look(name) for name in (*problem.parameters, *map(str, problem._symbols()))}
+        self._taken = {look(name) for name in (*problem.parameters, *map(str, symbols_of(problem)))}
         self._names: dict[sp.Expr, sp.Symbol] = {}
 
     def __call__(self, kind: str, index: int, value: sp.Expr) -> sp.Expr:

@@ -1,6 +1,6 @@
 """Case files, tables of samples and saved results."""
 
-from ._case import Case, load_case
+from ._case import Case, claim_about, exact_output, load_case, source_of
 from ._examples import example_names, example_text
 from ._formula import formula
 from ._results import SUFFIXES, load_result, save_result
@@ -9,6 +9,8 @@ from ._text import read_text
 __all__ = [
     "SUFFIXES",
     "Case",
+    "claim_about",
+    "exact_output",
     "example_names",
     "example_text",
     "formula",
@@ -16,4 +18,5 @@ __all__ = [
     "load_result",
     "read_text",
     "save_result",
+    "source_of",
 ]

@@ -17,6 +17,7 @@ import sympy as sp
 from derive import InputError, Problem, x
 from derive.algebra import exact
 from derive.manuscripts import any_claim
+from derive.model import quantities_of, substituted_fields, with_values
 from derive.proofs import Claim
 from derive.text import did_you_mean
 from numerics import Force, Initial, Samples
@@ -33,6 +34,24 @@ from ._text import read_text
 MAX_CASE_BYTES = 2**20
 
 
+@dataclass(frozen=True)
+class CaseSource:
+    """What the commands need of a case file, beyond what its user sees.
+
+    ``output`` has x and t as the file gives them, ``table`` the text of its samples, and ``inputs`` the files read.
+    """
+
+    output: tuple[_Grid | None, _Grid | None]
+    names: Mapping[str, sp.Expr]
+    table: str
+    inputs: list[Path] = field(default_factory=list)
+
+    @property
+    def given_output(self) -> tuple[np.ndarray | None, np.ndarray | None]:
+        places, times = (grid.floats if grid else None for grid in self.output)
+        return places, times
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Case:
     """What a case file describes. ``initial`` is None if it gives no initial data and no force."""
@@ -43,10 +62,7 @@ class Case:
     forces: tuple[Force, ...] = ()
     notes: tuple[str, ...]
     text: str = field(repr=False)
-    _output: tuple[_Grid | None, _Grid | None] = field(repr=False)
-    _names: Mapping[str, sp.Expr] = field(repr=False)
-    _table: str = field(repr=False)
-    _inputs: list[Path] = field(repr=False, default_factory=list)
+    _source: CaseSource = field(repr=False)
 
     @cached_property
     def _default_grid(self) -> tuple[np.ndarray, np.ndarray]:
@@ -55,24 +71,27 @@ class Case:
     @property
     def x(self) -> np.ndarray:
         """The output points. If the file gives none, they span the structure and the data."""
-        return self._default_grid[0] if self._output[0] is None else self._output[0].floats
+        places, _ = self._source.given_output
+        return self._default_grid[0] if places is None else places
 
     @property
     def t(self) -> np.ndarray:
-        return self._default_grid[1] if self._output[1] is None else self._output[1].floats
+        _, times = self._source.given_output
+        return self._default_grid[1] if times is None else times
 
-    @property
-    def _given_output(self) -> tuple[np.ndarray | None, np.ndarray | None]:
-        places, times = (grid.floats if grid else None for grid in self._output)
-        return places, times
 
-    def _exact_output(self, axis: int) -> Any:
-        """x or t with no rounding, if there are few enough for that to matter."""
-        grid = self._output[axis]
-        return grid.exact() if grid and grid.points < 10_000 else (self.x, self.t)[axis]
+def source_of(case: Case) -> CaseSource:
+    return case._source  # noqa: SLF001
 
-    def _claim(self, text: str) -> Claim:
-        return any_claim(self.problem, text, None, self._names)
+
+def exact_output(case: Case, axis: int) -> Any:
+    """x or t with no rounding, if there are few enough for that to matter."""
+    grid = source_of(case).output[axis]
+    return grid.exact() if grid and grid.points < 10_000 else (case.x, case.t)[axis]
+
+
+def claim_about(case: Case, text: str) -> Claim:
+    return any_claim(case.problem, text, None, source_of(case).names)
 
 
 def _profile(raw: Any, key: str, names: Mapping[str, sp.Expr]) -> Any:
@@ -123,7 +142,7 @@ class _Grid:
 def _grid(raw: Any, key: str, names: Mapping[str, sp.Expr], problem: Problem) -> _Grid | None:
     def number(item: Any, where: str = "") -> sp.Expr:
         where = f"output {key} {where}".strip()
-        return exact(problem._value(read_value(item, where, names)), where)
+        return exact(with_values(problem, read_value(item, where, names)), where)
 
     if raw is None:
         return None
@@ -152,11 +171,11 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
         problem, impulses = parts.problem, parts.impulses
         table = "" if section.file is None else table_text(section.file)
         profiles, notes = _profiles(section, names, table)
-        formulas = [*(value for _, value in problem._quantities()), *chain(*impulses.items()), *profiles.values()]
+        formulas = [*(value for _, value in quantities_of(problem)), *chain(*impulses.items()), *profiles.values()]
         forces = list(forces_of(file, names))
         formulas += [value for force in forces for value in (force.at, force.signal)]
         signs = harmless_signs([*formulas, *chain(*parts.coordinates.values()), *names.values()], values)
-        problem = replace(problem, **problem._substituted(signs))
+        problem = replace(problem, **substituted_fields(problem, signs))
         names, profiles = (
             {key: value.xreplace(signs) if isinstance(value, sp.Expr) else value for key, value in group.items()}
             for group in (names, profiles)
@@ -183,9 +202,7 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
         forces=tuple(forces),
         notes=notes,
         text=text,
-        _output=output,
-        _names=names,
-        _table=table,
+        _source=CaseSource(output, names, table),
     )
 
 
@@ -208,5 +225,5 @@ def load_case(source: str | os.PathLike[str]) -> Case:
         raise InputError(f"there is no file or bundled example {name!r}{did_you_mean(name, example_names())}")
     text, assumed = read_text(path, MAX_CASE_BYTES)
     case = read_case(text, name, table_text, assumed)
-    case._inputs.extend(inputs)
+    source_of(case).inputs.extend(inputs)
     return case

@@ -30,6 +30,6 @@ def formula(text: str, parameters: Iterable[sp.Symbol | str] = ()) -> sp.Expr:
         elif not isinstance(item, str):
             raise InputError(f"a parameter must be a name or a SymPy symbol, not {item!r}")
         else:
-            symbol = parameters._symbol(item) if isinstance(parameters, Parameters) else sp.Symbol(item)
+            symbol = parameters.symbol(item) if isinstance(parameters, Parameters) else sp.Symbol(item)
             names.setdefault(normal_name(item), symbol)
     return read_formula(text, {"t": t} | names, "formula", imaginary=True)

@@ -14,9 +14,10 @@ import numpy as np
 
 from derive import InputError
 from numerics import Solution
+from numerics.motion import poles_asked
 from report.saving import Destination, check_destination, new_file
 
-from ._case import Case, read_case
+from ._case import Case, read_case, source_of
 from ._text import decode
 
 RESULT_FORMAT = 1
@@ -49,14 +50,14 @@ def _contents(solution: Solution, case: Case) -> dict[str, Any]:
         "method": solution.method,
         "tolerance": solution.tolerance,
         "converged": bool(solution.converged),
-        "poles": solution._poles,
+        "poles": poles_asked(solution),
         "notes": list(solution.notes),
     }
     contents = {
         "format_version": RESULT_FORMAT,
         "case": case.text,
         "case_name": case.title,
-        "table": case._table,
+        "table": source_of(case).table,
         "settings": json.dumps(settings),
         "error_estimate": solution.error_estimate,
         "velocity_error_estimate": solution.velocity_error_estimate,
@@ -111,7 +112,7 @@ def _read_csv(path: Path) -> dict[str, Any]:
 def save_result(path: Destination, solution: Solution, case: Case) -> None:
     """Write a solution of a case as .npz or .csv."""
     path = Path(path)
-    check_destination(path, SUFFIXES, case._inputs)
+    check_destination(path, SUFFIXES, source_of(case).inputs)
     if solution.problem != case.problem:
         raise InputError("this solution is of another problem than the case's, so they cannot be saved together")
     if len(solution.forces) != len(case.forces):

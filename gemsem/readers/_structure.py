@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from derive import Anchor, Element, FreeEnd, InputError, Layer, Oscillator, Problem, Scatterer, t
-from derive.model import MAX_ELEMENTS, coordinates_named
+from derive.model import MAX_ELEMENTS, compare_places, coordinates_named, kind_of, law_of, read_element, with_values
 from derive.text import did_you_mean, normal_name
 from numerics import Force
 
@@ -158,18 +158,20 @@ class Parts:
         for key in start.keys() - (choices := own.keys() - {"u"}):
             raise InputError(f"{where} initial has an unknown key {key!r}: it takes {', '.join(sorted(choices))}")
         if "u_t" in start:
-            self._blows.append((where, element._read(where, {}), start["u_t"]))
+            self._blows.append((where, read_element(element, where, {}), start["u_t"]))
         for name in (name for name in bare.coordinates if {name, f"{name}_t"} & start.keys()):
             self.coordinates[f"{label} {name}"] = start.get(name, sp.S.Zero), start.get(f"{name}_t", sp.S.Zero)
         return element
 
     def _impulses(self) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         problem = self.problem
-        heavy = [part for part in problem.scatterers if self._blows and problem._value(part._law.inertia[0][0]) != 0]
+        heavy = [
+            part for part in problem.scatterers if self._blows and with_values(problem, law_of(part).inertia[0][0]) != 0
+        ]
         for where, part, velocity in self._blows:
-            if [other for other in heavy if not problem._compare(other.at, part.at)] == [part]:
+            if [other for other in heavy if not compare_places(problem, other.at, part.at)] == [part]:
                 yield part.at, velocity
             elif velocity != 0:
                 raise InputError(
-                    f"{where} velocity needs this {part._kind}, and no other at its position, to have a mass"
+                    f"{where} velocity needs this {kind_of(part)}, and no other at its position, to have a mass"
                 )

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from derive import InputError, Problem
-from derive.model import Chain, chain_of, coordinate_name
+from derive.model import Chain, chain_of, coordinate_name, quantities_of, with_values
 
 from . import _kernels
 from ._balls import unenclosed
@@ -191,8 +191,8 @@ def structure_of(problem: Problem, also_at: tuple[sp.Expr, ...] = ()) -> Structu
         raise InputError(f"expected a Problem, not {type(problem).__name__}")
     chain = chain_of(problem, numeric=True, also_at=also_at)
     constants = set()
-    for label, quantity in problem._quantities():
-        value = problem._value(quantity)
+    for label, quantity in quantities_of(problem):
+        value = with_values(problem, quantity)
         constants.update(unenclosed(value))
         if value.is_finite and value != 0 and not 1 / MAX_MAGNITUDE <= abs(float(value)) <= MAX_MAGNITUDE:
             raise InputError(f"{label} must be 0 or of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")

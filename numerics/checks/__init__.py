@@ -1,6 +1,6 @@
 """Verdicts on identities and claims, by proof or by a second route."""
 
-from ._checks import Check, Misprint, Verification, decimal, measure
+from ._checks import Check, Misprint, Verification, decimal, labels_checked, measure
 from ._claims import check_claim, judge, refutation
 from ._cross_checks import CrossChecks
 from ._line_checks import line_checks, own_line_checks, theorem_checks
@@ -18,6 +18,7 @@ __all__ = [
     "decimal",
     "expansion_for",
     "judge",
+    "labels_checked",
     "line_checks",
     "measure",
     "own_line_checks",

@@ -35,6 +35,10 @@ class Check(Tabular):
         return ["check", "status", "residual"], [[self.name, self.status, self.residual or ""]], self.detail
 
 
+def labels_checked(check: Check) -> tuple[str, ...]:
+    return check._lines  # noqa: SLF001
+
+
 @dataclass(frozen=True)
 class Misprint:
     """A slip in the paper. ``printed`` and ``corrected`` are text in which $…$ marks mathematics."""
@@ -66,7 +70,7 @@ class Verification(Tabular):
 
     def _table(self) -> tuple[list[str], list[list[str]], str]:
         remarks = [", ".join(f"{n} {status}" for status, n in Counter(c.status for c in self).items()) + "."]
-        remarks += [f"{c.name}: {c.detail}" for c in self if c.detail and not c._lines]
+        remarks += [f"{c.name}: {c.detail}" for c in self if c.detail and not labels_checked(c)]
         remarks += [f"Misprint in the paper, {m.name}: {m.evidence}" for m in self.misprints]
         rows = [[c.name, c.status, c.residual or ""] for c in self]
         return ["check", "status", "residual"], rows, "\n".join(remarks)

@@ -11,6 +11,8 @@ import numpy as np
 import sympy as sp
 
 from derive import Derivation, omega
+from derive.course import notes_of
+from derive.model import symbols_of
 from derive.theory import elements as el
 from numerics.base import (
     Site,
@@ -24,7 +26,7 @@ from numerics.base import (
     to_mpmath,
 )
 from numerics.frequency import coefficients, scattering
-from numerics.poles import Resonances, resonances
+from numerics.poles import Resonances, has_unit_norm, origin_of, resonances
 from numerics.trials import printed_kernel
 
 from ._checks import Check, Pairs, measure
@@ -52,7 +54,7 @@ class CrossChecks:
 
     def _kernel(self, expressions: list[sp.Expr], working: int) -> kernels.Kernel:
         problem = self.derivation.problem
-        symbols = problem._symbols()
+        symbols = symbols_of(problem)
         kernel = precise_kernel([omega, *symbols], expressions, working, self.derivation.definitions)
         return lambda frequency: kernel(frequency, *(problem.parameters[s] for s in symbols))
 
@@ -119,7 +121,7 @@ class CrossChecks:
         found = self._lowest(working + 20)
         with guarded(working):
             poles = [mp.convert(r.frequency) for r in found]
-            shallow = [p for p, r in zip(poles, found, strict=True) if r.multiplicity == 1 and not r._has_unit_norm]
+            shallow = [p for p, r in zip(poles, found, strict=True) if r.multiplicity == 1 and not has_unit_norm(r)]
             shallow = [p for p in shallow if -p.imag * self.structure.crossing_time < 100]
             others = [*poles, *(-mp.conj(p) for p in poles if p.real)]
             return [(p, min([-p.imag or p.real, *(abs(p - q) for q in others if q != p)])) for p in shallow[:2]]
@@ -157,10 +159,10 @@ class CrossChecks:
             yield kernel(pole)[0], -pole / (sum(z * green(pole + z) for z in circle) / points)
 
     def _printed(self, expressions: list[sp.Expr], working: int, *more: sp.Symbol) -> kernels.Kernel:
-        return printed_kernel(self.derivation._notes, self.derivation.problem, expressions, working, *more)
+        return printed_kernel(notes_of(self.derivation.problem), self.derivation.problem, expressions, working, *more)
 
     def _against_lines(self, working: int) -> Values:
-        notes, (frequency,) = self.derivation._notes, self._frequencies(0.83 - 0.29j)
+        notes, (frequency,) = notes_of(self.derivation.problem), self._frequencies(0.83 - 0.29j)
         if printed := [notes[label].right for label in ("reflection", "transmission") if label in notes]:
             compact = self._kernel(self._formulas(), working)(frequency)
             yield from zip(self._printed(printed, working)(frequency), compact, strict=True)
@@ -170,16 +172,21 @@ class CrossChecks:
 
     def _closed_forms(self, working: int) -> Values:
         """Each of the lowest certified resonances, with the nearest value of a closed form."""
-        notes, n = self.derivation._notes, self.derivation._notes.letters.symbol("n", "n", integer=True)
+        notes, n = (
+            notes_of(self.derivation.problem),
+            notes_of(self.derivation.problem).letters.symbol("n", "n", integer=True),
+        )
         kernel = self._printed([notes[label].right for label in notes.closed_forms], working, n)
         roots = [root for m in range(-_LOWEST - 1, _LOWEST + 2) for root in kernel(0, m)]
-        for pole in (mp.convert(r.frequency) for r in self._lowest(working + 20) if not r._hidden):
+        for pole in (mp.convert(r.frequency) for r in self._lowest(working + 20) if not origin_of(r).is_hidden):
             yield pole, min(roots, key=lambda root: abs(root - pole))
 
     def _has_closed_forms(self) -> bool:
         """Not if a value of 0 leaves the formulas dividing by it."""
         problem = self.derivation.problem
-        return bool(self.derivation._notes.closed_forms) and all(problem.parameters[s] != 0 for s in problem._symbols())
+        return bool(notes_of(self.derivation.problem).closed_forms) and all(
+            problem.parameters[s] != 0 for s in symbols_of(problem)
+        )
 
     def floating_point(self) -> Check:
         frequencies = self._frequencies(0.37, 1.91, 0.83 + 0.29j)

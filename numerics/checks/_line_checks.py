@@ -12,7 +12,7 @@ from sympy.functions.elementary.trigonometric import TrigonometricFunction
 from derive import Problem
 from derive.algebra import is_zero
 from derive.notes import Notes
-from derive.proofs import Line, obligations
+from derive.proofs import Line, context_of, obligations
 from numerics.base import precise_kernel
 from numerics.trials import OwnLines, Trial, tried
 
@@ -52,7 +52,7 @@ def line_checks(notes: Notes, digits: int) -> list[Check]:
     results: dict[str, list[Line]] = defaultdict(list)
     for line in notes.lines.values():
         if line.kind == "proved":
-            results[line._result].append(line)
+            results[context_of(line).result].append(line)
     return [_check(name, lines, notes, digits) for name, lines in results.items()]
 
 
@@ -76,7 +76,7 @@ def own_line_checks(notes: Notes, problem: Problem, title: str) -> list[Check]:
     """One problem's stated values, and its cited and approximate lines. ``CrossChecks`` has its closed forms."""
     example, trials = with_plain_values(problem), {}
     for label, line in notes.lines.items():
-        if line._subject != (title,) or line.kind in ("proved", "definition"):
+        if context_of(line).subject != (title,) or line.kind in ("proved", "definition"):
             continue
         if line.left.is_Symbol and line.right.is_number:
             trials[label] = OwnLines(notes, problem).number(line)

@@ -14,10 +14,10 @@ import sympy as sp
 from flint import acb, arb
 
 from derive import InputError, Problem, omega
-from derive.model import chain_of
+from derive.model import chain_of, symbols_of
 from derive.proofs import AT_RESONANCES, Claim
 from numerics.base import ball, natural_frequency, precision, structure_of, to_mpc
-from numerics.poles import Resonances, resonances
+from numerics.poles import Resonances, enclosure_of, has_unit_norm, resonances
 
 from ._checks import decimal
 
@@ -92,7 +92,7 @@ def _near_problems(problem: Problem, given: tuple[tuple[str, sp.Expr], ...]) -> 
 
 def with_plain_values(problem: Problem) -> Problem | None:
     """The problem, with a stand-in for any value that is missing or 0, if one can be found that keeps its order."""
-    symbols = problem._symbols()
+    symbols = symbols_of(problem)
     if all(problem.parameters.get(s.name) for s in symbols):
         return problem
     return next(iter(_near_problems(problem, _starting_values(problem, symbols))), None)
@@ -111,7 +111,7 @@ class Trial:
         self._sides = sp.Tuple(self.claim, *[self.ours] * (self.quantity not in AT_RESONANCES))
         defined = {omega, *(name for name, _ in self.definitions)}
         used = sp.Tuple(self.claim, self.ours, *(value for _, value in self.definitions)).free_symbols
-        self.symbols = sorted({*problem._symbols(), *used} - defined, key=str)
+        self.symbols = sorted({*symbols_of(problem), *used} - defined, key=str)
         self.problems = _near_problems(problem, _starting_values(problem, self.symbols))
 
     def values(self, point: _Point, conjugated: bool = False) -> dict[sp.Expr, acb]:
@@ -142,7 +142,7 @@ class Trial:
             all_count = self.quantity == "resonance_condition"
             found = (_lowest(p, 12 if wide and not n else 4, digits) for n, p in enumerate(problems))
             zeros = [
-                (p, [r._enclosure()[1] for r in listing if all_count or not r._has_unit_norm])
+                (p, [enclosure_of(r) for r in listing if all_count or not has_unit_norm(r)])
                 for p, listing in zip(problems, found, strict=True)
             ]
             return [[_Point(p, z.square) for zero in some for z in (zero, zero.mirrored())] for p, some in zeros]

@@ -7,9 +7,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from derive import Problem, derive
+from derive.course import notes_of
+from derive.model import unvalued_names
 from numerics.base import MAX_VERIFY_DIGITS, AccuracyError, structure_of, whole_number
 from numerics.data import Force, Initial
-from numerics.motion import Solution, solve
+from numerics.fields import imbalance
+from numerics.motion import Solution, solve, yardstick_of
 
 from ._checks import Check, Verification
 from ._cross_checks import CrossChecks
@@ -22,9 +25,9 @@ def verify(problem: Problem, *, digits: int = 30) -> Verification:
     """Prove the identities behind a problem's formulas, and check them numerically if it has values."""
     digits = whole_number(digits, "digits", MAX_VERIFY_DIGITS)
     derivation = derive(problem)
-    notes = derivation._notes
+    notes = notes_of(derivation.problem)
     checks = [*line_checks(notes, digits), *theorem_checks(notes), *own_line_checks(notes, problem, TITLE)]
-    if not problem._unvalued():
+    if not unvalued_names(problem):
         cross_checks = CrossChecks(derivation, TITLE, digits)
         checks += [*cross_checks.precise()] + ([] if derivation.reflection is None else [cross_checks.floating_point()])
     return Verification(tuple(checks))
@@ -32,13 +35,13 @@ def verify(problem: Problem, *, digits: int = 30) -> Verification:
 
 def compare_solutions(spectral: Solution, standard: Solution) -> Iterator[Check]:
     """These are in double precision, so their figures go in the detail and not the residual."""
-    gap = float(np.abs(spectral.u - standard.u).max() / max(spectral._size, standard._size))
+    gap = float(np.abs(spectral.u - standard.u).max() / max(yardstick_of(spectral), yardstick_of(standard)))
     allowed = max(spectral.error_estimate, spectral.tolerance) + standard.error_estimate
     name = f"{spectral.method} against the standard solution: {TITLE}"
     detail = f"They differ by {gap:.1e} of the largest displacement; their own estimates allow {allowed:.1e}."
     yield Check(name, "undecided" if allowed > 0.5 else "verified" if gap <= allowed else "refuted", None, detail)
     if (energy := standard.energy) and energy.total.any() and energy.initial < np.inf:
-        drift = energy._imbalance()
+        drift = imbalance(energy)
         detail = (
             f"The parts add up to the initial energy{' and the work' * bool(standard.forces)} to within {drift:.1e}."
         )

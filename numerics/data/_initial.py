@@ -12,7 +12,7 @@ import sympy as sp
 
 from derive import InputError, Problem
 from derive.algebra import exact, without_floats
-from derive.model import AsCode
+from derive.model import AsCode, with_values
 from numerics.base import ball, lambdified, precision, real_vector
 
 from ._intervals import obstacle
@@ -56,13 +56,14 @@ class Samples:
         straight = (np.abs(np.diff(slopes)) <= 1e-6 * steepness)[steepness > 1e-2 * steepness.max(initial=0)]
         return len(self.x) < 6 or bool(straight.sum() > 0.3 * straight.size)
 
-    def _function(self, interpolation: str | None) -> Function:
-        if interpolation == "linear":
-            return lambda x: np.interp(x, self.x, self.values, left=0, right=0)
-        from scipy.interpolate import CubicSpline
 
-        spline = CubicSpline(self.x, self.values, extrapolate=False)
-        return lambda x: np.nan_to_num(spline(x))
+def interpolant(samples: Samples, interpolation: str | None) -> Function:
+    if interpolation == "linear":
+        return lambda x: np.interp(x, samples.x, samples.values, left=0, right=0)
+    from scipy.interpolate import CubicSpline
+
+    spline = CubicSpline(samples.x, samples.values, extrapolate=False)
+    return lambda x: np.nan_to_num(spline(x))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,9 +132,9 @@ class Profile:
 def profile_of(value: Any, name: Subject, problem: Problem) -> Profile | None:
     """None stands for data that is zero everywhere."""
     if isinstance(value, Samples):
-        return Profile(value._function(value.interpolation), samples=value) if value.values.any() else None
+        return Profile(interpolant(value, value.interpolation), samples=value) if value.values.any() else None
     if isinstance(value, sp.Expr):
-        expression = problem._value(value)
+        expression = with_values(problem, value)
         return None if expression == 0 else formula_profile(expression, name)
     return None if isinstance(value, str) else Profile(_on_arrays(value, name), opaque="is a Python function")
 

@@ -13,7 +13,7 @@ from numerics.base import Structure
 from ._chart import NoDecay
 from ._data import Data, Share, faded, limit_of
 from ._endless import Sight, sight_of
-from ._initial import Profile, Subject
+from ._initial import Profile, Subject, interpolant
 from ._panels import Panels
 from ._start import Start
 from ._survey import Survey, survey
@@ -52,7 +52,7 @@ def _notes(structure: Structure, profiles: dict[Subject, Profile | None], f: np.
     for name, profile in profiles.items():
         if profile and (samples := profile.samples):
             middles = (samples.x[1:] + samples.x[:-1]) / 2
-            spread = np.abs(samples._function("cubic")(middles) - samples._function("linear")(middles)).max()
+            spread = np.abs(interpolant(samples, "cubic")(middles) - interpolant(samples, "linear")(middles)).max()
             notes.append(
                 f"The {name} is sampled, has {samples.interpolation} interpolation, and is 0 beyond its samples. The "
                 f"error estimate is for that curve; cubic and linear curves differ by up to {spread:.1g}."

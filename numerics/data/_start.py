@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from derive import InputError, Problem
+from derive.model import compare_places, place_of, with_values
 from derive.text import did_you_mean
 from numerics.base import MAX_MAGNITUDE, Structure, structure_of
 
@@ -37,7 +38,7 @@ class Start:
 
 
 def _number(problem: Problem, value: sp.Expr, what: str) -> float:
-    if not (value := problem._value(value)).is_number:
+    if not (value := with_values(problem, value)).is_number:
         raise InputError(f"{what} uses a parameter that has no value")
     return float(value)
 
@@ -45,12 +46,12 @@ def _number(problem: Problem, value: sp.Expr, what: str) -> float:
 def _struck_nodes(problem: Problem, structure: Structure, initial: Initial) -> dict[int, float]:
     struck = {}
     for at, velocity in initial.impulses.items():
-        place, speed = (_number(problem, value, f"the impulse at {at}") for value in (problem._place(at), velocity))
+        place, speed = (_number(problem, value, f"the impulse at {at}") for value in (place_of(problem, at), velocity))
         nodes = np.flatnonzero(structure.position == place).tolist()
         nodes = [j for j in nodes if structure.sites[j].inertia[0, 0] and not structure.anchored[j]]
         if not nodes and speed:
             raise InputError(
-                f"a velocity is given to a scatterer at x = {problem._place(at)}, but no mass there is free to move"
+                f"a velocity is given to a scatterer at x = {place_of(problem, at)}, but no mass there is free to move"
             )
         struck.update(dict.fromkeys(nodes[:1], speed))
     return struck
@@ -80,10 +81,10 @@ def _places(problem: Problem, forces: Sequence[Force]) -> tuple[sp.Expr, ...]:
         if not abs(_number(problem, force.at, f"force {n}")) <= MAX_MAGNITUDE:
             raise InputError(f"force {n} must lie within {MAX_MAGNITUDE:g} of x = 0")
         for side, end, beyond in (("left", problem.left, -1), ("right", problem.right, 1)):
-            if end and problem._compare(force.at, end.at) == beyond:
+            if end and compare_places(problem, force.at, end.at) == beyond:
                 raise InputError(f"force {n} at {force.at} lies beyond the {side} end at {end.at}")
     # A force within rounding of an element is on it.
-    nodes, points = structure_of(problem).position, [problem._value(force.at) for force in forces]
+    nodes, points = structure_of(problem).position, [with_values(problem, force.at) for force in forces]
     return tuple(point for point in points if np.abs(nodes - float(point)).min() > 8 * EPS * abs(float(point)))
 
 
@@ -98,7 +99,7 @@ def start_of(
     structure, signals = structure_of(problem, places) if places else structure_of(problem), []
     for n, force in enumerate(forces, 1):
         j, subject = (
-            int(np.abs(structure.position - float(problem._value(force.at))).argmin()),
+            int(np.abs(structure.position - float(with_values(problem, force.at))).argmin()),
             Subject(f"signal of force {n}", "t"),
         )
         if (signal := signal_of(force, subject, problem)) and not structure.anchored[j]:

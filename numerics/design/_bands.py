@@ -20,7 +20,7 @@ from flint import acb, arb
 from derive import InputError, Problem, omega
 from derive.algebra import exact
 from derive.course import Dispersion, dispersion_of
-from derive.model import chain_of
+from derive.model import chain_of, with_values
 from derive.notes import Notes
 from derive.theory import Cell, Program, bloch_cosine, cell_matrix, check_cell
 from numerics.base import (
@@ -83,10 +83,6 @@ class Bands(Tabular):
     @property
     def proved(self) -> bool:
         return self._relation.proved
-
-    @property
-    def _notes(self) -> Notes:
-        return self._relation.notes
 
     @cached_property
     def _kernel(self) -> Any:
@@ -256,14 +252,23 @@ def bands(problem: Problem, period: Any, *, max_frequency: Any, digits: int = 15
         whole_number(digits, "digits", MAX_DIGITS),
     )
     top = box_bound(max_frequency, "the maximum frequency")
-    if strangers := sorted(s.name for s in problem._value(period).free_symbols):
+    if strangers := sorted(s.name for s in with_values(problem, period).free_symbols):
         raise InputError(f"the period needs a value for {', '.join(strangers)}")
     check_cell(problem, period)
     if not structure.chain.lossless:
         raise InputError("with damping every wave dies away along the row, so there are no bands: set the damping to 0")
-    cell = Cell.of(chain_of(problem, numeric=True), problem._value(period))
+    cell = Cell.of(chain_of(problem, numeric=True), with_values(problem, period))
     row = _Row(cell, top, digits)
     texts = tuple(sorted([*row.travelling(), *row.flat()], key=lambda band: Decimal(band[0])))
     doubts = not_certified(structure, row.doubts)
     remarks = (*doubts, *dict.fromkeys(row.notes))
     return Bands(texts, not doubts, remarks, dispersion_of(problem, period), cell, float(top), problem.units)
+
+
+def frequency_axis(bands: Bands) -> tuple[float, Any]:
+    """The highest frequency that was asked for, and the problem's units."""
+    return bands._top, bands._units  # noqa: SLF001
+
+
+def working_of(bands: Bands) -> Notes:
+    return bands._relation.notes  # noqa: SLF001

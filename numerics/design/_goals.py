@@ -12,7 +12,7 @@ from flint import acb, arb, arb_mat
 
 from derive import Problem, omega
 from derive.algebra import is_zero
-from derive.model import Chain, chain_of
+from derive.model import Chain, chain_of, substituted_fields, symbols_of
 from derive.theory import Program, Shot, hidden_factor, load_of, trivial_factor
 from numerics.base import ball, evaluated
 
@@ -46,8 +46,8 @@ def _is_symmetric(chain: Chain) -> bool:
 
 def varying_chain(problem: Problem, names: Sequence[str]) -> Chain:
     """The chain with numbers for all its parameters but these."""
-    fixed = {s: problem.parameters[s] for s in problem._symbols() if s.name not in names}
-    return chain_of(replace(problem, **problem._substituted(fixed)))
+    fixed = {s: problem.parameters[s] for s in symbols_of(problem) if s.name not in names}
+    return chain_of(replace(problem, **substituted_fields(problem, fixed)))
 
 
 class Equations:
@@ -55,7 +55,7 @@ class Equations:
 
     def __init__(self, problem: Problem, names: Sequence[str], goal: Goal) -> None:
         self.goal, self.program, self.chain = goal, Program(), (chain := varying_chain(problem, names))
-        self.symbols = [next(s for s in problem._symbols() if s.name == name) for name in names]
+        self.symbols = [next(s for s in symbols_of(problem) if s.name == name) for name in names]
         shot = Shot(chain, chain.open_left, self.program.named)
         self.condition = shot.condition / trivial_factor(chain)
         if goal.kind == "no_reflection":

@@ -14,6 +14,7 @@ import sympy as sp
 from flint import arb
 
 from derive import InputError, Problem
+from derive.model import symbols_of
 from derive.text import did_you_mean
 from numerics.base import (
     MAX_DIGITS,
@@ -119,7 +120,7 @@ class _Search:
             ]
             yield [value.mid() for value in moved[: len(self.names)]] + self.start[len(self.names) :]
 
-    def _with(self, values: Sequence[arb], digits: int) -> Problem:
+    def problem_at(self, values: Sequence[arb], digits: int) -> Problem:
         texts = (rounded(value, digits) for value in values)
         return self.problem.with_parameters(
             **{n: Fraction(Decimal(t)) for n, t in zip(self.names, texts, strict=False)}
@@ -144,7 +145,7 @@ class _Search:
                 return None
             guess = [arb(0) if value.contains(0) else value.mid() for value in box]
             try:
-                structure_of(tuned := self._with(guess, self.digits + 10))
+                structure_of(tuned := self.problem_at(guess, self.digits + 10))
             except InputError as fault:
                 shown = ", ".join(f"{n} = {rounded(v, 6)}" for n, v in zip(self.names, guess, strict=False))
                 self.rejected.append(f"{shown} would do, but {re.split(', (?:but|not) ', str(fault))[0]}")
@@ -202,7 +203,7 @@ def tune(
         raise InputError("vary must be a parameter's name, or a list of names")
     names, known = (
         list(map(str, vary if isinstance(vary, list | tuple) else [vary])),
-        [s.name for s in problem._symbols()],
+        [s.name for s in symbols_of(problem)],
     )
     for name in names:
         if name not in known:
@@ -226,7 +227,7 @@ def tune(
         rounded(frequency.real, digits),
         rounded(frequency.imag, digits),
         not doubts,
-        search._with(values, digits),
+        search.problem_at(values, digits),
         to_mpc(frequency),
         to_mpf(2 * radius),
         (*doubts, *notes),

@@ -11,6 +11,7 @@ import sympy as sp
 from flint import acb, arb, arb_poly
 
 from derive import Problem
+from derive.model import place_of, with_values
 from numerics.base import AccuracyError, ball, structure_of
 from numerics.data import Initial, start_of
 
@@ -99,11 +100,11 @@ class Setting:
             for n in (0, 1) if not structure.anchored[j] else ():
                 state[n][0] = sum((side[n] for side in sides), arb(0)) / len(sides)
         for at, speed in initial.impulses.items():
-            for j in (j for j in start.struck if structure.chain.nodes[j].at == problem._place(at)):
-                self.states[j][1][0] = number(problem._value(speed))
+            for j in (j for j in start.struck if structure.chain.nodes[j].at == place_of(problem, at)):
+                self.states[j][1][0] = number(with_values(problem, speed))
         for name, values in initial.coordinates.items():
             j, n = structure.coordinates[name]
-            self.states[j][0][n], self.states[j][1][n] = (number(problem._value(value)) for value in values)
+            self.states[j][0][n], self.states[j][1][n] = (number(with_values(problem, value)) for value in values)
 
     def _origin(self, j: int) -> int:
         return max(j - 1, 0)

@@ -15,6 +15,7 @@ from flint import arb
 
 from derive import InputError, Problem
 from derive.algebra import exact
+from derive.model import with_values
 from numerics.base import AccuracyError, Tabular, bits_for, precision, rounded, structure_of, whole_number
 from numerics.data import Initial, data_of, start_of
 from numerics.motion import output_grid
@@ -48,7 +49,7 @@ class PreciseSolution(Tabular):
 
 
 def _exact_points(values: Any, name: str, problem: Problem) -> list[sp.Expr]:
-    points = [problem._value(exact(value, name)) for value in np.ravel(np.array(values, dtype=object))]
+    points = [with_values(problem, exact(value, name)) for value in np.ravel(np.array(values, dtype=object))]
     if not all(point.is_number for point in points):
         raise InputError(f"{name} uses a parameter that has no value")
     return points

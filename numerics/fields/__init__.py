@@ -2,7 +2,18 @@
 
 from ._attempt import Attempt, OutOfReach, Request, largest_difference, peak_of
 from ._detail import bandwidth, hidden_decay, lost_detail
-from ._energy import PARTS, Energy, doubtful_share, doubtful_start, energy_of, stored_energy, with_infinities
+from ._energy import (
+    PARTS,
+    Energy,
+    doubtful_share,
+    doubtful_start,
+    energy_difference,
+    energy_of,
+    imbalance,
+    share_of_energy,
+    stored_energy,
+    with_infinities,
+)
 from ._transforms import Grid, Rules, Sources, damped_sum, momentum
 from ._transients import TransientPanels
 from ._waves import FOLLOWED, Field, FourierWave, PanelWave, Ringing, Tally, Wave, entry_times
@@ -28,13 +39,16 @@ __all__ = [
     "damped_sum",
     "doubtful_share",
     "doubtful_start",
+    "energy_difference",
     "energy_of",
     "entry_times",
     "hidden_decay",
+    "imbalance",
     "largest_difference",
     "lost_detail",
     "momentum",
     "peak_of",
+    "share_of_energy",
     "stored_energy",
     "with_infinities",
 ]

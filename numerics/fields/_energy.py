@@ -42,16 +42,19 @@ class Energy:
     def total(self) -> np.ndarray:
         return self.incoming + self.structure + self.radiated_left + self.radiated_right + self.dissipated
 
-    def _relative(self, *differences: np.ndarray) -> float:
-        return float(
-            np.nan_to_num(np.abs(differences).max(), nan=np.inf) / (self.initial + np.abs(self.work).max() or 1)
-        )
 
-    def _imbalance(self) -> float:
-        return self._relative(self.total - self.initial - self.work)
+def share_of_energy(energy: Energy, *differences: np.ndarray) -> float:
+    """The largest of some differences, as a fraction of all the energy that there has been."""
+    largest = np.nan_to_num(np.abs(differences).max(), nan=np.inf)
+    return float(largest / (energy.initial + np.abs(energy.work).max() or 1))
 
-    def _difference(self, other: Energy) -> float:
-        return self._relative(*(getattr(self, name) - getattr(other, name) for name in (*PARTS, "work")))
+
+def imbalance(energy: Energy) -> float:
+    return share_of_energy(energy, energy.total - energy.initial - energy.work)
+
+
+def energy_difference(energy: Energy, other: Energy) -> float:
+    return share_of_energy(energy, *(getattr(energy, name) - getattr(other, name) for name in (*PARTS, "work")))
 
 
 def _running(power: Function, edges: np.ndarray, times: np.ndarray) -> np.ndarray:

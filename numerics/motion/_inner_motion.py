@@ -20,7 +20,10 @@ from numerics.fields import (
     Request,
     doubtful_share,
     doubtful_start,
+    energy_difference,
     energy_of,
+    imbalance,
+    share_of_energy,
     with_infinities,
 )
 from numerics.methods import resolvent_fields, standard_fields, stepping_errors
@@ -84,8 +87,8 @@ def best_energy(request: Request, first: Attempt) -> Energy:
 
     def judged(rival: Field, field: Field) -> tuple[Energy, float]:
         coarse, fine = energy_in(rival), energy_in(field)
-        shared = floor + fine._relative(np.array(doubtful_start(data)))
-        return fine, 2 * fine._imbalance() + 2 * fine._difference(coarse) + shared
+        shared = floor + share_of_energy(fine, np.array(doubtful_start(data)))
+        return fine, 2 * imbalance(fine) + 2 * energy_difference(fine, coarse) + shared
 
     best = _best(replace(request, order=1), first, judged, max(request.tolerance, 3 * floor, 1e-11))
     if best is None:

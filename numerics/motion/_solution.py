@@ -95,6 +95,15 @@ class Solution:
         return energy
 
 
+def yardstick_of(solution: Solution) -> float:
+    """The size that its error is relative to."""
+    return solution._size  # noqa: SLF001
+
+
+def poles_asked(solution: Solution) -> int | None:
+    return solution._poles  # noqa: SLF001
+
+
 def shortfall(solution: Solution) -> str:
     if not solution.valid.any():
         return "the SEM holds at none of the output points: ask for later times, or use another method"

@@ -16,7 +16,7 @@ from numerics.base import MAX_OUTPUT_POINTS, AccuracyError, Structure, real_vect
 from numerics.data import Force, Initial, Start, data_of, start_of
 from numerics.fields import Attempt, Field, OutOfReach, Request, largest_difference, peak_of
 from numerics.methods import Expansion, by_sem, holds, require_gem
-from numerics.poles import Enclosure, listed
+from numerics.poles import Enclosure, enclosure_of, listed, origin_of
 
 from ._choice import best_attempt, closer_look
 from ._inner_motion import best_coordinates, best_energy
@@ -44,8 +44,8 @@ def _first_poles(structure: Structure, poles: int) -> list[Enclosure]:
     if not found.certified:
         raise AccuracyError(" ".join(found.notes))
     for resonance in found:
-        if counted < poles and not resonance._hidden:
-            chosen.append(resonance._enclosure()[1])
+        if counted < poles and not origin_of(resonance).is_hidden:
+            chosen.append(enclosure_of(resonance))
             counted += resonance.multiplicity * (1 if resonance.re == "0" else 2)
     return chosen
 

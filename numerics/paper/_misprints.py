@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from derive import derive, omega
-from derive.model import chain_of
+from derive.model import chain_of, with_values
 from derive.paper import ANCHORED_MASS, paper_notes
 from derive.theory import Shot
 from numerics.base import structure_of
@@ -83,7 +83,7 @@ def _end_condition() -> Misprint:
     assert problem.left
     # A wave sent in from the right acts like a force on the mass.
     fields = (-2 * sp.I * derive(problem).green(problem.left.at + gap, 0) for gap in (0, step))
-    at_end, beside = (problem._value(field).subs(omega, 1).evalf(60) for field in fields)
+    at_end, beside = (with_values(problem, field).subs(omega, 1).evalf(60) for field in fields)
     value, slope = float(abs(at_end)), float(abs(beside - at_end) / step)
     return _misprint(
         "the anchored function space",

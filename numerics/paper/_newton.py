@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from derive import InputError, Problem, derive, omega
+from derive.model import symbols_of
 from derive.paper import paper_notes
 from numerics.base import AccuracyError, Structure, guarded, mp, precise_kernel, public, structure_of, to_mpmath
 from numerics.poles import resonances
@@ -29,7 +30,7 @@ def newton_roots(problem: Problem, count: int, digits: int) -> list[Any]:
         and not any(site.stiffness.any() or site.friction.any() for site in structure.sites)
     ):
         raise InputError("the paper's Newton recipe is for one mass next to an anchor: use resonances instead")
-    derivation, symbols = derive(problem), problem._symbols()
+    derivation, symbols = derive(problem), symbols_of(problem)
     condition = derivation.resonance_condition
     kernel = precise_kernel([omega, *symbols], [condition, condition.diff(omega)], digits)
     values, roots = [problem.parameters[s] for s in symbols], []

@@ -11,7 +11,7 @@ from ._condition import (
 )
 from ._depth import growth_rate
 from ._gathering import Gathering
-from ._listed import Resonance, Resonances, RootList
+from ._listed import Resonance, Resonances, RootList, enclosure_of, has_unit_norm, origin_of, units_of
 from ._listing import Listing, Root, box_bound, in_order, not_certified, unlisted_on_failure, working_bits
 from ._modes import mode_scale, unit_mode
 from ._resonances import is_trapped, listed, resonances
@@ -30,20 +30,24 @@ __all__ = [
     "cluster_bits",
     "condition_of",
     "enclose",
+    "enclosure_of",
     "find_roots",
     "growth_rate",
     "guard_bits",
+    "has_unit_norm",
     "hidden_conditions",
     "in_order",
     "is_trapped",
     "listed",
     "mode_scale",
     "not_certified",
+    "origin_of",
     "polynomial_conditions",
     "real_frequencies",
     "resonances",
     "sharpen",
     "unit_mode",
+    "units_of",
     "unlisted_on_failure",
     "working_bits",
 ]

@@ -35,6 +35,15 @@ Item = TypeVar("Item", bound=Root)
 
 
 @dataclass(frozen=True)
+class Origin:
+    """Where a resonance came from. One that ``is_hidden`` moves only the inside of an element."""
+
+    structure: Structure = field(compare=False)
+    digits: int = field(compare=False)
+    is_hidden: bool
+
+
+@dataclass(frozen=True)
 class Resonance(Root):
     """A resonance. ``re`` and ``im`` are correctly rounded decimals; the numbers are mpmath's.
 
@@ -42,11 +51,8 @@ class Resonance(Root):
     ``derivatives``, if they were asked for, is dω/dp by each parameter's name.
     """
 
-    _structure: Structure = field(repr=False, compare=False)
-    _digits: int = field(repr=False, compare=False)
+    _origin: Origin = field(repr=False)
     trapped: bool = False
-    # Whether it is a motion inside an element that leaves the string still.
-    _hidden: bool = field(default=False, repr=False)
     derivatives: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
 
     @property
@@ -54,16 +60,9 @@ class Resonance(Root):
         """Q = Re ω / (−2 Im ω)."""
         if self.trapped:
             return mpmath.inf
-        with guarded(self._digits):
+        with guarded(self._origin.digits):
             frequency = mp.convert(self.frequency)
             return public(frequency.real / (-2 * frequency.imag))
-
-    def _enclosure(self) -> tuple[Structure, Enclosure]:
-        return self._structure, Enclosure.from_mpmath(self.frequency, self.radius, self.multiplicity)
-
-    @property
-    def _has_unit_norm(self) -> bool:
-        return self._hidden or (self.trapped and (self.multiplicity > 1 or not self._structure.scales_real_modes))
 
     @cached_property
     def normalisation(self) -> Any:
@@ -73,24 +72,24 @@ class Resonance(Root):
         may be 0 at that element, and is scaled so that this is 1. A closed string's modes start from its left end,
         as sin kx or as 1.
         """
-        if self._has_unit_norm:
+        if has_unit_norm(self):
             return mpmath.mpc(1)
         if self.multiplicity > 1:
             return mpmath.mpc(0)
         try:
-            norm = mode_at(*self._enclosure(), bits_for(self._digits + 3)).normalisation
+            norm = mode_at(self._origin.structure, enclosure_of(self), bits_for(self._origin.digits + 3)).normalisation
             return to_mpc(acb(norm.real) if self.trapped else norm)
         except CertificateError:
             return mpmath.mpc("nan")
 
     def mode(self, x: Any) -> np.ndarray:
         """φ(x) in that scaling, in floating point. Where it is too large for that, it is NaN, with a warning."""
-        x = self._structure.points_on_string(x)
-        if self._hidden:
+        x = self._origin.structure.points_on_string(x)
+        if self._origin.is_hidden:
             return np.zeros(len(x), dtype=complex)
         if self.trapped and self.multiplicity > 1:
             raise InputError(f"{self.multiplicity} trapped modes share the frequency {self.re}, so it has no one shape")
-        values = mode_values(*self._enclosure(), x, self._has_unit_norm)
+        values = mode_values(self._origin.structure, enclosure_of(self), x, has_unit_norm(self))
         if (overflows := ~np.isfinite(values)).any():
             values[overflows] = np.nan
             warnings.warn(
@@ -100,6 +99,27 @@ class Resonance(Root):
                 stacklevel=2,
             )
         return values
+
+
+def origin_of(resonance: Resonance) -> Origin:
+    return resonance._origin  # noqa: SLF001
+
+
+def enclosure_of(root: Root) -> Enclosure:
+    return Enclosure.from_mpmath(root.frequency, root.radius, root.multiplicity)
+
+
+def has_unit_norm(resonance: Resonance) -> bool:
+    """Whether its mode is scaled by ⟨Φ,Ψ⟩ = 1, because it may vanish where the usual scale is set."""
+    origin = origin_of(resonance)
+    if origin.is_hidden:
+        return True
+    return resonance.trapped and (resonance.multiplicity > 1 or not origin.structure.scales_real_modes)
+
+
+def units_of(result: Any) -> Any:
+    """The problem's units, from a list of roots or a sweep."""
+    return result._units  # noqa: SLF001
 
 
 @dataclass(frozen=True)
@@ -138,9 +158,9 @@ class Resonances(RootList[Resonance]):
         names = list(self[0].derivatives or ()) if len(self) else []
         rows = []
         for r in self:
-            short = min(6, r._digits)
+            short = min(6, origin_of(r).digits)
             rows.append([r.re, r.im, str(r.multiplicity), decimal_text(r.quality_factor, short)])
             rows[-1] += [complex_text(r.normalisation, short)]
-            rows[-1] += [complex_text(value, r._digits) for value in (r.derivatives or {}).values()]
+            rows[-1] += [complex_text(value, origin_of(r).digits) for value in (r.derivatives or {}).values()]
         header = ["Re ω", "Im ω", "multiplicity", "Q", "⟨Φ,Ψ⟩", *(f"dω/d{name}" for name in names)]
         return header, rows, self._verdict("resonance")

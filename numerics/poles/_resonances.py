@@ -26,7 +26,7 @@ from ._certify import Enclosure
 from ._condition import condition_of, hidden_conditions
 from ._depth import growth_rate
 from ._gathering import Gathering
-from ._listed import Resonance, Resonances
+from ._listed import Origin, Resonance, Resonances
 from ._listing import Listing, box_bound, in_order, not_certified, unlisted_on_failure
 from ._roots import Roots, find_roots
 from ._sensitivity import Sensitivity
@@ -131,9 +131,7 @@ def listed(
                     **vars(root),
                     trapped=root.im == "0",
                     derivatives=sensitivity.at(each.listing.condition, each.zero, digits) if sensitivity else None,
-                    _structure=structure,
-                    _digits=digits,
-                    _hidden=each.listing.condition is not whole,
+                    _origin=Origin(structure, digits, is_hidden=each.listing.condition is not whole),
                 )
             )
     notes = [note for listing in listings for note in listing.notes]

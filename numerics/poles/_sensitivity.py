@@ -12,7 +12,7 @@ from flint import acb
 
 from derive import Problem, omega
 from derive.algebra import sign
-from derive.model import chain_of
+from derive.model import chain_of, compare_places, quantities_of, symbols_of, with_values
 from derive.theory import Program, Shot, hidden_factors
 from numerics.base import CertificateError, ball, bits_for, evaluated, precision, settled, structure_of, to_mpc
 
@@ -38,10 +38,10 @@ def _agreed(values: tuple[Any, ...]) -> Any:
 
 def _on_corners(problem: Problem) -> set[str]:
     """The parameters whose values sit just where a formula switches."""
-    parts = sp.Tuple(*(value for _, value in problem._quantities()))
+    parts = sp.Tuple(*(value for _, value in quantities_of(problem)))
     switches = [e.args[0] for e in parts.atoms(sp.Abs)] + [e.lhs - e.rhs for e in parts.atoms(sp.Rel)]
     switches += [a - b for e in parts.atoms(sp.Max, sp.Min) for a, b in combinations(e.args, 2)]
-    return {s.name for switch in switches if sign(problem._value(switch)) == 0 for s in switch.free_symbols}
+    return {s.name for switch in switches if sign(with_values(problem, switch)) == 0 for s in switch.free_symbols}
 
 
 class Sensitivity:
@@ -49,10 +49,10 @@ class Sensitivity:
         self.problem, self.program, chain = problem, Program(), chain_of(problem)
         # A dashpot of 0 leaves the roots real, but not as it changes.
         self.stays_real = chain.closed and chain.lossless
-        self.symbols, self.corners = problem._symbols(), dict.fromkeys(_on_corners(problem), UNDEFINED)
+        self.symbols, self.corners = symbols_of(problem), dict.fromkeys(_on_corners(problem), UNDEFINED)
         factors = [Shot(chain, chain.open_left, self.program.named).condition, *hidden_factors(chain)]
         self.factors = [[factor, *self.program.gradient(factor, [omega, *self.symbols])] for factor in factors]
-        gaps = (b.at - a.at for a, b in pairwise(chain.nodes) if not problem._compare(a.at, b.at))
+        gaps = (b.at - a.at for a, b in pairwise(chain.nodes) if not compare_places(problem, a.at, b.at))
         moving = sorted({s.name for gap in gaps for s in gap.free_symbols})
         self.notes = [f"Two elements touch, so the derivative by {name} is from one side only." for name in moving]
         self.notes += ["There are no parameters to differentiate by."] * (not problem.parameters)

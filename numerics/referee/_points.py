@@ -6,11 +6,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import reduce
 from itertools import pairwise, product
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from flint import acb, acb_mat
 
@@ -93,10 +92,6 @@ class _Frame:
     known: dict[Term, Value] = field(default_factory=dict)
 
 
-def _exact(value: Fraction) -> acb:
-    return acb(value.numerator) / value.denominator
-
-
 class Point:
     """``solved`` has the values of unknowns; for a jet, what is added to it. ``sizes`` are a case's values.
 
@@ -145,7 +140,7 @@ class Point:
             if frame.bound and frame.bound.keys().isdisjoint(self.system.reach(value)):
                 found = self._value(value, self._base)
             else:
-                found = _RULES[value.kind](self, value, frame)
+                found = self._RULES[value.kind](self, value, frame)
             frame.known[value] = found
         return found
 
@@ -365,31 +360,35 @@ class Point:
             return self._arbitrary(("blocks", len(parts)), parts, frame)
         return acb_mat(*value.label, parts)
 
+    def _exact(self, value: Term, frame: _Frame) -> Value:
+        fraction = value.label[0] if value.kind == "rounded" else value.label
+        return acb(fraction.numerator) / fraction.denominator
 
-_RULES: dict[str, Callable[[Point, Term, _Frame], Value]] = {
-    "number": lambda point, value, frame: _exact(value.label),
-    "unit": lambda point, value, frame: _exact(value.label),
-    "rounded": lambda point, value, frame: _exact(value.label[0]),
-    "sum": lambda point, value, frame: reduce(add, point._parts(value, frame)),
-    "product": lambda point, value, frame: reduce(multiply, point._parts(value, frame)),
-    "function": lambda point, value, frame: point._applied(value.label, point._parts(value, frame), frame),
-    "dot": lambda point, value, frame: dot(*point._parts(value, frame)),
-    "cross": lambda point, value, frame: cross(*point._parts(value, frame)),
-    "at": Point._at,
-    "beside": lambda point, value, frame: point._number(value.parts[0], frame) + calculus.BESIDE * value.label,
-    "order": lambda point, value, frame: acb(0),
-    "derivative": lambda point, value, frame: calculus.derivative(
-        point._along(value, frame), point._number(symbol(value.label), frame)
-    ),
-    "constant": Point._constant,
-    "name": Point._name,
-    "call": Point._call,
-    "opaque": Point._opaque,
-    "power": Point._power,
-    "integral": Point._integral,
-    "total": Point._total,
-    "limit": Point._limit,
-    "cases": Point._cases,
-    "formula": Point._formula,
-    "matrix": Point._matrix,
-}
+    def _sum(self, value: Term, frame: _Frame) -> Value:
+        return reduce(add, self._parts(value, frame))
+
+    def _product(self, value: Term, frame: _Frame) -> Value:
+        return reduce(multiply, self._parts(value, frame))
+
+    def _function(self, value: Term, frame: _Frame) -> Value:
+        return self._applied(value.label, self._parts(value, frame), frame)
+
+    def _of_vectors(self, value: Term, frame: _Frame) -> Value:
+        return (dot if value.kind == "dot" else cross)(*self._parts(value, frame))
+
+    def _beside(self, value: Term, frame: _Frame) -> Value:
+        return self._number(value.parts[0], frame) + calculus.BESIDE * value.label
+
+    def _order(self, value: Term, frame: _Frame) -> Value:
+        return acb(0)
+
+    def _derivative(self, value: Term, frame: _Frame) -> Value:
+        return calculus.derivative(self._along(value, frame), self._number(symbol(value.label), frame))
+
+    _RULES: ClassVar[dict[str, Callable[..., Value]]] = {
+        "number": _exact, "unit": _exact, "rounded": _exact, "constant": _constant, "name": _name, "call": _call,
+        "sum": _sum, "product": _product, "power": _power, "function": _function, "opaque": _opaque,
+        "dot": _of_vectors, "cross": _of_vectors, "matrix": _matrix, "cases": _cases, "formula": _formula,
+        "at": _at, "beside": _beside, "order": _order,
+        "derivative": _derivative, "integral": _integral, "total": _total, "limit": _limit,
+    }  # fmt: skip

@@ -10,6 +10,7 @@ from itertools import islice
 from derive.algebra import OutOfTime
 from derive.documents import Statement, Unreadable
 from derive.manuscripts import Head, Manuscript, Premise, Relation
+from derive.model import symbols_of
 from derive.notation import is_zero
 from numerics.base import AccuracyError, ball
 
@@ -33,7 +34,9 @@ class Referee:
             seconds,
         )
         case = self.case
-        values = ((case.names[s], case.problem.parameters.get(s.name)) for s in case.problem._symbols()) if case else ()
+        values = (
+            ((case.names[s], case.problem.parameters.get(s.name)) for s in symbols_of(case.problem)) if case else ()
+        )
         self.sizes = {name: ball(value or 1) for name, value in values}
         self.budget = Budget(seconds)
 

@@ -43,10 +43,6 @@ class Finding:
     suggestion: str | None = None
     cell: int | None = None
 
-    @property
-    def _where(self) -> str:
-        return f"{self.file}:{self.line}" if self.file else f"Line {self.line}"
-
 
 @dataclass(frozen=True)
 class Review(Tabular):
@@ -64,29 +60,34 @@ class Review(Tabular):
         """Whether nothing is refuted. ``notes`` say if that is because nothing could be judged."""
         return self.first_error is None
 
-    def _summary(self) -> str:
-        counts = ", ".join(f"{n} {status}" for status, n in Counter(f.status for f in self).items())
-        return f"{counts or 'There are no displayed equations'}."
-
     def _table(self) -> tuple[list[str], list[list[str]], str]:
         has_files = len({finding.file for finding in self}) > 1
         rows, reasons = [], {}  # type: ignore[var-annotated]
         for finding in self:
             latex = finding.latex if len(finding.latex) <= _WIDEST else f"{finding.latex[: _WIDEST - 1]}…"
-            where = finding._where if has_files else str(finding.line)
+            where = _where(finding) if has_files else str(finding.line)
             rows.append([where, finding.status, latex])
             if finding.detail and finding.status != "refuted":
                 reasons.setdefault(finding.detail, {})[where] = None
         remarks = [f"{'Lines' if len(at) > 1 else 'Line'} {', '.join(at)}: {why}" for why, at in reasons.items()]
         for finding in (finding for finding in self if finding.status == "refuted"):
             cell = f" (cell {finding.cell})" if finding.cell else ""
-            remarks += ["", f"{finding._where}{cell}: {finding.latex}", f"  {finding.detail}"]
+            remarks += ["", f"{_where(finding)}{cell}: {finding.latex}", f"  {finding.detail}"]
             if finding.suggestion:
                 remarks.append(f"  Suggestion: {finding.suggestion}")
-        remarks += ["", self._summary()]
+        remarks += ["", review_summary(self)]
         if not self.passed:
             remarks.append(f"It first goes wrong on line {self.first_error}.")
         return ["line", "status", "relation"], rows, "\n".join(["", *remarks]).replace("\n\n\n", "\n\n")
+
+
+def _where(finding: Finding) -> str:
+    return f"{finding.file}:{finding.line}" if finding.file else f"Line {finding.line}"
+
+
+def review_summary(review: Review) -> str:
+    counts = ", ".join(f"{n} {status}" for status, n in Counter(f.status for f in review).items())
+    return f"{counts or 'There are no displayed equations'}."
 
 
 def _citations(uses: Sequence[Premise]) -> tuple[Citation, ...]:

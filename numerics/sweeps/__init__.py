@@ -1,5 +1,5 @@
 """The paths of the resonances as a parameter varies."""
 
-from ._sweep import MAX_VALUES, Sweep, sweep
+from ._sweep import MAX_VALUES, Sweep, sweep, sweep_rows
 
-__all__ = ["MAX_VALUES", "Sweep", "sweep"]
+__all__ = ["MAX_VALUES", "Sweep", "sweep", "sweep_rows"]

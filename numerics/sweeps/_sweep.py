@@ -12,6 +12,7 @@ import numpy as np
 
 from derive import InputError, Problem
 from derive.algebra import exact
+from derive.model import symbols_of
 from numerics.base import Tabular, real_vector
 from numerics.poles import box_bound, resonances
 
@@ -37,22 +38,24 @@ class Sweep(Tabular):
     notes: tuple[str, ...] = ()
     _units: Any = field(default=None, repr=False)
 
-    def _rows(self) -> list[tuple[float, int, complex]]:
-        return [
-            (value, branch, z)
-            for value, row in zip(self.values.tolist(), self.frequencies.tolist(), strict=True)
-            for branch, z in enumerate(row, 1)
-            if z.real >= 0
-        ]
-
     def _remarks(self) -> list[str]:
         remarks = [f"Two resonances collide near {self.parameter} = {v:.10g}, ω = {z:.6g}." for v, z in self.collisions]
         remarks += self.notes
         return remarks if self.certified else [*remarks, "Some lists of roots are NOT certified."]
 
     def _table(self) -> tuple[list[str], list[list[str]], str]:
-        rows = [[f"{v:.10g}", str(n), f"{z.real:.12g}", f"{z.imag:.12g}"] for v, n, z in self._rows()]
+        rows = [[f"{v:.10g}", str(n), f"{z.real:.12g}", f"{z.imag:.12g}"] for v, n, z in sweep_rows(self)]
         return [self.parameter, "branch", "Re ω", "Im ω"], rows, "\n".join(self._remarks())
+
+
+def sweep_rows(found: Sweep) -> list[tuple[float, int, complex]]:
+    """(value, branch, frequency) for each root, without the mirror partners."""
+    return [
+        (value, branch, z)
+        for value, row in zip(found.values.tolist(), found.frequencies.tolist(), strict=True)
+        for branch, z in enumerate(row, 1)
+        if z.real >= 0
+    ]
 
 
 def _roots(family: Family, width: Any, depth: Any, value: float) -> tuple[np.ndarray, bool]:
@@ -119,9 +122,9 @@ def sweep(
     name, asked = str(parameter), real_vector(values, "the sweep's values")
     if len(asked) > MAX_VALUES or not (np.all(np.diff(asked) > 0) or np.all(np.diff(asked) < 0)):
         raise InputError(f"a sweep needs at most {MAX_VALUES} values, which only rise or only fall")
-    if name not in {s.name for s in problem._symbols()}:
+    if name not in {s.name for s in symbols_of(problem)}:
         raise InputError(
-            f"the structure has no parameter {name!r}; it has {[s.name for s in problem._symbols()] or 'none'}"
+            f"the structure has no parameter {name!r}; it has {[s.name for s in symbols_of(problem)] or 'none'}"
         )
     for value in asked[[0, -1]]:
         problem.with_parameters(**{name: exact(value, name)})

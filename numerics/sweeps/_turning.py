@@ -13,7 +13,7 @@ import sympy as sp
 from flint import acb, arb
 
 from derive import Problem
-from derive.model import chain_of
+from derive.model import chain_of, symbols_of
 from numerics.base import ball, precision
 
 _MOST_CELLS = 600
@@ -24,7 +24,7 @@ def _varying(problem: Problem, name: str) -> set[sp.Expr]:
     values = [part for medium in chain.media for part in medium]
     for node in chain.nodes:
         values += [node.at, *(entry for form in node.law.forms for row in form for entry in row)]
-    others = {s: problem.parameters[s] for s in problem._symbols() if s.name != name}
+    others = {s: problem.parameters[s] for s in symbols_of(problem) if s.name != name}
     return {value.xreplace(others) for value in values if any(s.name == name for s in value.free_symbols)}
 
 
@@ -54,7 +54,7 @@ def _turns(value: sp.Expr, symbol: sp.Symbol, start: float, stop: float) -> set[
 @precision(128)
 def turning_points(problem: Problem, name: str, start: float, stop: float) -> list[float]:
     """Those strictly between two values, in the order in which they are met."""
-    (symbol,), (low, high) = (s for s in problem._symbols() if s.name == name), sorted((start, stop))
+    (symbol,), (low, high) = (s for s in symbols_of(problem) if s.name == name), sorted((start, stop))
     real, found = sp.Dummy(real=True), set()
     for value in _varying(problem, name):
         value = value.xreplace({symbol: real})

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive import Problem, omega
+from derive.model import symbols_of, with_values
 from derive.notes import Notes
 from derive.proofs import Line
 from numerics.base import guarded, kernels, mp, natural_frequency, precise_kernel, structure_of, to_mpmath
@@ -24,8 +25,8 @@ def printed_kernel(
 ) -> kernels.Kernel:
     """A kernel for the sides of some lines, from the definitions that are printed with them. It takes ω first."""
     letters, (plain, definitions) = notes.letters, notes.evaluable(*sides)
-    values = {letters.adopted.get(s, s): problem.parameters[s] for s in problem._symbols()}
-    values |= {letters.T: problem._value(problem.tension), letters.mu: problem._value(problem.density)}
+    values = {letters.adopted.get(s, s): problem.parameters[s] for s in symbols_of(problem)}
+    values |= {letters.T: with_values(problem, problem.tension), letters.mu: with_values(problem, problem.density)}
     values = {s: value for s, value in values.items() if s not in dict(definitions)}
     kernel = precise_kernel([omega, *more, *values], plain, digits, definitions)
     return lambda *arguments: kernel(*arguments, *values.values())

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from derive.algebra import Inner, Pair, component, is_vector, substituted, without_dots
 from derive.notes import Notes
-from derive.proofs import Line, name_of
+from derive.proofs import Line, context_of, name_of
 
 _USUAL = {"M_matrix0,0": "M_j", "B_matrix0,0": "b_j", "K_matrix0,0": "K_j"}
 _DEEPEST = 12
@@ -40,7 +40,7 @@ def unfolded(notes: Notes, line: Line, kept: Collection[str]) -> sp.Tuple:
         for known in notes.lines.values()
         if known.kind == "definition"
         and known.where is None
-        and known._subject == line._subject[: len(known._subject)]
+        and context_of(known).subject == context_of(line).subject[: len(context_of(known).subject)]
         and (known.left.is_Symbol or isinstance(known.left, AppliedUndef | Inner))
     }
 

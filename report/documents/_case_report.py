@@ -9,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from derive import InputError, Problem, derive
+from derive import InputError, Problem
+from derive.course import notes_of
+from derive.model import unvalued_names
 from numerics import AccuracyError, Check, Force, Initial, Solution, Verification, relative_error, solve, verify
 from numerics.base import structure_of
 from numerics.checks import compare_solutions, expansion_for
@@ -156,10 +158,10 @@ def case_report(
     progress: Progress,
     inputs: Sequence[Path] = (),
 ) -> Report:
-    numeric = not problem._unvalued()
+    numeric = not unvalued_names(problem)
     motion = _Motion(problem, initial or Initial(), forces, x, t, progress) if initial or forces else None
     progress("Deriving and checking")
-    notes = derive(problem)._notes
+    notes = notes_of(problem)
     checks = [*verify(problem, digits=sections.DIGITS), *(motion.checks() if motion else ())]
     blocks: list[Block] = [Heading("The problem"), *sections.description(problem)]
     blocks += [sections.schematic(problem, "structure", forces)] if numeric else []

@@ -13,12 +13,13 @@ import numpy as np
 import sympy as sp
 
 from derive import Problem
+from derive.model import description_of, legible, quantities_of, renaming_of, with_values
 from derive.notes import Section
 from derive.proofs import Line
 from derive.text import Label, latex
 from numerics import Check, Force, Initial, Resonances, Samples, resonances
 from numerics.base import structure_of
-from numerics.checks import TITLE
+from numerics.checks import TITLE, labels_checked
 from numerics.data import default_frequency, default_grid, default_pole_count
 from numerics.design import across_peak, nodes_per_cell
 from report.figures import (
@@ -75,7 +76,7 @@ def _stated(left: sp.Expr, right: sp.Expr) -> Equations:
 
 def description(problem: Problem) -> Blocks:
     """A long row's elements are left to the table in its derivation."""
-    rows = problem._legible()._description()
+    rows = description_of(legible(problem))
     if len(rows) > _MOST_ROWS:
         kinds = Counter(what.split()[0] for what, _ in rows)
         rows = [row for row in rows if row[0].split()[0] in ("string", "left", "right")]
@@ -85,8 +86,8 @@ def description(problem: Problem) -> Blocks:
         yield Paragraph(f"The string has {counts}. Their values are in the table of the derivation.")
     if any(width(part) > 34 for _, parts in rows for part in parts):
         rows = []
-        yield from (_stated(Label(rf"\text{{{label}}}"), value) for label, value in problem._legible()._quantities())
-    if values := problem._legible().parameters:
+        yield from (_stated(Label(rf"\text{{{label}}}"), value) for label, value in quantities_of(legible(problem)))
+    if values := legible(problem).parameters:
         rows.append(("values", [f"{latex(sp.Symbol(k))} = {_rounded(v)}" for k, v in values.items()]))
     if rows:
         cells = [[what, ", ".join(f"${part}$" for part in parts)] for what, parts in rows]
@@ -95,7 +96,7 @@ def description(problem: Problem) -> Blocks:
 
 def initial_data(initial: Initial, forces: Sequence[Force], problem: Problem) -> Blocks:
     """The data's formulas, where they fit on a line, and words for the rest."""
-    words, shown, names = [], [], problem._renaming()
+    words, shown, names = [], [], renaming_of(problem)
     for letter, name in (("f", "displacement"), ("g", "velocity")):
         value = getattr(initial, name)
         if isinstance(value, sp.Expr) and width(latex(value)) < 35:
@@ -109,15 +110,12 @@ def initial_data(initial: Initial, forces: Sequence[Force], problem: Problem) ->
     yield Paragraph(" ".join(["The string starts with displacement $f$ and velocity $g$.", *words]))
     yield from shown
     for force in forces[:_MOST_ROWS]:
-        signal = (
-            force.signal.xreplace({s: sp.Symbol(names[s.name]) for s in force.signal.free_symbols if s.name in names})
-            if isinstance(force.signal, sp.Expr)
-            else None
-        )
-        fits = signal is not None and width(latex(signal)) < 30
-        yield Paragraph(
-            f"From $t = 0$ a force{f' ${latex(signal)}$' * fits} acts at $x = {_rounded(problem._value(force.at))}$."
-        )
+        shown_force = "a force"
+        if isinstance(force.signal, sp.Expr):
+            renamed = {s: sp.Symbol(names[s.name]) for s in force.signal.free_symbols if s.name in names}
+            if width(signal := latex(force.signal.xreplace(renamed))) < 30:
+                shown_force += f" ${signal}$"
+        yield Paragraph(f"From $t = 0$ {shown_force} acts at $x = {_rounded(with_values(problem, force.at))}$.")
 
 
 def _rounded(value: Any, digits: int = 12) -> str:
@@ -263,7 +261,7 @@ def summary(checks: list[Check]) -> Paragraph:
 
 def _equations_of(check: Check, numbers: Mapping[str, int]) -> str:
     """Runs of consecutive numbers are given by their ends."""
-    labels = {numbers[label]: label for label in check._lines if label in numbers}
+    labels = {numbers[label]: label for label in labels_checked(check) if label in numbers}
     runs = [[n for _, n in run] for _, run in groupby(enumerate(sorted(labels)), lambda pair: pair[1] - pair[0])]
     return ", ".join("–".join(reference(labels[n]) for n in dict.fromkeys((run[0], run[-1]))) for run in runs)
 
@@ -271,7 +269,7 @@ def _equations_of(check: Check, numbers: Mapping[str, int]) -> str:
 def check_table(checks: Iterable[Check], numbers: Mapping[str, int]) -> Table:
     rows = [
         [
-            _name(c) + ("" if (c._lines and c.passed) or not c.detail else f". {literal(c.detail)}"),
+            _name(c) + ("" if (labels_checked(c) and c.passed) or not c.detail else f". {literal(c.detail)}"),
             _equations_of(c, numbers),
             c.status,
             _residual(c),

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 
 from derive import Problem, derive
+from derive.model import unvalued_names
+from derive.proofs import context_of
 from derive.text import latex
 from numerics import resonances
 from numerics.data import default_pole_count
@@ -26,9 +28,9 @@ def latex_macros(problem: Problem, label_prefix: str | None) -> str:
     results = {"r": "reflection", "t": "transmission", "resonance_condition": "denominator"}
     for key, label in results.items():
         if line := lines.get(f"{label}-in-full") or lines.get(label):
-            macros[key] = rf"\ensuremath{{{latex(line.right, line._looks)}}}"
+            macros[key] = rf"\ensuremath{{{latex(line.right, context_of(line).looks)}}}"
     macros["results"] = to_latex(derivation, label_prefix="gemsem" if label_prefix is None else label_prefix)
-    if not problem._unvalued():
+    if not unvalued_names(problem):
         macros["resonances"] = _table(problem)
     start = "" if label_prefix is None else label_start(label_prefix)
     return filled("export.tex", macros=macros, start=start)

@@ -11,8 +11,8 @@ from sympy.printing.codeprinter import PrintMethodNotImplementedError
 from sympy.printing.octave import known_fcns_src1, known_fcns_src2
 
 from derive import InputError, Problem
-from derive.model import chain_of
-from derive.theory import CLOSED_FORM_NODES, Recursion, formulas_of, recursion_of
+from derive.model import chain_of, symbols_of
+from derive.theory import CLOSED_FORM_NODES, Recursion, formulas_of, recursion_of, results_of
 from report.typesetting import filled
 
 from ._identifiers import identifiers, is_identifier, variables
@@ -36,17 +36,17 @@ def _recursion(problem: Problem) -> Recursion:
     if len(chain_of(problem).nodes) > CLOSED_FORM_NODES:
         return recursion_of(problem)
     formulas = formulas_of(problem)
-    return Recursion(list(formulas.definitions), [], [], [], formulas._results())
+    return Recursion(list(formulas.definitions), [], [], [], results_of(formulas))
 
 
 def field_names(problem: Problem) -> dict[str, str]:
     """What each parameter is called in MATLAB's struct."""
-    names = list(dict.fromkeys([*(s.name for s in problem._symbols()), *problem.parameters]))
+    names = list(dict.fromkeys([*(s.name for s in symbols_of(problem)), *problem.parameters]))
     return dict(zip(names, identifiers(names), strict=True))
 
 
 def _markup(problem: Problem, printer: PythonPrinter | MatlabPrinter) -> dict[str, Any]:
-    recursion, symbols = _recursion(problem), problem._symbols()
+    recursion, symbols = _recursion(problem), symbols_of(problem)
     own = (*recursion.columns, *(name for name, _ in (*recursion.start, *recursion.step)))
     letters = list(dict.fromkeys((*symbols, *own)))
     reserved = {*_OUR_VARIABLES.split(), *_PYTHON_WORDS.split(), *_MATLAB_FUNCTIONS}

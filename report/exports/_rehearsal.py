@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from derive import InputError, Problem
+from derive.model import unvalued_names
 from numerics import AccuracyError, scattering
 from numerics.base import natural_frequency, structure_of
 from numerics.checks import with_plain_values
@@ -23,7 +24,7 @@ _ALLOWED, _SECONDS = 1e-6, 120
 
 def _example(problem: Problem) -> tuple[Problem | None, list[float], dict[str, float]]:
     """The problem with a value for each parameter, some frequencies, and the values that are not the defaults."""
-    example = with_plain_values(problem) if problem._unvalued() else problem
+    example = with_plain_values(problem) if unvalued_names(problem) else problem
     if example is None:
         return None, [], {}
     unit = float(natural_frequency(structure_of(example)))

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from derive import Oscillator, Problem, Scatterer
-from derive.model import coordinate_name
+from derive.model import attachments_of, coordinate_name, law_of, letters_of, values_of, with_values
 from numerics import Force
 from numerics.base import Structure, structure_of
 
@@ -37,10 +37,12 @@ class Fitting:
 def fittings(problem: Problem) -> list[Fitting]:
     """An element with no picture of its own is a box."""
     found = []
-    for label, element in problem._attachments():
-        values = {name: float(problem._value(value)) for name, value in element._values()}
-        x, hung = values.pop("at"), tuple(coordinate_name(label, name) for name in element._law.names)
-        words = tuple(f"${letter} = {values[name]:.4g}$" for name, letter in element._letters.items() if values[name])
+    for label, element in attachments_of(problem):
+        values = {name: float(with_values(problem, value)) for name, value in values_of(element)}
+        x, hung = values.pop("at"), tuple(coordinate_name(label, name) for name in law_of(element).names)
+        words = tuple(
+            f"${letter} = {values[name]:.4g}$" for name, letter in letters_of(element).items() if values[name]
+        )
         if isinstance(element, Scatterer | Oscillator):
             mass, spring, damping = map(bool, values.values())
             found.append(Fitting(x, mass, spring, damping, hung, label=words))
@@ -142,7 +144,7 @@ def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:
 def draw_forces(ax: Axes, problem: Problem, forces: Sequence[Force]) -> None:
     """An arrow under each force, on a picture of the string."""
     (bottom, top), (left, right) = ax.get_ylim(), ax.get_xlim()
-    for place in {float(problem._value(force.at)) for force in forces}:
+    for place in {float(with_values(problem, force.at)) for force in forces}:
         if not left <= place <= right and not ax.get_yticks().size:
             margin = 0.1 * (right - left)
             ax.plot([place, np.clip(place, left, right)], [0, 0], color=BLUE, lw=1.8)

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from derive import InputError, Problem
 from numerics import AccuracyWarning, resonances, scattering, zeros
 from numerics.base import structure_of
-from numerics.design import Bands, grading
+from numerics.design import Bands, frequency_axis, grading
 
 from ._style import BLUE, INK, SHADE, Labels, axes_or_new, legend_above
 
@@ -70,10 +70,11 @@ def plot_bands(bands: Bands, ax: Axes | None = None) -> Axes:
         # Crowded towards the edges, where q changes fastest.
         frequencies = low + (high - low) * (1 - np.cos(np.linspace(1e-4, np.pi, 601))) / 2
         ax.plot(np.arccos(np.clip(bands.cosine(frequencies), -1, 1)) / np.pi, frequencies, color=BLUE, lw=1.4)
-    gaps = [gap for gap in np.r_[0, edges.ravel(), bands._top].reshape(-1, 2) if gap[1] > gap[0] + 1e-5 * bands._top]
+    top, units = frequency_axis(bands)
+    gaps = [gap for gap in np.r_[0, edges.ravel(), top].reshape(-1, 2) if gap[1] > gap[0] + 1e-5 * top]
     for n, (low, high) in enumerate(gaps):
         ax.axhspan(low, high, color=SHADE, lw=0, label=None if n else "gap")
-    ax.set(xlabel=r"$qP\,/\,\pi$", ylabel=Labels(bands._units).frequency(), xlim=(0, 1), ylim=(0, bands._top or 1))
+    ax.set(xlabel=r"$qP\,/\,\pi$", ylabel=Labels(units).frequency(), xlim=(0, 1), ylim=(0, top or 1))
     if gaps:
         legend_above(ax)
     return ax

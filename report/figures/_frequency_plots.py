@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 
 from derive import InputError, Problem
 from numerics import AccuracyWarning, Resonances, Sweep, scattering
+from numerics.poles import origin_of, units_of
 
 from ._style import BLUE, COLOURS, DASHES, GREY, INK, SHADE, SKY, VERMILION, Labels, axes_or_new, legend_above
 
@@ -71,14 +72,14 @@ def plot_resonances(resonances: Resonances, ax: Axes | None = None) -> Axes:
             words, free = f"Q = {float(f'{float(resonance.quality_factor):.2g}'):g}", pole.real + spacing
         ax.annotate(words, (pole.real, pole.imag), xytext=(0, -13), textcoords="offset points", ha="center", fontsize=8)
     ax.margins(x=0.07)
-    _complex_plane(ax, poles, Labels(resonances._units))
+    _complex_plane(ax, poles, Labels(units_of(resonances)))
     legend_above(ax)
     return ax
 
 
 def plot_modes(resonances: Any, x: Any, ax: Axes | None = None) -> Axes:
     """The real part of each resonance's mode, turned and scaled so that its largest value is 1."""
-    ax, labels = axes_or_new(ax), Labels(next((resonance._structure.units for resonance in resonances), None))
+    ax, labels = axes_or_new(ax), Labels(next((origin_of(resonance).structure.units for resonance in resonances), None))
     for resonance, colour, dashes in zip(resonances, cycle(COLOURS), cycle(DASHES)):
         if resonance.trapped and resonance.multiplicity > 1:
             continue
@@ -110,5 +111,5 @@ def plot_sweep(sweep: Sweep, ax: Axes | None = None) -> Axes:
     if meetings := np.array([z for _, z in sweep.collisions]).tolist():
         ax.plot(np.real(meetings), np.imag(meetings), "o", color=INK, mfc="none", ms=10, label="collision")
         legend_above(ax)
-    _complex_plane(ax, paths, Labels(sweep._units))
+    _complex_plane(ax, paths, Labels(units_of(sweep)))
     return ax

@@ -10,7 +10,7 @@ from itertools import count
 
 import sympy as sp
 
-from derive.proofs import Line
+from derive.proofs import Line, condition_latex, condition_suffix, context_of, relation_sign
 from derive.text import Label, Looks, latex, terms_in_order
 
 _TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
@@ -91,28 +91,28 @@ class Breaker:
         self._numbers = count(1)
 
     def rows(self, lines: Sequence[Line]) -> list[Row]:
-        if len(lines) > 1 and not any(line._continues for line in lines):
+        if len(lines) > 1 and not any(context_of(line).continues for line in lines):
             together = r", \qquad ".join(line.latex for line in lines)
-            if width(together) <= self.ems - 7 * any(line._rests_on for line in lines):
+            if width(together) <= self.ems - 7 * any(context_of(line).rests_on for line in lines):
                 return [Row("", together, lines[-1])]
         names: dict[sp.Expr, Label] = {}
-        looks, rows = lines[0]._looks, []
-        lefts = ["" if line._continues and n else latex(line.left, looks) for n, line in enumerate(lines)]
-        rights = [latex(line.right, looks) + rf", \quad {line._condition}" * bool(line._condition) for line in lines]
+        looks, rows = context_of(lines[0]).looks, []
+        lefts = ["" if context_of(line).continues and n else latex(line.left, looks) for n, line in enumerate(lines)]
+        rights = [latex(line.right, looks) + condition_suffix(line) for line in lines]
         indent = max(map(width, lefts))
         if stacked := indent > 0.2 * self.ems and indent + max(map(width, rights)) > self.ems - 2:
             indent = 1
         for line, left, right in zip(lines, lefts, rights, strict=True):
             if stacked and left and len(lines) > 1 and width(f"{left} = {right}") < self.ems:
-                rows.append(Row("", f"{left} {line._relation} {right}", line))
+                rows.append(Row("", f"{left} {relation_sign(line)} {right}", line))
                 continue
             if stacked and left:
                 rows += [Row("", part) for part in self._broken(line.left, self.ems - 1, names, looks)]
             parts = [right]
             if width(right) > (room := self.ems - indent - 2.5):
-                parts = self._broken(line.right, room - width(line._condition), names, looks)
-                parts[-1] += rf", \quad {line._condition}" * bool(line._condition)
-            rows += self._continued("" if stacked else left, r"\quad " * stacked + line._relation, parts)
+                parts = self._broken(line.right, room - width(condition_latex(line)), names, looks)
+                parts[-1] += condition_suffix(line)
+            rows += self._continued("" if stacked else left, r"\quad " * stacked + relation_sign(line), parts)
             rows[-1] = replace(rows[-1], line=line)
         shown = 0
         while shown < len(names):
@@ -180,7 +180,7 @@ def reasons(
         uses = {
             numbers[label]: label
             for line in covered
-            for label in line._rests_on
+            for label in context_of(line).rests_on
             if label in numbers and label not in own
         }
         theorem = next((line.theorem for line in covered if line.theorem), "")

@@ -14,7 +14,7 @@ import sympy as sp
 
 from derive import InputError
 from derive.notes import Display, Remark, Section, Values
-from derive.proofs import Line
+from derive.proofs import Line, with_context
 
 from ._breaking import width
 
@@ -127,7 +127,8 @@ def _values(table: Values, ems: float) -> Iterator[Block]:
     if sum(least) > ems:
         for row in table.values:
             pairs = ((name, value) for name, value in zip(table.names, row, strict=True) if value is not None)
-            yield Equations([Line("", "given", a, sp.S(b), _looks=table.looks) for a, b in pairs], numbered=False)
+            lines = [with_context(Line("", "given", a, sp.S(b)), looks=table.looks) for a, b in pairs]
+            yield Equations(lines, numbered=False)
         return
     more = [2 + max(map(width, column)) - narrow for column, narrow in zip(columns, least, strict=True)]
     share = min(1, (ems - sum(least)) / (sum(more) or 1))

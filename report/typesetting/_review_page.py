@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 from pathlib import Path
 
-from numerics.referee import Citation, Finding, Review
+from numerics.referee import Citation, Finding, Review, review_summary
 from report.saving import new_file
 
 from ._mathml import mathml
@@ -52,7 +52,7 @@ def _rows(review: Review) -> list[dict[str, object]]:
 def write_review(review: Review, title: str, path: Path) -> None:
     notes = [escape(note[0].upper() + note[1:]) for note in review.notes]
     page = filled(
-        "review.html", title=escape(title), summary=escape(review._summary()), notes=notes, rows=_rows(review)
+        "review.html", title=escape(title), summary=escape(review_summary(review)), notes=notes, rows=_rows(review)
     )
     with new_file(path) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")

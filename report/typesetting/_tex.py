@@ -8,12 +8,13 @@ import subprocess
 import tempfile
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from derive import Derivation
+from derive.course import notes_of, summary_lines
+from derive.proofs import with_context
 from derive.text import greek_command
-from numerics.design import Bands
+from numerics.design import Bands, working_of
 
 from ._breaking import Breaker, reasons, width
 from ._document import (
@@ -163,11 +164,12 @@ def to_latex(derivation: Derivation | Bands, *, steps: bool = False, label_prefi
     values of ``label_prefix``.
     """
     blocks: list[Block] = []
+    notes = working_of(derivation) if isinstance(derivation, Bands) else notes_of(derivation.problem)
     if steps or isinstance(derivation, Bands):
-        for section in derivation._notes.sections:
+        for section in notes.sections:
             blocks += [Heading(section.title, 1 + section.level), *blocks_of(section, _FRAGMENT_EMS)]
     else:
-        blocks += [Equations([replace(line, _rests_on=())]) for line in derivation._summary()]
+        blocks += [Equations([with_context(line, rests_on=())]) for line in summary_lines(notes)]
     return _Setter(blocks, _FRAGMENT_EMS, plain=True, label_prefix=label_prefix).body(blocks).strip()
 
 

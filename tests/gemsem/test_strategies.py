@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.vendor.pretty import pretty
 
 import gemsem as gs
+from derive.model import law_of
 from gemsem.strategies import frequencies, initials, problems
 
 
@@ -56,7 +57,7 @@ def test_examples_print_as_code(problem, data):
 def test_the_options_are_obeyed(count, data):
     problem = data.draw(problems(2, lossless=True, open_ends=count))
     assert [problem.left, problem.right].count(None) == count
-    assert len(problem.scatterers) + len(problem.layers) <= 2 and all(s._law.lossless for s in problem.scatterers)
+    assert len(problem.scatterers) + len(problem.layers) <= 2 and all(law_of(s).lossless for s in problem.scatterers)
 
 
 def test_without_hypothesis_the_message_says_what_to_install():

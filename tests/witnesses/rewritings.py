@@ -6,6 +6,7 @@ import sympy as sp
 from sympy import I
 
 import gemsem as gs
+from derive.model import symbols_of
 
 M, K, B, L, N, C = sp.symbols("M k_s b L n c", positive=True)
 r, t = sp.symbols("r t")
@@ -97,7 +98,7 @@ def mutant(seed):
     slips = [
         right.subs(frequency, 2 * frequency),
         right.subs(I, -I),
-        right.subs(choose(sorted(problem._symbols(), key=str)), 1),
+        right.subs(choose(sorted(symbols_of(problem), key=str)), 1),
         right.subs(sp.sin, sp.cos),
         right + sp.Rational(1, 10**40),
         right + sp.exp(-(10**6) / frequency**2),

@@ -4,6 +4,7 @@ import pytest
 import sympy as sp
 
 from derive import InputError, Problem, Scatterer, derive
+from derive.model import with_values
 from derive.paper import ANCHORED_MASS, MASS_SPRING, paper_notes
 from gemsem import load_case, plot_spectrum, scattering
 from gemsem.readers._examples import example_names
@@ -37,7 +38,7 @@ def test_a_derivative_of_a_derivative_keeps_both():
 @pytest.mark.parametrize("name", [*example_names(), REFERENCE / "two-stage-absorber.toml"])
 def test_r_and_t_can_be_evaluated_from_the_definitions_alone(name):
     problem, lines = load_case(name).problem, json.loads(run("derive", name, "--json")[1])["lines"]
-    plain = {"T": problem._value(problem.tension), "mu": problem._value(problem.density)}
+    plain = {"T": with_values(problem, problem.tension), "mu": with_values(problem, problem.density)}
     known, found = {**problem.parameters, **plain, "omega": sp.Float(1.3, 30)}, {}
     for line in lines:
         if line["left"] in ("r", "t") or (line["kind"] == "definition" and line["left"].isidentifier()):

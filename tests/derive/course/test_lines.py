@@ -5,9 +5,11 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from derive import Anchor, Element, FreeEnd, Layer, Oscillator, Problem, Scatterer, derive
+from derive import Anchor, Element, FreeEnd, Layer, Oscillator, Problem, Scatterer
+from derive.course import notes_of
 from derive.notes._notes import THEOREMS
 from derive.paper import counterparts, paper_notes
+from derive.proofs import context_of, with_context
 from derive.proofs._prover import follows
 from numerics import verify
 from support import ROOT
@@ -29,7 +31,7 @@ PROBLEMS = {name: Problem(**shape, parameters=VALUES) for name, shape in SHAPES.
 
 
 def notes_for(name):
-    return paper_notes() if name == "paper" else derive(PROBLEMS[name])._notes
+    return paper_notes() if name == "paper" else notes_of(PROBLEMS[name])
 
 
 def slips(e):
@@ -57,9 +59,11 @@ def test_every_proved_line_follows_and_no_mutant_does(name):
 def test_a_line_cannot_lean_on_one_that_it_does_not_cite():
     lines = paper_notes().lines
     line = lines["spring:unitarity"]
-    assert len(line._hints) == 4
+    assert len(context_of(line).hints) == 4
     for n in range(4):
-        assert not follows(replace(line, _hints=line._hints[:n] + line._hints[n + 1 :]), lines)
+        assert not follows(
+            with_context(line, hints=context_of(line).hints[:n] + context_of(line).hints[n + 1 :]), lines
+        )
 
 
 def test_the_cited_theorems_are_in_the_manual():

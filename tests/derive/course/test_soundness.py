@@ -11,18 +11,19 @@ from derive.algebra import Jump, OnEnds, OnNodes, OnPoles, OnString
 from derive.course import Course
 from derive.notes import at, d, omega_1, omega_2, omega_n, star, time, y
 from derive.paper import MASS_SPRING, paper_notes
-from derive.proofs import Case, Use, follows
+from derive.proofs import Case, Use, context_of, follows, with_context
 
 NOTES = paper_notes()
 LETTERS, FIELDS = NOTES.letters, Course([MASS_SPRING]).fields
 u, wave, f, T, c, M = FIELDS.u, FIELDS.wave, FIELDS.f, LETTERS.T, LETTERS.c, LETTERS.M
-SPRING = {"_subject": ("mass-spring",)}
+SPRING = {"subject": ("mass-spring",)}
 
 
 def accepts(left, right, *uses, **changes):
     hints = tuple(Use(use) if isinstance(use, str) else use for use in uses)
-    line = replace(NOTES["twice-energy"], left=sp.S(left), right=sp.S(right), _hints=hints, _real=False)
-    return follows(replace(line, **changes), NOTES.lines)
+    where = changes.pop("where", None)
+    line = replace(NOTES["twice-energy"], left=sp.S(left), right=sp.S(right), where=where)
+    return follows(with_context(line, **{"hints": hints, "real": False, **changes}), NOTES.lines)
 
 
 def sides(label):
@@ -31,14 +32,19 @@ def sides(label):
 
 def context(label):
     line = NOTES[label]
-    return {"_subject": line._subject, "_place": line._place, "_real": line._real, "where": line.where}
+    return {
+        "subject": context_of(line).subject,
+        "place": context_of(line).place,
+        "real": context_of(line).real,
+        "where": line.where,
+    }
 
 
 @pytest.mark.parametrize("label", ["anchored:taylor", "spring:pole-value", "discrete-gem"])
 def test_an_approximation_is_never_an_equality(label):
-    for use, more in ((label, {"_continues": True}), (label, {}), (Use(label, 1), {})):
+    for use, more in ((label, {"continues": True}), (label, {}), (Use(label, 1), {})):
         assert not accepts(*sides(label), use, **context(label), **more)
-    assert accepts(*sides("spring:pole-numbers"), "spring:pole-numbers", _continues=True, **SPRING)
+    assert accepts(*sides("spring:pole-numbers"), "spring:pole-numbers", continues=True, **SPRING)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +81,7 @@ def test_a_fact_stays_in_its_region():
     assert not accepts(signs, -2, "signs-within", **within | {"where": None})
     assert not accepts(signs, 0, "signs-left", **within)
     assert not accepts(signs, 0, Use("signs-left", 1), **within)
-    assert not accepts(signs, -2, "signs-within", _continues=True, **context("signs-left"))
+    assert not accepts(signs, -2, "signs-within", continues=True, **context("signs-left"))
     assert not accepts(sp.Integral(signs, (y, -oo, oo)), sp.Integral(-2, (y, -oo, oo)), "signs-within", **within)
     assert not accepts(*sides("sem"), "residues", "residue", "arc")
     assert not accepts(*sides("reciprocity"), "reciprocity")
@@ -95,17 +101,17 @@ def test_a_piece_of_a_field_is_its_formula_only_on_its_own_side():
     [NOTES["spring:pole-1"].left, omega_n, sp.Symbol("z"), NOTES["amplitude"].left, NOTES["inside"].left, wave],
 )
 def test_nothing_is_real_unless_it_is_declared_so(letter):
-    assert not accepts(star(letter), letter, _real=True)
+    assert not accepts(star(letter), letter, real=True)
 
 
 def test_a_frequency_or_a_motion_is_real_only_where_a_line_says_so():
     for letter in (omega, u, d(u, time)):
-        assert accepts(star(letter), letter, _real=True) and not accepts(star(letter), letter)
+        assert accepts(star(letter), letter, real=True) and not accepts(star(letter), letter)
     total, one = sides("spring:unitarity")
     for frequency, is_true in ((omega_1, True), (omega_n, False), (I, False)):
         use = Use("spring:unitarity", 1, at={omega: frequency})
-        assert accepts(at(total, omega=frequency), one, use, _real=True, **SPRING) == is_true
-    assert not accepts(total, one, "spring:unitarity", _continues=True, **SPRING)
+        assert accepts(at(total, omega=frequency), one, use, real=True, **SPRING) == is_true
+    assert not accepts(total, one, "spring:unitarity", continues=True, **SPRING)
 
 
 @pytest.mark.parametrize(
@@ -139,8 +145,8 @@ def test_a_letter_varies_with_what_its_definition_does():
 
 def test_a_law_for_solutions_is_no_law_for_any_function():
     for use in (Use("helmholtz", at={wave: f}), Use("helmholtz", case=Case({wave: f}))):
-        assert not accepts(d(f, x, 2), -(LETTERS.k**2) * f, use, _place=OnString)
-    first, second = NOTES["by-parts"]._variables
+        assert not accepts(d(f, x, 2), -(LETTERS.k**2) * f, use, place=OnString)
+    first, second = context_of(NOTES["by-parts"]).variables
     for factor, is_true in ((f, True), (d(f, x), False)):
         values = {first: factor, second: u}
         left, right = (side.xreplace(values) for side in sides("by-parts"))
@@ -151,7 +157,7 @@ def test_what_holds_of_one_problem_or_one_place_stays_there():
     assert accepts(T, 1, "spring:value-T", **SPRING)
     assert not accepts(T, 1, "spring:value-T")
     assert not accepts(OnString(T * f), OnString(f), "spring:value-T", **SPRING)
-    assert not accepts(*sides("spring:kappa"), "spring:kappa", _subject=("anchored mass",))
+    assert not accepts(*sides("spring:kappa"), "spring:kappa", subject=("anchored mass",))
     assert not accepts(*sides("dalembert"), "dalembert")
     assert not accepts(OnString(wave), OnString(NOTES["tail"].right), "tail")
 

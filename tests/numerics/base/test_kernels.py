@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 
 from derive import Problem, Scatterer, derive, x
+from derive.model import symbols_of
 from derive.paper._canonical import ANCHORED_MASS, MASS_SPRING
 from numerics import Initial, discrete_gem, resonances, scattering, solve
 from numerics.base._kernels import precise_kernel
@@ -55,7 +56,7 @@ def test_piecewise_data_may_be_undefined_on_its_other_branches():
 
 def test_a_square_root_on_its_cut_picks_the_right_poles():
     overdamped = MASS_SPRING.with_parameters(M=1, k_s=0.75)
-    symbols, derivation = overdamped._symbols(), derive(overdamped)
+    symbols, derivation = symbols_of(overdamped), derive(overdamped)
     poles = [derivation[f"pole-{n}"].right.subs(derivation["impedance"].left, 1) for n in (1, 2)]
     kernel = precise_kernel(symbols, poles, 20)
     closed_form = [complex(root) for root in kernel(*(overdamped.parameters[s] for s in symbols))]

@@ -6,6 +6,7 @@ import sympy as sp
 
 from derive import InputError, Problem, Scatterer, derive
 from gemsem import load_case
+from gemsem.readers import claim_about
 from numerics import check_claim
 from witnesses.rewritings import mutant, true_claim
 
@@ -16,7 +17,7 @@ ANCHORED = "((M k + i) sin(k L) - cos(k L))"
 
 def judge(name, text, **options):
     case = load_case(name)
-    return check_claim(case.problem, case._claim(text), **options)
+    return check_claim(case.problem, claim_about(case, text), **options)
 
 
 @pytest.mark.parametrize(

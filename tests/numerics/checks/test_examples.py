@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from derive import Anchor, FreeEnd, Oscillator, Problem, Scatterer, derive
+from derive import Anchor, FreeEnd, Oscillator, Problem, Scatterer
+from derive.course import notes_of
 from derive.paper import PREFIXES, PROBLEMS, paper_notes
 from numerics import verify, verify_paper
 from numerics.checks import own_line_checks, theorem_checks
@@ -52,7 +53,7 @@ def test_verify_fails_with_it(label, monkeypatch):
 @pytest.mark.parametrize("name", OTHERS)
 def test_other_problems_lines_are_tried_too(name):
     problem = OTHERS[name]
-    notes = derive(problem)._notes
+    notes = notes_of(problem)
     assert verify(problem, digits=15).passed
     for label in unproved(notes):
         if notes[label].kind != "given" and label != "normalisation":
@@ -63,5 +64,5 @@ def test_other_problems_lines_are_tried_too(name):
 
 
 def test_no_given_line_leans_on_another():
-    for notes in (paper_notes(), *(derive(problem)._notes for problem in OTHERS.values())):
+    for notes in (paper_notes(), *(notes_of(problem) for problem in OTHERS.values())):
         assert [label for label, line in notes.lines.items() if line.kind == "given" and line.uses] == []

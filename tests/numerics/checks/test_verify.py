@@ -9,7 +9,7 @@ from derive.paper import paper_notes
 from derive.paper._canonical import ANCHORED_MASS, MASS_SPRING
 from gemsem import load_case
 from numerics import Initial, solve, verify, verify_paper
-from numerics.checks import _verify
+from numerics.checks import _verify, labels_checked
 from numerics.checks._cross_checks import CrossChecks
 from numerics.paper import _misprints, _paper_checks
 from support import REFERENCE, gaussian, random_case
@@ -21,7 +21,7 @@ CHAIN = load_case(REFERENCE / "damped-chain.toml")
 def test_the_paper_at_a_hundred_digits():
     result = verify_paper(digits=100)
     assert result.passed
-    proved = {label for check in result if check.status == "proved" for label in check._lines}
+    proved = {label for check in result if check.status == "proved" for label in labels_checked(check)}
     assert proved == {label for label, line in paper_notes().lines.items() if line.kind == "proved"}
     assert all(float(check.residual) < 1e-100 for check in result if check.residual)
     assert [misprint.status for misprint in result.misprints] == ["refuted"] * 6

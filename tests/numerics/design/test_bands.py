@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from derive import Anchor, InputError, Layer, Oscillator, Problem, Scatterer, omega
+from derive.course import dispersion_of
 from derive.model import chain_of
 from derive.proofs import follows
 from gemsem import load_case
@@ -75,7 +76,7 @@ def test_a_cell_may_begin_and_end_on_the_same_kind_of_element():
 @pytest.mark.parametrize("count", [1, 2, 5])
 def test_no_slip_in_the_dispersion_relation_is_proved(count):
     row = [Oscillator(n, n + 1, k) if n % 2 else Scatterer(n, n + 1) for n in range(count)]
-    lines = bands(Problem(scatterers=row, parameters={k: 2}), 7, max_frequency=0)._notes.lines
+    lines = dispersion_of(Problem(scatterers=row, parameters={k: 2}), sp.S(7)).notes.lines
     for line in (line for label, line in lines.items() if label.startswith(("dispersion", "determinant"))):
         assert follows(line, lines) and not any(follows(replace(line, right=e), lines) for e in corruptions(line.right))
 

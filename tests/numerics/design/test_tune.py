@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from derive import Anchor, FreeEnd, InputError, Layer, Oscillator, Problem, Scatterer, x
+from derive.model import with_values
 from gemsem import load_case
 from gemsem.strategies import magnitudes
 from numerics import AccuracyError, Initial, resonances, scattering, solve, tune
@@ -21,8 +22,8 @@ CAVITY = Problem(scatterers=[Scatterer(0, M), Scatterer(a, M)], parameters={M: 3
 @pytest.mark.parametrize("name", ["M", "k", "T", "mu"])
 def test_the_poles_of_the_mass_and_spring_meet_where_k_M_is_mu_T(name):
     found = tune(SPRING, name, double_pole=-1j, digits=50)
-    assert found.certified and abs(found.problem._value(k * M / (mu * T)) - 1) < 1e-49 and found.radius < 1e-60
-    assert complex(found.frequency) == pytest.approx(complex(found.problem._value(-sp.I * sp.sqrt(mu * T) / M)))
+    assert found.certified and abs(with_values(found.problem, k * M / (mu * T)) - 1) < 1e-49 and found.radius < 1e-60
+    assert complex(found.frequency) == pytest.approx(complex(with_values(found.problem, -sp.I * sp.sqrt(mu * T) / M)))
 
 
 def test_a_perfect_absorber_swallows_a_narrow_packet():

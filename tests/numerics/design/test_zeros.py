@@ -8,6 +8,7 @@ from derive import Anchor, FreeEnd, InputError, Layer, Oscillator, Problem, Scat
 from gemsem import load_case
 from gemsem.strategies import problems
 from numerics import resonances, scattering, zeros
+from numerics.poles import origin_of
 from witnesses.matrices import coefficients
 
 
@@ -34,7 +35,7 @@ def test_the_zeros_of_r_less_its_poles_are_its_winding_number(problem):
     found, poles = zeros(problem, "r", digits=30, **box), resonances(problem, **box)
     assert found.certified
     count = sum(z.multiplicity for z in found if float(z.re) > 0.0713)
-    count -= sum(p.multiplicity for p in poles if float(p.re) > 0.0713 and not p.trapped and not p._hidden)
+    count -= sum(p.multiplicity for p in poles if float(p.re) > 0.0713 and not p.trapped and not origin_of(p).is_hidden)
     assert count == turns(lambda path: scattering(problem, path).reflection, corners)
     with mp.workdps(80):
         for zero in found:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
+from derive.model import law_of
 from gemsem import (
     Anchor,
     FreeEnd,
@@ -54,7 +55,7 @@ def case_of(text):
 def each_method_agrees(problem, initial):
     standard = solve(problem, initial, X, T, method="standard", tolerance=1e-10)
     assert standard.energy.total == pytest.approx(standard.energy.initial, rel=1e-9)
-    for method in ("resolvent", "sem", *["gem"] * all(e._law.lossless for e in problem.scatterers)):
+    for method in ("resolvent", "sem", *["gem"] * all(law_of(e).lossless for e in problem.scatterers)):
         solution = solve(problem, initial, X, T, method=method, tolerance=1e-6, strict=False)
         error = np.abs(solution.u - standard.u)[solution.valid].max() / np.abs(standard.u).max()
         assert error < max(solution.error_estimate, 1e-6) < 1e-2

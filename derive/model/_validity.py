@@ -1,0 +1,109 @@
+"""Refusing a problem that makes no sense, with words that name the cause."""
+
+from __future__ import annotations
+
+from functools import cmp_to_key, partial
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from derive.algebra import InputError, exact, sign
+
+from ._contents import attachments_of, compare_places, parts_of, quantities_of, symbols_of, with_values
+from ._law import Law, coordinates_named, negative_term
+from ._parts import ENERGIES, Anchor, Attachment, Change, Element, FreeEnd, Layer, Part, law_of, values_of
+
+if TYPE_CHECKING:
+    from ._problem import Problem
+
+MAX_ELEMENTS = 5000
+RESERVED = ("omega", "x")
+_TIME = sp.Symbol("t", real=True)
+
+
+def check_kinds(problem: Problem) -> None:
+    kinds: dict[str, Any] = {"layer": Layer, "left": Anchor | FreeEnd, "right": Anchor | FreeEnd}
+    for label, element in parts_of(problem):
+        if not isinstance(element, kinds.get(label.split()[0], Attachment)):
+            raise InputError(f"{label} cannot be {element!r}")
+    if len(problem.scatterers) + len(problem.layers) > MAX_ELEMENTS:
+        raise InputError(f"a problem may have at most {MAX_ELEMENTS} scatterers and layers")
+
+
+def check_values(problem: Problem) -> None:
+    names = [s.name for s in symbols_of(problem)]
+    for name in names:
+        if name in RESERVED:
+            raise InputError(f"{name!r} is reserved, and cannot name a parameter")
+        if names.count(name) > 1:
+            raise InputError(f"two symbols with different assumptions are both named {name!r}")
+    for label, quantity in quantities_of(problem):
+        if quantity.has(_TIME) and _TIME.name not in problem.parameters:
+            raise InputError(
+                f"{label} depends on the time t, but the structure must not change. If t is a parameter, give it "
+                "a value"
+            )
+        kind = label.split()[-1]
+        value = exact(with_values(problem, quantity), label, infinite=kind in ("start", "stop"))
+        if kind in ("tension", "density") and sign(value) in (-1, 0):
+            raise InputError(f"{label} must be positive, not {value}")
+    for label, element in parts_of(problem):
+        _check_part(element, label, partial(with_values, problem))
+
+
+def check_layout(problem: Problem) -> None:
+    low = problem.left.at if problem.left else -sp.oo
+    high = problem.right.at if problem.right else sp.oo
+    if problem.left and problem.right and compare_places(problem, low, high) >= 0:
+        raise InputError(f"the left end, at {low}, must lie left of the right end, at {high}")
+    for label, scatterer in attachments_of(problem):
+        for side, end, beyond in (("left", problem.left, -1), ("right", problem.right, 1)):
+            if end and compare_places(problem, scatterer.at, end.at) == beyond:
+                raise InputError(f"{label} at {scatterer.at} lies beyond the {side} end at {end.at}")
+    thick = []
+    for n, layer in enumerate(problem.layers, 1):
+        if (
+            (order := compare_places(problem, layer.start, layer.stop)) > 0
+            or layer.start == sp.oo
+            or layer.stop == -sp.oo
+        ):
+            raise InputError(f"layer {n} runs from {layer.start} to {layer.stop}: it must run left to right")
+        if not order:
+            continue
+        thick.append((n, layer))
+        if compare_places(problem, layer.stop, low) <= 0 or compare_places(problem, layer.start, high) >= 0:
+            raise InputError(f"layer {n} lies wholly beyond the end of the string")
+    position = cmp_to_key(partial(compare_places, problem))
+    ordered = sorted(thick, key=lambda pair: position(pair[1].start))
+    for (m, first), (n, second) in pairwise(ordered):
+        if compare_places(problem, first.stop, second.start) > 0:
+            raise InputError(f"layer {m} and layer {n} overlap between {second.start} and {first.stop}")
+
+
+def _check_part(part: Part, label: str, value: Change) -> None:
+    """``value`` puts the parameters' values in."""
+    if isinstance(part, Element):
+        _check_energies(law_of(part), label, value)
+    elif isinstance(part, Attachment):
+        for name, quantity in values_of(part):
+            if name != "at" and sign(value(quantity)) == -1:
+                raise InputError(f"{label} {name} cannot be negative, but is {value(quantity)}")
+    elif isinstance(part, Layer) and part.density is None and part.tension is None:
+        raise InputError(f"{label} needs a density or a tension")
+
+
+def _check_energies(written: Law, label: str, value: Change) -> None:
+    law = written.mapped(value)
+    for (kind, suffix), form in zip(ENERGIES.items(), law.forms, strict=True):
+        if (term := negative_term(form, coordinates_named(law.names, suffix))) is not None:
+            raise InputError(f"{label} {kind} is not positive semi-definite: its term {term} can make it negative")
+    # A motion that costs no energy of any kind could be added to any solution.
+    used = [n for n in range(1, len(law.names) + 1) if any(form[n][n] != 0 for form in written.forms)]
+    if idle := [name for n, name in enumerate(law.names, 1) if n not in used]:
+        raise InputError(f"{label} has the coordinate {idle[0]}, which is in none of its energies")
+    moving = [n for n in used if any(form[n][n] != 0 for form in law.forms)]
+    total = sum(map(sp.Matrix, law.forms), sp.zeros(len(law.names) + 1))[moving, moving]
+    if len(moving) > 1 and not total.free_symbols and (free := total.nullspace(simplify=True)):
+        names = ", ".join(law.names[n - 1] for n, part in zip(moving, free[0], strict=True) if part != 0)
+        raise InputError(f"{label} does not fix its coordinates {names}: they can move together with no energy")
