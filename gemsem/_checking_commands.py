@@ -52,7 +52,8 @@ def _line_range(text: str | None) -> tuple[int, int] | None:
     if text is None:
         return None
     if match := re.fullmatch(r"\s*(\d{0,9})\s*[:-]\s*(\d{0,9})\s*|\s*(\d{1,9})\s*", text):
-        first, last = int(match[1] or match[3] or 1), int(match[2] or match[3] or MAX_CHARACTERS)
+        first = int(match[1] or match[3] or 1)
+        last = int(match[2] or match[3] or MAX_CHARACTERS)
         if first <= last:
             return first, last
     raise InputError(f"--lines must look like 120:180, with the first no later than the last, not {text!r}")

@@ -80,7 +80,9 @@ def resonances(
 ) -> bool:
     if (box[0] is None) == (count is None):
         raise InputError("give either --max-frequency or --count")
-    width, depth, problem = number(box[0], "--max-frequency"), number(box[1], "--max-decay"), open_case(name).problem
+    width = number(box[0], "--max-frequency")
+    depth = number(box[1], "--max-decay")
+    problem = open_case(name).problem
     with progress_bar():
         found = numerics.resonances(
             problem, max_frequency=width, max_decay=depth, count=count, digits=digits, sensitivity=sensitivity
@@ -139,7 +141,8 @@ def solve_to_digits(
         for axis, (texts, option) in enumerate(((x, "--x"), (t, "--t")))
     ]
     solution = numerics.solve_to_digits(case.problem, _initial_of(case), grid[0], grid[1], digits, strict=False)
-    warn([f"{digits} digits were not reached"] * (not solution.converged))
+    if not solution.converged:
+        warn([f"{digits} digits were not reached"])
     print(json.dumps(asdict(solution), indent=2) if as_json else solution)
     return solution.converged
 

@@ -20,7 +20,7 @@ from derive import InputError, omega
 from derive.algebra import Number
 from derive.course import notes_of, numbered
 from derive.notes import Display, Notes, Remark
-from derive.proofs import context_of
+from derive.proofs import Line, context_of
 from derive.text import as_plain_text, latex
 from derive.theory import results_of
 from gemsem.readers import source_of
@@ -59,7 +59,7 @@ class SymPyText(StrPrinter):
             and expr.args[0].is_Symbol
             and expr.args[0].is_real is None
         ):
-            return expr.func.__name__ + f"_at_{expr.args[0]}" * (expr.args[0] != omega)
+            return expr.func.__name__ + (f"_at_{expr.args[0]}" if expr.args[0] != omega else "")
         return str(super()._print_Function(expr))
 
     def _print_MatrixBase(self, expr: Any) -> str:
@@ -73,6 +73,24 @@ def working(notes: Notes) -> str:
     return "\n".join(_paragraphs(notes)).strip()
 
 
+def _equation(line: Line) -> str:
+    """A line that continues a chain leaves out its left side."""
+    text, context = as_plain_text(line.latex), context_of(line)
+    if context.continues:
+        return "  " + text[len(as_plain_text(latex(line.left, context.looks))) :]
+    return text
+
+
+def _reason(line: Line, numbers: dict[str, int]) -> str:
+    uses = sorted({numbers[label] for label in context_of(line).rests_on} - {numbers[line.label]})
+    reasons = [f"({use})" for use in uses]
+    if line.theorem:
+        reasons.insert(0, line.theorem)
+    if not reasons:
+        return ""
+    return f"    {'by' if line.kind in ('proved', 'cited') else 'from'} {', '.join(reasons)}"
+
+
 def _paragraphs(notes: Notes) -> Iterator[str]:
     numbers = notes.numbers()
     for section in notes.sections:
@@ -84,15 +102,8 @@ def _paragraphs(notes: Notes) -> Iterator[str]:
                 )
             elif isinstance(item, Display):
                 for n, line in enumerate(item.lines):
-                    uses = sorted({numbers[label] for label in context_of(line).rests_on} - {numbers[line.label]})
-                    why = ", ".join([line.theorem] * bool(line.theorem) + [f"({use})" for use in uses])
-                    word, text = "by" if line.kind in ("proved", "cited") else "from", as_plain_text(line.latex)
-                    text = (
-                        "  " + text[len(as_plain_text(latex(line.left, context_of(line).looks))) :]
-                        if context_of(line).continues
-                        else text
-                    )
-                    yield f"{f'({numbers[line.label]})' * (not n):>7}  {text}" + f"    {word} {why}" * bool(why)
+                    number = "" if n else f"({numbers[line.label]})"
+                    yield f"{number:>7}  {_equation(line)}{_reason(line, numbers)}"
             else:
                 yield from ("         " + "   ".join(map(as_plain_text, row)) for row in item.cells)
 

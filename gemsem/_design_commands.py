@@ -113,7 +113,8 @@ def bands(
     elif forms["steps"]:
         print(working(working_of(found)))
     else:
-        print(*(f"{left} = {right}" for left, right in definitions), sep="\n", end="\n" * bool(definitions))
+        for left, right in definitions:
+            print(f"{left} = {right}")
         print(f"cos qP = {text(found.dispersion)}  ({'proved' if found.proved else 'NOT proved'})\n{found}")
     return found.certified and found.proved
 

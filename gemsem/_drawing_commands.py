@@ -95,11 +95,11 @@ def _spread_times(case: Case, count: int) -> np.ndarray:
 def plot(name: str, out: Path, kind: str | None, method: str, tolerance: float) -> bool:
     case = open_case(name)
     check_destination(out, PICTURES, source_of(case).inputs)
-    kind, problem, converged = (
-        kind or ("snapshots" if case.initial else "modes" if case.problem.left and case.problem.right else "spectrum"),
-        case.problem,
-        True,
+    kind = kind or (
+        "snapshots" if case.initial else "modes" if case.problem.left and case.problem.right else "spectrum"
     )
+    problem = case.problem
+    converged = True
     figure = new_figure({"structure": 1.8, "space-time": 4.2}.get(kind, 3))
     if kind in ("snapshots", "space-time", "energy"):
         solution = solve_case(

@@ -50,7 +50,7 @@ def _elements(lossless: bool, decades: int) -> st.SearchStrategy[tuple[Any, dict
     return st.one_of(
         of_kind(Scatterer, mass=value, spring=optional, damping=loss),
         of_kind(Scatterer, spring=value, damping=loss),
-        *[of_kind(Scatterer, damping=value)] * (not lossless),
+        *([of_kind(Scatterer, damping=value)] if not lossless else []),
         of_kind(Layer, density=value, tension=st.one_of(st.none(), value)),
         of_kind(Oscillator, mass=value, spring=value, damping=loss),
         of_kind(
@@ -107,7 +107,8 @@ def initials(problem: Problem) -> st.SearchStrategy[Initial]:
 
     def pulse(j: int, sharpness: int, wavenumber: int, height: float, motion: Any) -> Initial:
         if 0 < j < len(places):
-            centre, scale = (places[j - 1] + places[j]) / 2, (places[j] - places[j - 1]) / 14
+            centre = (places[j - 1] + places[j]) / 2
+            scale = (places[j] - places[j - 1]) / 14
         else:
             centre, scale = places[-1] + 7 if j else places[0] - 7, sp.S.One
         distance = (x - centre) / scale

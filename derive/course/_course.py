@@ -72,7 +72,10 @@ class Course:
         setting.name_media()
         name_loads(setting, self.fields)
         self.transfer = None if is_direct(setting) else Transfer(setting)
-        self.transfer.coefficients() if self.transfer else direct(setting, self.fields)
+        if self.transfer:
+            self.transfer.coefficients()
+        else:
+            direct(setting, self.fields)
         unitarity(setting)
         self.notes.result("the values")
         self.values = setting.state_values()

@@ -18,8 +18,8 @@ from ._nodes import (
     UPRIGHT,
     WIDE,
     WORDS,
-    Node,
     Nodes,
+    TexNode,
     Unreadable,
     is_unknown,
     nodes_of,
@@ -28,7 +28,7 @@ from ._nodes import (
     written,
 )
 from ._sources import Source
-from ._statements import Document, Sentence, Statement, document_of
+from ._statements import Sentence, SourceDocument, Statement, document_of
 from ._tokens import MAX_CHARACTERS, Place
 
 __all__ = [
@@ -48,15 +48,15 @@ __all__ = [
     "UPRIGHT",
     "WIDE",
     "WORDS",
-    "Document",
     "Name",
-    "Node",
     "Nodes",
     "Place",
     "Sentence",
     "Side",
     "Source",
+    "SourceDocument",
     "Statement",
+    "TexNode",
     "Unreadable",
     "bare",
     "chains_in",

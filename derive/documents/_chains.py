@@ -17,14 +17,14 @@ from ._nodes import (
     THIN,
     WIDE,
     WORDS,
-    Node,
     Nodes,
+    TexNode,
     Unreadable,
     nodes_of,
     with_depths,
     written,
 )
-from ._tokens import Place, Token
+from ._tokens import Place, TexToken
 
 _SYSTEM = re.compile(r"\\begin\{(array|[dr]?cases|matrix)\}")
 _CONNECTIVE = re.compile(r"\W*(and|or|for|if|where|with|when|so|then|thus|hence|as|at|in|on|since|i\.e|which|by)\b")
@@ -44,10 +44,10 @@ class Side:
 
 
 @dataclass
-class Chain:
+class RelationChain:
     """``words`` are those just before it in its display. It ``leads`` if it starts a row."""
 
-    nodes: list[Node] = field(default_factory=list)
+    nodes: list[TexNode] = field(default_factory=list)
     words: str = ""
     leads: bool = True
     breaks: set[str] = field(default_factory=set)
@@ -56,7 +56,7 @@ class Chain:
     def sides(self) -> list[Side]:
         if self.fault:
             return [Side((), self.nodes[0].place, relation, self.fault) for relation in ("", "=")]
-        parts: list[tuple[Node, list[Node]]] = [(Node("", self.nodes[0].place), [])]
+        parts: list[tuple[TexNode, list[TexNode]]] = [(TexNode("", self.nodes[0].place), [])]
         for node, depth in with_depths(self.nodes):
             if node.text in RELATIONS and not depth:
                 parts.append((node, []))
@@ -75,39 +75,39 @@ def _has_relation(nodes: Nodes, kinds: tuple[str, ...] = RELATIONS) -> bool:
     return any(node.text in kinds and not depth for node, depth in with_depths(nodes))
 
 
-def without_blank_brackets(nodes: Nodes) -> list[Node]:
+def without_blank_brackets(nodes: Nodes) -> list[TexNode]:
     r"""\left. … \right| becomes a bracket before the bar. A lone brace round an array makes it cases."""
-    found: list[Node] = []
+    found: list[TexNode] = []
     opened: list[int] = []
     for node in nodes:
         if node.text in (r"\left.", *OPENERS):
             opened.append(len(found))
         elif node.text == r"\rvert" and (not opened or found[opened[-1]].text not in (r"\left.", r"\lvert")):
-            node = Node("|", node.place)
+            node = TexNode("|", node.place)
         elif node.text in (r"\right.", *CLOSERS) and opened:
             pair = found[start := opened.pop()].text, node.text
             inner = [n for n in found[start + 1 :] if n.text != THIN]
             if pair == (r"\left.", r"\rvert"):
-                found[start] = Node("(", node.place)
-                found.append(Node(")", node.place))
-                node = Node("|", node.place)
+                found[start] = TexNode("(", node.place)
+                found.append(TexNode(")", node.place))
+                node = TexNode("|", node.place)
             elif pair in ((r"\{", r"\right."), (r"\left.", r"\}")):
                 is_array = len(inner) == 1 and _SYSTEM.match(inner[0].text)
                 if is_array or any(n.text == ROW for n in inner):
                     del found[start:]
-                    node = Node(r"\begin{cases}", node.place, inner[0].arguments if is_array else (tuple(inner),))
+                    node = TexNode(r"\begin{cases}", node.place, inner[0].arguments if is_array else (tuple(inner),))
         found.append(node)
     return [node for node in found if node.text not in (r"\left.", r"\right.")]
 
 
-def _unwrapped(nodes: Nodes) -> list[Node]:
+def _unwrapped(nodes: Nodes) -> list[TexNode]:
     """Arrays and braces that only lay out equations are opened."""
-    found: list[Node] = []
+    found: list[TexNode] = []
     for node in without_blank_brackets(nodes):
         before = next((n.text for n in reversed(found) if n.text not in (THIN, "&")), ROW)
         stands_alone = before in (ROW, WIDE, IMPLIES, r"\to", WORDS, ",", ":")
         if _SYSTEM.match(node.text) and stands_alone and _has_relation(node.arguments[0], EQUALITIES):
-            found += [Node(ROW, node.place), *_unwrapped(node.arguments[0]), Node(ROW, node.place)]
+            found += [TexNode(ROW, node.place), *_unwrapped(node.arguments[0]), TexNode(ROW, node.place)]
         else:
             found.append(node)
     return found
@@ -137,8 +137,8 @@ def _is_implication(nodes: Nodes, at: int, piece: Nodes) -> bool:
     return _has_relation(rest[:end], EQUALITIES) and (not piece or _has_relation(piece, EQUALITIES))
 
 
-def _pieces(nodes: Nodes) -> list[Chain]:
-    pieces, column = [Chain(breaks={ROW})], 0
+def _pieces(nodes: Nodes) -> list[RelationChain]:
+    pieces, column = [RelationChain(breaks={ROW})], 0
     for at, (node, depth) in enumerate(with_depths(nodes)):
         text, piece = node.text, pieces[-1]
         column = 0 if text == ROW else column + (text == "&")
@@ -157,7 +157,7 @@ def _pieces(nodes: Nodes) -> list[Chain]:
             continue
         if not depth and (text in (ROW, WIDE, ",", ";", ":", r"\forall") or words or is_new_column):
             if piece.nodes:
-                pieces.append(piece := Chain(leads=False))
+                pieces.append(piece := RelationChain(leads=False))
             piece.breaks.add(text if text in (ROW, WIDE) else "&" if text == "&" else ",")
             piece.leads = text == ROW or (piece.leads and not node.arguments) or (piece.leads and bool(words))
             piece.words += f" {words}"
@@ -166,12 +166,12 @@ def _pieces(nodes: Nodes) -> list[Chain]:
     return pieces
 
 
-def _is_number_of_line(piece: Chain) -> bool:
+def _is_number_of_line(piece: RelationChain) -> bool:
     return not piece.leads and bool(re.fullmatch(r"[(\[][\w.*']{1,6}[)\]]", bare(piece.nodes)))
 
 
-def _joined(pieces: list[Chain], is_one_formula: bool) -> list[Chain]:
-    chains: list[Chain] = []
+def _joined(pieces: list[RelationChain], is_one_formula: bool) -> list[RelationChain]:
+    chains: list[RelationChain] = []
     pieces = [piece for piece in pieces if _trimmed(piece.nodes) and not _is_number_of_line(piece)]
     for piece, following in zip(pieces, [*pieces[1:], None], strict=False):
         first, complete = piece.nodes[0].text, _has_relation(piece.nodes)
@@ -199,11 +199,11 @@ def _joined(pieces: list[Chain], is_one_formula: bool) -> list[Chain]:
         elif complete or is_parted or (following and following.nodes[0].text in RELATIONS and piece.leads):
             chains.append(piece)
         elif last != "." and (piece.leads or not _is_aside(piece.nodes)):
-            chains[-1].nodes += [Node(UNCLEAR, piece.nodes[0].place), *piece.nodes]
+            chains[-1].nodes += [TexNode(UNCLEAR, piece.nodes[0].place), *piece.nodes]
     return chains
 
 
-def _lists_values(chain: Chain, piece: Chain) -> bool:
+def _lists_values(chain: RelationChain, piece: RelationChain) -> bool:
     """n = 1, 2, … gives a range, and no value."""
     starts = re.fullmatch(r"[^=]{1,20}=[^=]{1,24}", bare(chain.nodes)) and WIDE not in piece.breaks
     return bool(starts and re.match(r"(-|\\pm ?)?(\d|\\pi|\\frac)|\\dots", bare(piece.nodes)))
@@ -215,15 +215,15 @@ def _is_aside(nodes: Nodes) -> bool:
     return nodes[0].text in ("(", "[") and bool(texts & {*RELATIONS, WORDS, r"\mathrm"})
 
 
-def chains_in(tokens: list[Token], is_one_formula: bool = False) -> tuple[list[Chain], str, tuple[str, ...]]:
+def chains_in(tokens: list[TexToken], is_one_formula: bool = False) -> tuple[list[RelationChain], str, tuple[str, ...]]:
     """The chains, all the words among them, and the labels."""
     try:
         if len(tokens) > _MOST_TOKENS:
             raise Unreadable("the display is too long")
         nodes = nodes_of(tokens)
     except Unreadable as fault:
-        signs = [Node("=", token.place) for token in tokens if token.text == "="]
-        return [Chain(signs[:1], fault=str(fault))] if signs else [], "", ()
+        signs = [TexNode("=", token.place) for token in tokens if token.text == "="]
+        return [RelationChain(signs[:1], fault=str(fault))] if signs else [], "", ()
     labels = tuple(written(node.arguments[0]) for node in nodes if node.text == r"\label")
     pieces = _pieces(_unwrapped([node for node in nodes if node.text != r"\label"]))
     words = " ".join(piece.words for piece in pieces)

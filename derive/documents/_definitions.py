@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from ._tokens import Place, Stream, Token, joined, tokens_of
+from ._tokens import Place, Stream, TexToken, joined, tokens_of
 
 _NEW_COMMAND = re.compile(r"\\((re)?newcommand|providecommand|DeclareRobustCommand|(re)?newrobustcmd)")
 _DOCUMENT_COMMAND = re.compile(r"\\(New|Renew|Declare|Provide)DocumentCommand")
@@ -21,11 +21,11 @@ _PROGRAMMING = re.compile(r"\\(expandafter|csname|futurelet|IfNoValue|IfValue|If
 class Macro:
     """``parameters`` has, for each argument, its default if it is optional, the token that ends it, or None."""
 
-    body: list[Token]
-    parameters: list[list[Token] | str | None] = field(default_factory=list)
+    body: list[TexToken]
+    parameters: list[list[TexToken] | str | None] = field(default_factory=list)
     is_starred: bool = False
 
-    def arguments(self, stream: Stream) -> list[list[Token]]:
+    def arguments(self, stream: Stream) -> list[list[TexToken]]:
         if self.is_starred:
             stream.takes("*")
         values = []
@@ -39,7 +39,7 @@ class Macro:
 
 
 def opaque(name: str) -> Macro:
-    return Macro([Token(name, Place(), -1)])
+    return Macro([TexToken(name, Place(), -1)])
 
 
 class Macros:
@@ -62,7 +62,8 @@ class Macros:
 
     def set(self, name: str, macro: Macro | None, is_global: bool = False) -> None:
         """One that relies on TeX's own programming, or on a test that cannot be told, is left opaque."""
-        is_global, self._next_is_global = is_global or self._next_is_global or self._are_global, False
+        is_global = is_global or self._next_is_global or self._are_global
+        self._next_is_global = False
         if _KEPT.fullmatch(name):
             return
         if macro is None or any(_PROGRAMMING.match(token.text) for token in macro.body):
@@ -82,43 +83,51 @@ class Macros:
             self._next_is_global = True
         elif _NEW_COMMAND.fullmatch(command):
             stream.takes("*")
-            name, parameters = joined(stream.argument()), _counted_parameters(stream)
+            name = joined(stream.argument())
+            parameters = _counted_parameters(stream)
             macro = Macro(stream.argument(), parameters)
             if command != r"\providecommand" or name not in self.own:
                 self.set(name, macro)
         elif command in (r"\newenvironment", r"\renewenvironment"):
             stream.takes("*")
-            name, parameters = joined(stream.argument()), _counted_parameters(stream)
+            name = joined(stream.argument())
+            parameters = _counted_parameters(stream)
             self.set(rf"\begin{{{name}}}", Macro(stream.argument(), parameters))
             self.set(rf"\end{{{name}}}", Macro(stream.argument()))
         elif command in (r"\def", r"\gdef", r"\edef", r"\xdef"):
-            name, delimited = joined(stream.argument()), _delimited_parameters(stream)
+            name = joined(stream.argument())
+            delimited = _delimited_parameters(stream)
             body = stream.argument()
             if command in (r"\edef", r"\xdef"):
                 body = self._frozen(body)
             self.set(name, None if delimited is None else Macro(body, delimited), command in (r"\gdef", r"\xdef"))
         elif _DOCUMENT_COMMAND.fullmatch(command):
-            name, specified = joined(stream.argument()), _specified_parameters(Stream(stream.argument()))
+            name = joined(stream.argument())
+            specified = _specified_parameters(Stream(stream.argument()))
             body = stream.argument()
             self.set(name, None if specified is None else Macro(body, specified))
         elif command in (r"\let", r"\NewCommandCopy", r"\LetLtxMacro"):
-            name, _, other = joined(stream.argument()), stream.takes("="), stream.argument()
+            name = joined(stream.argument())
+            _ = stream.takes("=")
+            other = stream.argument()
             self.set(name, self.known.get(joined(other)) or opaque(joined(other) or name))
         elif command == r"\DeclareMathOperator":
             stream.takes("*")
             name = joined(stream.argument())
             self.set(name, Macro([*tokens_of(r"\operatorname{"), *stream.argument(), *tokens_of("}")]))
         elif command == r"\DeclarePairedDelimiter":
-            name, left, right = joined(stream.argument()), stream.argument(), stream.argument()
+            name = joined(stream.argument())
+            left = stream.argument()
+            right = stream.argument()
             body = [*tokens_of(r"\left"), *left, *tokens_of(r"#2\right"), *right]
             self.set(name, Macro(body, [[], None], is_starred=True))
         else:
             return False
         return True
 
-    def _frozen(self, body: list[Token]) -> list[Token]:
+    def _frozen(self, body: list[TexToken]) -> list[TexToken]:
         """The body with the present meanings of its plain macros."""
-        frozen: list[Token] = []
+        frozen: list[TexToken] = []
         for token in body:
             macro = self.known.get(token.text)
             is_plain = macro and not macro.parameters and len(macro.body) + len(frozen) < 5000
@@ -126,15 +135,15 @@ class Macros:
         return frozen
 
 
-def _counted_parameters(stream: Stream) -> list[list[Token] | str | None]:
+def _counted_parameters(stream: Stream) -> list[list[TexToken] | str | None]:
     count = joined(stream.optional() or [])
     if not re.fullmatch("[1-9]", count):
         return []
     return [stream.optional(), *[None] * (int(count) - 1)]
 
 
-def _delimited_parameters(stream: Stream) -> list[list[Token] | str | None] | None:
-    parameters: list[list[Token] | str | None] = []
+def _delimited_parameters(stream: Stream) -> list[list[TexToken] | str | None] | None:
+    parameters: list[list[TexToken] | str | None] = []
     is_understood = True
     while stream and stream.peek() not in ("{", ""):
         text = stream.pop().text
@@ -147,8 +156,8 @@ def _delimited_parameters(stream: Stream) -> list[list[Token] | str | None] | No
     return parameters if is_understood else None
 
 
-def _specified_parameters(specification: Stream) -> list[list[Token] | str | None] | None:
-    parameters: list[list[Token] | str | None] = []
+def _specified_parameters(specification: Stream) -> list[list[TexToken] | str | None] | None:
+    parameters: list[list[TexToken] | str | None] = []
     while specification.peek():
         kind = specification.pop().text
         if kind not in ("m", "O"):

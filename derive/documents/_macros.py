@@ -14,7 +14,7 @@ from derive.algebra import InputError
 from ._definitions import Macro, Macros
 from ._packages import COMMANDS, PRELUDE
 from ._sources import Source
-from ._tokens import Place, Stream, Token, joined, tokens_of
+from ._tokens import Place, Stream, TexToken, joined, tokens_of
 
 _DEEPEST, _MOST_EXPANDED = 60, 1_500_000
 _END_OF_FILE = "\\end of file"
@@ -41,7 +41,9 @@ def _provided() -> dict[str, Macro | None]:
 
 class _Expander:
     def __init__(self, source: Source) -> None:
-        self.source, self.stream, self.macros = source, Stream(source.tokens()), Macros(not source.is_tex)
+        self.source = source
+        self.stream = Stream(source.tokens())
+        self.macros = Macros(not source.is_tex)
         self.macros.known |= _provided()
         self.expanded = 0
         # Each file that is open, and whether only its definitions count.
@@ -58,9 +60,9 @@ class _Expander:
             raise InputError(f"{place}: {path} brings itself in, so the reading would never end")
         self.loaded.add(real)
         self.open.append((real, is_style or self.open[-1][1]))
-        self.stream.push([*self.source.tokens_in(path), Token(_END_OF_FILE, place)])
+        self.stream.push([*self.source.tokens_in(path), TexToken(_END_OF_FILE, place)])
 
-    def _follow(self, command: Token) -> None:
+    def _follow(self, command: TexToken) -> None:
         stream, suffix = self.stream, _SUFFIXES[command.text]
         stream.optional()
         folder = joined(stream.argument()) if command.text.endswith("import") else ""
@@ -95,13 +97,15 @@ class _Expander:
         macro = self.macros.known.get(name)
         return {r"\iftrue": True, r"\iffalse": False}.get(joined(macro.body) if macro else name)
 
-    def _meaning(self, tokens: list[Token]) -> str:
+    def _meaning(self, tokens: list[TexToken]) -> str:
         macro = self.macros.known.get(joined(tokens))
         return joined(macro.body) if macro else r"\undefined" if joined(tokens).startswith("\\") else joined(tokens)
 
     def _number(self) -> str:
         digits = ""
-        while self.stream.peek() and self._meaning([Token(self.stream.peek(), Place())]).isdigit() and len(digits) < 9:
+        while (
+            self.stream.peek() and self._meaning([TexToken(self.stream.peek(), Place())]).isdigit() and len(digits) < 9
+        ):
             digits += self._meaning([self.stream.pop()])
             if self.stream.ahead(1) == " ":
                 break
@@ -120,7 +124,7 @@ class _Expander:
         return self._flag(command)
 
     def _set_flag(self, name: str, value: str) -> None:
-        self.macros.set(rf"\if{name}", Macro([Token(rf"\if{value}", Place())]))
+        self.macros.set(rf"\if{name}", Macro([TexToken(rf"\if{value}", Place())]))
 
     def _branch(self, command: str) -> bool:
         """Carry out the command, if it belongs to a conditional. A test that cannot be told takes both branches."""
@@ -147,8 +151,10 @@ class _Expander:
             self._set_flag(joined(stream.argument()), joined(stream.argument()))
         elif command in (r"\iftoggle", r"\ifbool", r"\ifthenelse"):
             name = re.sub(r"\\boolean|[{}]", "", joined(stream.argument()))
-            truth, first, second = self._flag(rf"\if{name}"), stream.argument(), stream.argument()
-            unknown = [Token(r"\ifunknown", Place()), *first, *second, Token(r"\fi", Place())]
+            truth = self._flag(rf"\if{name}")
+            first = stream.argument()
+            second = stream.argument()
+            unknown = [TexToken(r"\ifunknown", Place()), *first, *second, TexToken(r"\fi", Place())]
             stream.push(unknown if truth is None else first if truth else second)
         else:
             return command in (r"\else", r"\fi")
@@ -158,29 +164,29 @@ class _Expander:
         tests = (token.text for token in macro.body if token.text.startswith(r"\if") and token.text != r"\iff")
         return any(test not in (r"\ifmmode", r"\iftoggle") and self._flag(test) is None for test in tests)
 
-    def _expand(self, macro: Macro, call: Token) -> None:
+    def _expand(self, macro: Macro, call: TexToken) -> None:
         if self._is_programmed(macro):
             self.stream.push([call._replace(depth=-1)])
             return
         values = macro.arguments(self.stream)
-        made: list[Token] = []
+        made: list[TexToken] = []
         for token in macro.body:
             if len(token.text) == 2 and token.text[0] == "#" and int(token.text[1]) <= len(values):
                 made += values[int(token.text[1]) - 1]
             else:
                 text = token.text[1:] if token.text.startswith("##") else token.text
-                made.append(Token(text, call.place, call.depth + 1 if token.depth >= 0 else -1))
+                made.append(TexToken(text, call.place, call.depth + 1 if token.depth >= 0 else -1))
             if self.expanded + len(made) > _MOST_EXPANDED:
                 break
         self._push(made, call)
 
-    def _push(self, made: list[Token], call: Token) -> None:
+    def _push(self, made: list[TexToken], call: TexToken) -> None:
         self.expanded += len(made) + 1
         if call.depth > _DEEPEST or self.expanded > _MOST_EXPANDED:
             raise InputError(f"{call.place}: the macro {call.text} recurses, or expands to more than can be read")
         self.stream.push(made)
 
-    def _carry_out(self, token: Token) -> bool:
+    def _carry_out(self, token: TexToken) -> bool:
         """Whether the command was one that prints nothing itself."""
         text, in_style = token.text, self.open[-1][1]
         macro = self.macros.known.get(text)
@@ -200,7 +206,7 @@ class _Expander:
             return self._branch(text) or self.macros.define(text, self.stream)
         return True
 
-    def __iter__(self) -> Iterator[Token]:
+    def __iter__(self) -> Iterator[TexToken]:
         for path in self.source.macros[::-1]:
             self._bring_in(path, Place(), is_style=True)
         while self.stream:
@@ -219,7 +225,7 @@ class _Expander:
                 yield token
 
 
-def expanded(source: Source | str) -> list[Token]:
+def expanded(source: Source | str) -> list[TexToken]:
     r"""\begin{name} and \end{name} are one token each.
 
     >>> [token.text for token in expanded(r"\newcommand{\sq}[1]{#1^2}\sq{k}% a remark")]

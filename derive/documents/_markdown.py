@@ -66,7 +66,8 @@ def _formula(match: re.Match[str], is_escaped: bool) -> str:
     if kind == "environment" and _DEFINING.search(body) is None:
         is_whole = re.match(r"equation|align(at)?\*?$|gather\*?$|multline|eqnarray|flalign", match["name"])
         return body if is_whole else rf"\[{body}\]"
-    before, after = (match.string[match.start() - 1 : match.start()], match.string[match.end() : match.end() + 1])
+    before = match.string[match.start() - 1 : match.start()]
+    after = match.string[match.end() : match.end() + 1]
     # Kramdown writes inline mathematics between double dollars too.
     is_inline = not kind or (
         kind == "dollars" and "\n" not in body and before == " " and after == " " and "=" not in body

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from derive.text import LETTER_COMMANDS
 
-from ._nodes import ACCENTS, FONTS, FUNCTIONS, GROUP, KET, THIN, UPRIGHT, WORDS, Node, Nodes, is_unknown, written
+from ._nodes import ACCENTS, FONTS, FUNCTIONS, GROUP, KET, THIN, UPRIGHT, WORDS, Nodes, TexNode, is_unknown, written
 
 _PLAIN = (UPRIGHT, WORDS, r"\mathit", GROUP)
 _LABELS = re.compile(
@@ -35,13 +35,13 @@ def bare(nodes: Nodes) -> str:
     return "".join(parts)
 
 
-def function_named(node: Node) -> str | None:
+def function_named(node: TexNode) -> str | None:
     if node.text in (UPRIGHT, WORDS, r"\mathfrak"):
         return FUNCTIONS.get(bare(node.arguments[0]))
     return FUNCTIONS.get(node.text[1:]) if node.text[:1] == "\\" and not node.arguments else None
 
 
-def _letter(node: Node) -> Name | None:
+def _letter(node: TexNode) -> Name | None:
     if node.text.isalpha() or (node.text[:1] == "\\" and node.text[1:] in LETTER_COMMANDS) or node.text == r"\nabla":
         return Name(node.text)
     if node.text == KET:
@@ -70,7 +70,7 @@ def _mark(script: Nodes) -> str | None:
     return f"^{text}" if is_upright or is_unknown_command or _LABELS.fullmatch(text) else None
 
 
-def name_at(nodes: Nodes, at: int) -> tuple[Name | None, list[Node], int]:
+def name_at(nodes: Nodes, at: int) -> tuple[Name | None, list[TexNode], int]:
     """The name that starts here, the powers that were among its scripts, and where it ends."""
     if (name := _letter(nodes[at])) is None:
         return None, [], at

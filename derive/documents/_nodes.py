@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from derive.text import LETTER_COMMANDS, greek_command
 
-from ._tokens import Place, Stream, Token
+from ._tokens import Place, Stream, TexToken
 
 ACCENTS = tuple(rf"\{name}" for name in ["hat", "tilde", "bar", "breve", "check", "dot", "ddot", "vec", "underline"])
 FONTS = tuple(rf"\{name}" for name in ["mathbf", "boldsymbol", "mathcal", "mathscr", "mathbb", "mathsf", "mathfrak"])
@@ -79,16 +79,16 @@ class Unreadable(Exception):
     """The message completes "It is skipped because …"."""
 
 
-class Node(NamedTuple):
+class TexNode(NamedTuple):
     text: str
     place: Place
-    arguments: tuple[tuple[Node, ...], ...] = ()
+    arguments: tuple[tuple[TexNode, ...], ...] = ()
 
 
-Nodes = Sequence[Node]
+Nodes = Sequence[TexNode]
 
 
-def is_unknown(node: Node) -> bool:
+def is_unknown(node: TexNode) -> bool:
     """Whether it is a command of which nothing is known."""
     is_command = node.text[:1] == "\\" and node.text[1:].replace("@", "").isalpha()
     return is_command and node.text not in _KNOWN and node.text not in _ARITY and node.text != r"\label"
@@ -116,14 +116,14 @@ def written(nodes: Nodes) -> str:
     return text
 
 
-def _letters(tokens: Sequence[Token]) -> tuple[Node, ...]:
+def _letters(tokens: Sequence[TexToken]) -> tuple[TexNode, ...]:
     kept = (token for token in tokens if token.text[0] not in "{}\\" or token.text[1:] in LETTER_COMMANDS)
-    return tuple(Node(token.text, token.place) for token in kept)
+    return tuple(TexNode(token.text, token.place) for token in kept)
 
 
-def _with_kets(nodes: list[Node]) -> list[Node]:
+def _with_kets(nodes: list[TexNode]) -> list[TexNode]:
     """Dirac's brackets do not pair up as others do, so each bra and each ket becomes one node."""
-    found: list[Node] = []
+    found: list[TexNode] = []
     for node in nodes:
         marks = (
             [n for n in range(max(len(found) - 40, 0), len(found)) if found[n].text in _DIRAC]
@@ -132,7 +132,7 @@ def _with_kets(nodes: list[Node]) -> list[Node]:
         )
         inner = tuple(found[marks[-1] + 1 :]) if marks and found[marks[-1]].text in _BARS else ()
         if inner and inner[0].text != "^":
-            found[marks[-1] :] = [Node(KET, node.place, (inner,))]
+            found[marks[-1] :] = [TexNode(KET, node.place, (inner,))]
         else:
             found.append(node)
     for start in [n for n, node in enumerate(found) if node.text == r"\langle"][::-1]:
@@ -140,25 +140,25 @@ def _with_kets(nodes: list[Node]) -> list[Node]:
         is_closed = any(node.text == r"\rangle" for node in found[end : end + 12])
         if end > start + 1 and found[end].text in (*_BARS, KET) and not is_closed:
             stop = end if found[end].text == KET else end + 1
-            found[start:stop] = [Node(BRA, found[start].place, (tuple(found[start + 1 : end]),))]
+            found[start:stop] = [TexNode(BRA, found[start].place, (tuple(found[start + 1 : end]),))]
     return found
 
 
 class _Builder:
-    def __init__(self, tokens: Sequence[Token]) -> None:
+    def __init__(self, tokens: Sequence[TexToken]) -> None:
         self.stream, self.depth = Stream(tokens), 0
 
-    def run(self, closer: str = "") -> tuple[Node, ...]:
+    def run(self, closer: str = "") -> tuple[TexNode, ...]:
         self.depth += 1
         if self.depth > _DEEPEST:
             raise Unreadable("it is nested too deeply")
-        nodes: list[Node] = []
+        nodes: list[TexNode] = []
         while (text := self.stream.peek()) and text != closer:
             if text in _SWITCHED_FONTS:
                 place = self.stream.pop().place
                 rest = self.run(closer)
                 self.depth -= 1
-                return (*nodes, Node(_SWITCHED_FONTS[text], place, (rest,)))
+                return (*nodes, TexNode(_SWITCHED_FONTS[text], place, (rest,)))
             nodes += self._item(nodes)
         if closer and not self.stream.takes(closer):
             raise Unreadable(f"a {closer} is missing")
@@ -166,10 +166,10 @@ class _Builder:
         for n, node in enumerate(nodes):
             if node.text in (r"\over", r"\choose"):
                 command = r"\frac" if node.text == r"\over" else r"\binom"
-                return (Node(command, nodes[0].place, (tuple(nodes[:n]), tuple(nodes[n + 1 :]))),)
+                return (TexNode(command, nodes[0].place, (tuple(nodes[:n]), tuple(nodes[n + 1 :]))),)
         return tuple(_with_kets(nodes))
 
-    def _argument(self, is_script: bool = False) -> tuple[Node, ...]:
+    def _argument(self, is_script: bool = False) -> tuple[TexNode, ...]:
         if self.stream.takes("{"):
             return self.run("}")
         self.depth += 1
@@ -179,45 +179,45 @@ class _Builder:
         self.depth -= 1
         return nodes
 
-    def _words(self, place: Place) -> list[Node]:
+    def _words(self, place: Place) -> list[TexNode]:
         """Text in a display, and any mathematics in that text."""
-        parts: list[list[Token]] = [[]]
+        parts: list[list[TexToken]] = [[]]
         for token in self.stream.argument():
             if token.text in ("$", r"\(", r"\)"):
                 parts.append([])
             else:
                 parts[-1].append(token)
-        nodes: list[Node] = []
+        nodes: list[TexNode] = []
         for n, part in enumerate(parts):
             if n % 2:
-                self.stream.push([*part, Token("}", place)])
+                self.stream.push([*part, TexToken("}", place)])
                 # An argument marks the space as one that leads to an aside.
-                nodes += [Node(WIDE, place, ((),)), *self.run("}"), Node(WIDE, place)]
+                nodes += [TexNode(WIDE, place, ((),)), *self.run("}"), TexNode(WIDE, place)]
             elif written(_letters(part)).strip():
-                nodes.append(Node(WORDS, place, (_letters(part),)))
+                nodes.append(TexNode(WORDS, place, (_letters(part),)))
         return nodes
 
-    def _group(self, place: Place, before: list[Node]) -> list[Node]:
+    def _group(self, place: Place, before: list[TexNode]) -> list[TexNode]:
         """Braces do not show, so they group only what a function or a script applies to."""
         inner = self.run("}")
         after_function = bool(before) and before[-1].text[1:] in FUNCTIONS and not before[-1].arguments
         is_kept = inner and (self.stream.peek() in ("^", "_", "'") or after_function)
         if [node.text for node in inner] == [","]:
-            return [Node(GROUP, place, (inner,))]
+            return [TexNode(GROUP, place, (inner,))]
         if is_kept and inner[-1].text not in (*CLOSERS, "|", r"\int", r"\sum", r"\lim", r"\partial"):
-            return [Node(GROUP, place, (inner,))]
+            return [TexNode(GROUP, place, (inner,))]
         return list(inner)
 
-    def _environment(self, text: str, place: Place) -> list[Node]:
+    def _environment(self, text: str, place: Place) -> list[TexNode]:
         if re.search(r"array\}|align(ed)?at", text) and "eqnarray" not in text:
             self.stream.optional()
             self.stream.argument()
         elif re.match(r"\[[tbclr]\]", self.stream.ahead(3)):
             self.stream.optional()
         body = self.run(text.replace("begin", "end", 1))
-        return list(body) if _TRANSPARENT.fullmatch(text) else [Node(text, place, (body,))]
+        return list(body) if _TRANSPARENT.fullmatch(text) else [TexNode(text, place, (body,))]
 
-    def _item(self, before: list[Node], takes_groups: bool = True) -> list[Node]:
+    def _item(self, before: list[TexNode], takes_groups: bool = True) -> list[TexNode]:
         stream = self.stream
         token = stream.pop()
         text, place = _SPELLING.get(token.text, token.text), token.place
@@ -227,68 +227,68 @@ class _Builder:
             stream.takes("*")
             stream.optional()
             stream.argument()
-            return [Node(WIDE, place)] if text == r"\hspace" else []
+            return [TexNode(WIDE, place)] if text == r"\hspace" else []
         if sized := _SIZED.fullmatch(text):
             if pair := _SIZED_PAIRS.get(stream.peek()):
-                return [Node(pair[0] if sized["left"] or sized["l"] else pair[1], stream.pop().place)]
+                return [TexNode(pair[0] if sized["left"] or sized["l"] else pair[1], stream.pop().place)]
             return []
         if text == ROW:
             stream.takes("*")
             if re.match(r"\[-?[\d.]+ ?(pt|ex|em|in|[mc]m)\]", stream.ahead(12)):
                 stream.optional()
         elif text == THIN and [node.text for node in before[-2:]] == [THIN, THIN]:
-            return [Node(WIDE, place)]
+            return [TexNode(WIDE, place)]
         elif text == "{":
             return self._group(place, before)
         elif text.startswith(r"\begin{"):
             return self._environment(text, place)
         elif text == r"\sqrt":
-            return [Node(text, place, (self.run("]") if stream.takes("[") else (), self._argument()))]
+            return [TexNode(text, place, (self.run("]") if stream.takes("[") else (), self._argument()))]
         elif text in (r"\underbrace", r"\overbrace"):
             inner = self._argument()
             if stream.takes("_") or stream.takes("^"):
                 stream.argument()
             is_sum = any(node.text in SIGNS for node in inner) and bool(before) and before[-1].text not in RELATIONS
             is_factor = is_sum and before[-1].text not in (*SIGNS, "&")
-            return [Node("(", place), *inner, Node(")", place)] if is_factor else list(inner)
+            return [TexNode("(", place), *inner, TexNode(")", place)] if is_factor else list(inner)
         elif text == WORDS:
             return self._words(place)
         elif text == r"\label":
-            return [Node(text, place, (_letters(stream.argument()),))]
+            return [TexNode(text, place, (_letters(stream.argument()),))]
         elif text in (":", "=") and stream.takes("=" if text == ":" else ":"):
-            return [Node(":=" if text == ":" else "=:", place)]
+            return [TexNode(":=" if text == ":" else "=:", place)]
         elif text in _ARITY:
             if token.text == r"\operatorname" or text == r"\mathbf":
                 stream.takes("*")
-            return [Node(text, place, tuple(self._argument(text in ("^", "_")) for _ in range(_ARITY[text])))]
+            return [TexNode(text, place, tuple(self._argument(text in ("^", "_")) for _ in range(_ARITY[text])))]
         elif text == r"\div":
             is_division = bool(before) and (before[-1].text.isdigit() or before[-1].text == r"\frac")
-            return [Node("/", place)] if is_division else [Node(r"\nabla", place), Node(r"\cdot", place)]
+            return [TexNode("/", place)] if is_division else [TexNode(r"\nabla", place), TexNode(r"\cdot", place)]
         elif text == '"':
-            return [Node("'", place), Node("'", place)]
+            return [TexNode("'", place), TexNode("'", place)]
         elif text == "°":
-            return [Node("^", place, ((Node(r"\circ", place),),))]
+            return [TexNode("^", place, ((TexNode(r"\circ", place),),))]
         elif not text.isascii() and len(text) == 1:
             script = unicodedata.name(text, "").partition(" ")[0]
             if script in ("SUPERSCRIPT", "SUBSCRIPT") and text.isdigit():
-                digit = Node(unicodedata.normalize("NFKC", text), place)
-                return [Node("^" if script == "SUPERSCRIPT" else "_", place, ((digit,),))]
+                digit = TexNode(unicodedata.normalize("NFKC", text), place)
+                return [TexNode("^" if script == "SUPERSCRIPT" else "_", place, ((digit,),))]
             text = greek_command(text) or text
-        elif is_unknown(Node(text, place)) and text.endswith("quad"):
-            return [Node(WIDE, place)]
-        elif is_unknown(Node(text, place)) and takes_groups:
+        elif is_unknown(TexNode(text, place)) and text.endswith("quad"):
+            return [TexNode(WIDE, place)]
+        elif is_unknown(TexNode(text, place)) and takes_groups:
             arguments = []
             while stream.peek() == "{":
                 arguments.append(self._argument())
-            return [Node(text, place, tuple(arguments))]
-        return [Node(text, place)]
+            return [TexNode(text, place, tuple(arguments))]
+        return [TexNode(text, place)]
 
 
-def nodes_of(tokens: Sequence[Token]) -> tuple[Node, ...]:
+def nodes_of(tokens: Sequence[TexToken]) -> tuple[TexNode, ...]:
     return _Builder(tokens).run()
 
 
-def with_depths(nodes: Nodes) -> list[tuple[Node, int]]:
+def with_depths(nodes: Nodes) -> list[tuple[TexNode, int]]:
     """How deep in brackets each node is."""
     found, depth = [], 0
     for node in nodes:
@@ -302,7 +302,7 @@ def with_depths(nodes: Nodes) -> list[tuple[Node, int]]:
 
 def split(nodes: Nodes, mark: str) -> list[Nodes]:
     """The parts between the marks that are outside all brackets."""
-    parts: list[list[Node]] = [[]]
+    parts: list[list[TexNode]] = [[]]
     for node, depth in with_depths(nodes):
         if node.text == mark and not depth:
             parts.append([])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from ._tokens import Place, Stream, Token, joined, tokens_of
+from ._tokens import Place, Stream, TexToken, joined, tokens_of
 
 PRELUDE = r"""
 \def\AtBeginDocument#1{#1} \def\ensuremath#1{#1} \def\boxed#1{#1} \def\Aboxed#1{#1} \def\fbox#1{#1} \def\mathclap#1{#1}
@@ -24,7 +24,7 @@ PRELUDE = r"""
 \def\diffp{\pdv} \def\od{\dv} \def\pd{\pdv} \def\dif{\mathrm{d}} \def\ang#1{#1^\circ} \def\degree{^\circ}
 \def\si{\unit} \def\num#1{\SI{#1}{}} \def\eqref#1{\ref{#1}} \def\cref{\ref} \def\Cref{\ref} \def\autoref{\ref}
 """
-Tokens = list[Token]
+Tokens = list[TexToken]
 _SUPERSCRIPTS = {r"\squared": "^2", r"\cubed": "^3"}
 
 
@@ -65,7 +65,7 @@ def _unit(stream: Stream, place: Place) -> Tokens:
     for token in stream.argument():
         is_command = token.text[0] == "\\" and token.text[1:].isalpha()
         text += _SUPERSCRIPTS.get(token.text) or (f" {token.text[1:]} " if is_command else token.text)
-    return _filled(r"\,\text{#1}", place, [Token(letter, place) for letter in text]) if text else []
+    return _filled(r"\,\text{#1}", place, [TexToken(letter, place) for letter in text]) if text else []
 
 
 def _measurement(number: Tokens, stream: Stream, place: Place) -> Tokens:
@@ -112,9 +112,9 @@ def _stacked(stream: Stream, place: Place) -> Tokens:
     """A mark over an equals sign may make it a definition, a demand or a question."""
     above, below = joined(stream.argument()), stream.argument()
     if joined(below) == "=" and re.search(r"def|triangle|Delta", above):
-        return [Token(r"\coloneqq", place)]
+        return [TexToken(r"\coloneqq", place)]
     if joined(below) == "=" and re.search(r"[!?]", above):
-        return [Token(r"\demanded", place)]
+        return [TexToken(r"\demanded", place)]
     return below
 
 

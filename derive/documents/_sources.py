@@ -11,7 +11,7 @@ from derive.algebra import InputError
 
 from ._markdown import as_latex
 from ._notebooks import markdown_cells
-from ._tokens import MAX_CHARACTERS, Place, Token, tokens_of
+from ._tokens import MAX_CHARACTERS, Place, TexToken, tokens_of
 
 MARKDOWN = (".md", ".markdown", ".qmd", ".rmd")
 _MOST_FILES = 1000
@@ -47,20 +47,20 @@ class Source:
             raise InputError(f"a manuscript may have at most {MAX_CHARACTERS:,} characters, with all that it brings in")
         return text
 
-    def _tokens(self, text: str, name: str) -> list[Token]:
+    def _tokens(self, text: str, name: str) -> list[TexToken]:
         return list(tokens_of(text, partial(Place, name)))
 
-    def tokens(self) -> list[Token]:
+    def tokens(self) -> list[TexToken]:
         if self.is_tex:
             return self._tokens(self._counted(self.text), self.name)
         if not self.name.lower().endswith(".ipynb"):
             return self._tokens(as_latex(self._counted(self.text)), self.name)
-        tokens: list[Token] = []
+        tokens: list[TexToken] = []
         for cell, text, lines in markdown_cells(self.text, self.name):
             tokens += tokens_of(as_latex(self._counted(text)) + "\n\n", partial(_in_cell, self.name, cell, lines))
         return tokens
 
-    def tokens_in(self, path: Path) -> list[Token]:
+    def tokens_in(self, path: Path) -> list[TexToken]:
         assert self._read
         self.files.append(path)
         if len(self.files) > _MOST_FILES:

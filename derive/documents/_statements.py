@@ -10,7 +10,7 @@ from ._chains import Side, chains_in
 from ._macros import expanded
 from ._nodes import RELATIONS
 from ._sources import Source
-from ._tokens import Stream, Token
+from ._tokens import Stream, TexToken
 
 _DISPLAY = re.compile(
     r"\\begin\{(equation|(fl|x)?align(at)?|gather|multline|eqnarray|displaymath|dmath|IEEEeqnarray|empheq)\*?\}"
@@ -59,7 +59,7 @@ class Statement:
 
 
 @dataclass
-class Document:
+class SourceDocument:
     """``fragments`` is all its mathematics, with or without a relation."""
 
     statements: list[Statement] = field(default_factory=list)
@@ -67,7 +67,7 @@ class Document:
     fragments: list[Statement] = field(default_factory=list)
 
 
-def _passages(tokens: list[Token]) -> Iterator[tuple[str, list[Token]]]:
+def _passages(tokens: list[TexToken]) -> Iterator[tuple[str, list[TexToken]]]:
     """Runs of prose and of mathematics, each with what opened it."""
     stream, prose = Stream(tokens), []
     while stream:
@@ -81,7 +81,9 @@ def _passages(tokens: list[Token]) -> Iterator[tuple[str, list[Token]]]:
             stream.optional()
         if re.search("alignat|IEEE|empheq", opener):
             stream.argument()
-        body, depth, closer = [], 0, _CLOSERS.get(opener) or opener.replace("begin", "end", 1)
+        body = []
+        depth = 0
+        closer = _CLOSERS.get(opener) or opener.replace("begin", "end", 1)
         while stream:
             token = stream.pop()
             # As in TeX, a paragraph ends what a stray dollar began.
@@ -99,11 +101,12 @@ def _passages(tokens: list[Token]) -> Iterator[tuple[str, list[Token]]]:
 
 class _Reader:
     def __init__(self) -> None:
-        self.document, self.lead, self.displays = Document(), "", 0
+        self.document, self.lead, self.displays = SourceDocument(), "", 0
 
     def _start_sentence(self, kind: str | None = None) -> None:
         last = self.document.sentences[-1]
-        paragraph, section = last.paragraph + bool(kind), last.section + (kind == "section")
+        paragraph = last.paragraph + bool(kind)
+        section = last.section + (kind == "section")
         self.document.sentences.append(Sentence(last.number + 1, paragraph, section))
         self.lead = ""
 
@@ -112,8 +115,9 @@ class _Reader:
         self.document.sentences[-1].text += f" {words}"
         self.lead = f"{self.lead} {words}"[-_CONTEXT:]
 
-    def prose(self, tokens: list[Token]) -> None:
-        text, at = "".join(token.text if len(token.text) == 1 else f"{token.text} " for token in tokens), 0
+    def prose(self, tokens: list[TexToken]) -> None:
+        text = "".join(token.text if len(token.text) == 1 else f"{token.text} " for token in tokens)
+        at = 0
         for match in _BREAK.finditer(text):
             self._add_words(text[at : match.start()])
             self._start_sentence(match.lastgroup)
@@ -130,7 +134,7 @@ class _Reader:
         last.sides.extend(sides[1:])
         return True
 
-    def mathematics(self, opener: str, tokens: list[Token]) -> None:
+    def mathematics(self, opener: str, tokens: list[TexToken]) -> None:
         sentence, is_inline = self.document.sentences[-1], opener in _INLINE
         source = "".join(token.text for token in tokens)
         self.displays += not is_inline
@@ -153,7 +157,7 @@ class _Reader:
             self._start_sentence()
 
 
-def document_of(source: Source) -> Document:
+def document_of(source: Source) -> SourceDocument:
     reader = _Reader()
     for opener, tokens in _passages(expanded(source)):
         if not opener:

@@ -27,7 +27,7 @@ class Place(NamedTuple):
         return f"{self.file}:{self.line}" if self.file else f"line {self.line}"
 
 
-class Token(NamedTuple):
+class TexToken(NamedTuple):
     """``depth`` counts the expansions that made it, and is −1 if it is not to be expanded."""
 
     text: str
@@ -35,36 +35,36 @@ class Token(NamedTuple):
     depth: int = 0
 
 
-def tokens_of(source: str, place_of: Callable[[int], Place] = lambda line: Place("", line)) -> Iterator[Token]:
+def tokens_of(source: str, place_of: Callable[[int], Place] = lambda line: Place("", line)) -> Iterator[TexToken]:
     line, place = 1, place_of(1)
     for match in _TOKEN.finditer(source):
         text = match[0]
         if match["space"]:
-            yield Token(r"\par" if text.count("\n") > 1 else " ", place)
+            yield TexToken(r"\par" if text.count("\n") > 1 else " ", place)
         elif not match["silent"]:
-            yield Token(r"\ " if text[0] == "\\" and text[1:].isspace() else text, place)
+            yield TexToken(r"\ " if text[0] == "\\" and text[1:].isspace() else text, place)
         if "\n" in text:
             line += text.count("\n")
             place = place_of(line)
 
 
-def joined(tokens: Sequence[Token]) -> str:
+def joined(tokens: Sequence[TexToken]) -> str:
     return "".join(token.text for token in tokens).strip()
 
 
 class Stream:
     """Tokens that wait to be read. More may be put back in front."""
 
-    def __init__(self, tokens: Sequence[Token] = ()) -> None:
+    def __init__(self, tokens: Sequence[TexToken] = ()) -> None:
         self._stack = list(tokens[::-1])
 
     def __bool__(self) -> bool:
         return bool(self._stack)
 
-    def pop(self) -> Token:
+    def pop(self) -> TexToken:
         return self._stack.pop()
 
-    def push(self, tokens: Sequence[Token]) -> None:
+    def push(self, tokens: Sequence[TexToken]) -> None:
         self._stack += tokens[::-1]
 
     def ahead(self, count: int) -> str:
@@ -79,7 +79,7 @@ class Stream:
     def takes(self, text: str) -> bool:
         return self.peek() == text and bool(self._stack.pop())
 
-    def until(self, closer: str, opener: str = "{") -> list[Token]:
+    def until(self, closer: str, opener: str = "{") -> list[TexToken]:
         """All before the closer that is outside braces, and outside further pairs if an opener is given."""
         found, depth = [], 0
         while self._stack and ((token := self._stack.pop()).text != closer or depth > 0):
@@ -90,10 +90,10 @@ class Stream:
             found.append(token)
         return found
 
-    def argument(self) -> list[Token]:
+    def argument(self) -> list[TexToken]:
         if self.takes("{"):
             return self.until("}")
         return [self._stack.pop()] if self._stack else []
 
-    def optional(self) -> list[Token] | None:
+    def optional(self) -> list[TexToken] | None:
         return self.until("]") if self.takes("[") else None

@@ -69,7 +69,7 @@ def energy(notes: Notes, states: States) -> None:
     notes.cite("by-parts", OnString(d(a * b, x)), -OnNodes(a * Jump(b)), _CALCULUS, variables=(a, b))
     total = letters.function("energy", "E", time)
     stored = dot(speeds, letters.M * speeds) + dot(q, letters.K * q)
-    notes.say("The energy of the string" + " and the elements" * letters.loaded + " is")
+    notes.say("The energy of the string" + (" and the elements" if letters.loaded else "") + " is")
     notes.define("energy", total, OnString(fields.string_product(d(u, x) ** 2, speed**2)) / 2 + OnNodes(stored) / 2)
     notes.say("It is conserved:" if letters.lossless else "It changes only by what is dissipated:")
     gained = dot(speeds, letters.M * d(q, time, 2) + letters.K * q)
@@ -88,14 +88,15 @@ def energy(notes: Notes, states: States) -> None:
     (u1, u2), (p1, p2), (q1, q2), (r1, r2) = states.u, states.p, states.u_all, states.p_all
     notes.say(
         r"A state of the string is a pair of a displacement and $\mathrm{i}$ times a velocity"
-        + ", with the same for each inner coordinate" * (letters.size > 1)
+        + (", with the same for each inner coordinate" if letters.size > 1 else "")
         + ". The energy suggests an inner product of two states,"
     )
     product = OnString(fields.string_product(d(u1, x) * d(star(u2), x), p1 * star(p2)))
     product += OnNodes(dot(star(q2), letters.K * q1) + dot(star(r2), letters.M * r1))
     notes.define("inner-product", Inner(Pair(u1, p1), Pair(u2, p2)), product, variables=states.variables)
     notes.say("We work with the states of finite energy that vanish at any anchor. For a real motion,")
-    state, moving = letters.function("U", "U", x, time), (u, I * speed, q, I * speeds)
+    state = letters.function("U", "U", x, time)
+    moving = (u, I * speed, q, I * speeds)
     notes.define("state", state, Pair(u, I * speed))
     uses = "state", states.product(notes, moving, moving), "energy"
     notes.prove("twice-energy", Inner(state, state), 2 * total, *uses, real=True, beside=True)

@@ -23,12 +23,13 @@ _SIFTING = "the sifting property of the delta function"
 def sources(notes: Notes, fields: Fields) -> None:
     """The data as forces, and their overlap with a function."""
     letters = notes.letters
-    source, any_field = letters.function("source", "s", x, omega), letters.function("h", "h", x)
+    source = letters.function("source", "s", x, omega)
+    any_field = letters.function("h", "h", x)
     point = letters.function("source_j", "s_{j}", x, omega)
     points, any_vector = letters.vector(point, r"\mathbf{s}_{j}"), letters.vector(any_field, r"\mathbf{h}")
     notes.say(
         "The data will act as a force $<source>$ on each unit length of string"
-        + ", and $<points>$ on each node" * letters.loaded
+        + (", and $<points>$ on each node" if letters.loaded else "")
         + ". Write $<overlap>$ for its overlap with a function $<h>$:",
         points=points,
         overlap=(overlap := letters.function("overlap", "S[#]", any_field)),
@@ -53,13 +54,17 @@ def expansion(notes: Notes, states: States, may_trap: bool) -> None:
     u, wave, q, f, g = fields.u, fields.wave, fields.wave_all, fields.f, fields.g
     notes.section("The generalised eigenfunction expansion")
     notes.result("the expansion in time")
-    weight, amplitude = letters.function("C", r"C_{\pm}", time, omega), letters.function("A", r"A_{\pm}", omega)
+    weight = letters.function("C", r"C_{\pm}", time, omega)
+    amplitude = letters.function("A", r"A_{\pm}", omega)
     notes.say(
         "A self-adjoint operator is diagonal in its eigenfunctions. So the motion is a sum, over every real frequency "
         r"and each open end, of the responses $<wave>$ to unit waves, and $\mathcal{P}$ multiplies each weight by "
         r"$\omega$."
-        + " Any trapped mode is an eigenfunction too, and adds the term that it has in the sum over resonances below."
-        * may_trap,
+        + (
+            " Any trapped mode is an eigenfunction too, and adds the term that it has in the sum over resonances below."
+            if may_trap
+            else ""
+        ),
         wave=wave,
     )
     trapped = letters.function("u_trapped", r"u_{\mathrm{trapped}}", x, time) * int(may_trap)
@@ -100,7 +105,9 @@ def expansion(notes: Notes, states: States, may_trap: bool) -> None:
     right = OnString(d(f * pull, x) + I * omega * source * star(wave))
     right += OnNodes(f * Jump(pull) + I * omega * dot(star(q), points) * int(letters.loaded))
     equations = notes.use("helmholtz", conjugated=True), notes.use("load", -fields.f_all, conjugated=True)
-    notes.then("data-parts", right, *equations, "source", "node-source" * letters.loaded, "wavenumber", "speed")
+    notes.then(
+        "data-parts", right, *equations, "source", "node-source" if letters.loaded else "", "wavenumber", "speed"
+    )
     overlap, use = overlap_with(notes, star(wave), star(q))
     notes.then("data-overlap", I * omega * overlap, by_parts(notes, f, pull), use)
     notes.say("So the amplitudes are")
@@ -109,7 +116,7 @@ def expansion(notes: Notes, states: States, may_trap: bool) -> None:
     notes.prove("amplitudes", amplitude, formula, *uses, real=True)
     total = OnString(letters.mu * (f + I * g / omega) * star(wave))
     total += OnNodes(dot(star(q), letters.M * (fields.f_all + I * fields.g_all / omega)))
-    notes.then("amplitudes-in-full", total / (4 * pi * sent), use, "source", "node-source" * letters.loaded)
+    notes.then("amplitudes-in-full", total / (4 * pi * sent), use, "source", "node-source" if letters.loaded else "")
 
 
 def dalembert(notes: Notes, fields: Fields) -> None:

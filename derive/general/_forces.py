@@ -25,7 +25,9 @@ def green_letter(letters: Letters) -> Any:
 def forces(notes: Notes, fields: Fields, rings: bool, drifts: bool) -> None:
     """With ``rings``, the string is closed and loses nothing. With ``drifts``, nothing pulls it back."""
     letters, u, q = notes.letters, fields.u, fields.u_all
-    force, pull, speeds = letters.function("force", r"\mathcal{F}", time), fields.pull(u), d(q, time)
+    force = letters.function("force", r"\mathcal{F}", time)
+    pull = fields.pull(u)
+    speeds = d(q, time)
     notes.section("Forces")
     notes.result("the work done by a force")
     notes.say("Count the point where a force $<force>$ acts as a node. Its law gains that force,")
@@ -61,10 +63,8 @@ def forces(notes: Notes, fields: Fields, rings: bool, drifts: bool) -> None:
     notes.prove("green-whole", at(sides[1], x=y), at(sides[0], x=y), "green-L", "green-R")
     kink = sp.Subs(fields.pull(sides[1]) - fields.pull(sides[0]), x, y)
     notes.prove("green-kink", kink, -1, "green-L", "green-R", "wronskian", beside=True)
-    transform, own = (
-        letters.function("force_hat", r"\hat{\mathcal{F}}", omega),
-        letters.symbol("drive", r"\Omega", positive=True),
-    )
+    transform = letters.function("force_hat", r"\hat{\mathcal{F}}", omega)
+    own = letters.symbol("drive", r"\Omega", positive=True)
     notes.say("A force that starts at $t = 0$ has the transform $<force_hat>$, and adds to that of the motion")
     response = letters.function("u_hat", r"\hat{u}", x, omega)
     notes.cite("forced-transform", response, green * transform, "superposition", "forced-helmholtz", "green-kink")
@@ -90,10 +90,8 @@ def forces(notes: Notes, fields: Fields, rings: bool, drifts: bool) -> None:
 def fronts(notes: Notes, state: tuple[Any, Any], Z: Any, D: Any) -> None:
     """``state`` is (φ, w) at the outer node, which has the impedance ``Z`` beyond it."""
     letters, (phi, w) = notes.letters, state
-    green, arriving = (
-        letters.function("green_outer", r"\mathcal{G}_{0}", omega),
-        letters.function("H_hat", r"\hat{H}", omega),
-    )
+    green = letters.function("green_outer", r"\mathcal{G}_{0}", omega)
+    arriving = letters.function("H_hat", r"\hat{H}", omega)
     notes.result("a force and a front at the outer node")
     notes.say(
         "If the force is on the outer node, the wave beyond it is outgoing. So its displacement $<green_outer>$ obeys"

@@ -9,7 +9,7 @@ from sympy import I, exp
 
 from derive.algebra import Jump, OnEnds, OnNodes, OnString, axis, component
 from derive.notes import Letters, Notes, at, d, star, time
-from derive.proofs import CHANNEL, PLACE, Case
+from derive.proofs import CHANNEL, PLACE, SpecialCase
 from derive.theory import elements as el
 from derive.theory import omega, x
 
@@ -44,7 +44,9 @@ class Fields:
         """A formula for one coordinate, with the letters for any node."""
         return formula.xreplace({el.M: self.letters.M, el.b: self.letters.B, el.k_s: self.letters.K})
 
-    def solution(self, notes: Notes, field: Any, frequency: Any, outgoing: Any = None, incoming: Any = None) -> Case:
+    def solution(
+        self, notes: Notes, field: Any, frequency: Any, outgoing: Any = None, incoming: Any = None
+    ) -> SpecialCase:
         """Declare a function to be a solution at a frequency, perhaps with these waves on the open ends."""
         values = {self.wave: field, self.wave_all: self.letters.vector(field, ""), omega: frequency}
         if outgoing is not None:
@@ -170,7 +172,7 @@ def one_frequency(notes: Notes, fields: Fields) -> None:
     uses = (
         notes.use("node-law", (-1 if letters.loaded else 1) / factor),
         "harmonic",
-        "harmonic-inner" * (letters.size > 1),
+        ("harmonic-inner" if letters.size > 1 else ""),
     )
     pull = Jump(fields.pull(wave)) * letters.axis
     notes.prove("load", pull, fields.entry(el.load()) * q, *uses, place=OnNodes)
@@ -195,7 +197,8 @@ def far_field(notes: Notes, fields: Fields) -> None:
     )
     both = "helmholtz", notes.use("helmholtz", conjugated=True)
     notes.prove("flux-stretch", d(flux, x), 0, "flux", *both, "wavenumber", place=OnString, real=True)
-    pull, loss = Jump(fields.pull(wave)), letters.dot(star(q), letters.B * q)
+    pull = Jump(fields.pull(wave))
+    loss = letters.dot(star(q), letters.B * q)
     notes.prove(
         "flux-jump",
         Jump(flux),

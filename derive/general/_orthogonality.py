@@ -23,9 +23,11 @@ def split(notes: Notes, integrand: sp.Expr) -> Use:
 
 def greens_identity(notes: Notes, states: States, has_ends: bool = True) -> None:
     letters, fields = notes.letters, states.fields
-    one, other = at(fields.wave, omega=omega_1), letters.function("chi", r"\chi", x)
+    one = at(fields.wave, omega=omega_1)
+    other = letters.function("chi", r"\chi", x)
     letters.declare(other, [omega_2, CHANNEL, POLE])
-    ones, others = at(fields.wave_all, omega=omega_1), letters.vector(other, r"\boldsymbol{\chi}")
+    ones = at(fields.wave_all, omega=omega_1)
+    others = letters.vector(other, r"\boldsymbol{\chi}")
     rho, share, B = (
         letters.function(*names, x) for names in (("rho", r"\rho"), ("rho_j", r"\rho_{j}"), ("boundary", "W"))
     )
@@ -61,7 +63,8 @@ def greens_identity(notes: Notes, states: States, has_ends: bool = True) -> None
         "node-density",
     )
     notes.then("green-node", GAP * share * int(letters.loaded), *uses)
-    inside, edge = letters.symbol("inside", r"I_{\mathrm{in}}", complex=True), OnEnds(at(B, x=0)) if has_ends else 0
+    inside = letters.symbol("inside", r"I_{\mathrm{in}}", complex=True)
+    edge = OnEnds(at(B, x=0)) if has_ends else 0
     if has_ends:
         notes.say("Split any integral into a part inside the structure, from the first node to the last, and the rest:")
         h = letters.function("h", "h", x)
@@ -69,7 +72,13 @@ def greens_identity(notes: Notes, states: States, has_ends: bool = True) -> None
     notes.say("Now add up the changes from the first node to the last. At a closed end $<boundary>$ is 0, so")
     notes.cite("green-total", Inside(d(B, x)) + OnNodes(Jump(B)), edge, "the fundamental theorem of calculus")
     notes.define("inside", inside, Inside(rho) + OnNodes(share))
-    uses = notes.use("green-total", 1), "inside", "green-stretch", "green-node", "node-density" * (not letters.loaded)
+    uses = (
+        notes.use("green-total", 1),
+        "inside",
+        "green-stretch",
+        "green-node",
+        "" if letters.loaded else "node-density",
+    )
     notes.prove("green", GAP * inside, edge, *uses)
     if has_ends:
         notes.say("At equal frequencies this is reciprocity, which makes $Z t$ the same in both directions:")
@@ -82,7 +91,10 @@ def orthogonality(notes: Notes, states: States) -> None:
     other = letters.function("chi", r"\chi", x)
     two = letters.declare(letters.function("u_second", r"\breve{u}_{2}", x), [omega_2, CHANNEL])
     twos = letters.vector(two, r"\breve{\mathbf{q}}_{2}")
-    one, ones, Z, c = at(fields.wave, omega=omega_1), at(fields.wave_all, omega=omega_1), letters.Z, letters.c
+    one = at(fields.wave, omega=omega_1)
+    ones = at(fields.wave_all, omega=omega_1)
+    Z = letters.Z
+    c = letters.c
     notes.section("Orthogonality")
     notes.result("delta normalisation")
     notes.say(
@@ -97,7 +109,7 @@ def orthogonality(notes: Notes, states: States) -> None:
         "second-eigenstate", second, notes["eigenstate"].right.xreplace({fields.wave: two, omega: omega_2}), beside=True
     )
     product = Inner(at(states.eigenstate, omega=omega_1), second)
-    conjugates = "conjugate-solution", "conjugate-inner" * (letters.size > 1)
+    conjugates = "conjugate-solution", "conjugate-inner" if letters.size > 1 else ""
     uses: Uses = (
         states.product(notes, states.harmonic(one, ones, omega_1), states.harmonic(two, twos, omega_2)),
         *conjugates,
@@ -115,7 +127,11 @@ def orthogonality(notes: Notes, states: States) -> None:
     )
     tail = sp.Integral(rho, (x, 0, oo))
     notes.then(
-        "product-parts", inside + OnEnds(tail), "inside", "node-density" * (not letters.loaded), split(notes, rho)
+        "product-parts",
+        inside + OnEnds(tail),
+        "inside",
+        "" if letters.loaded else "node-density",
+        split(notes, rho),
     )
 
     a1, b1 = (at(amplitude, omega=omega_1) for amplitude in (fields.outgoing, fields.incoming))
@@ -152,7 +168,8 @@ def orthogonality(notes: Notes, states: States) -> None:
     notes.say("The delta function acts only at equal frequencies, where as much goes out as comes in:")
     uses = notes.use("reciprocity", I / (2 * omega_1**2)), "tail-boundary"
     notes.prove("unitary", OnEnds(Z * out), OnEnds(Z * back), *uses, where=sp.Eq(omega_1, omega_2), real=True)
-    sent, same = letters.symbol("Z_sent", r"Z_{\pm}", positive=True), letters.symbol("same_end", r"\delta_{12}")
+    sent = letters.symbol("Z_sent", r"Z_{\pm}", positive=True)
+    same = letters.symbol("same_end", r"\delta_{12}")
     for letter in (sent, same):
         letters.declare(letter, [CHANNEL])
     notes.say(

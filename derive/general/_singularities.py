@@ -9,7 +9,7 @@ from sympy import I, exp, oo, pi
 
 from derive.algebra import Inner, Inside, OnEnds, OnNodes, OnPoles, OnString, Pair
 from derive.notes import Letters, Notes, Uses, at, d, omega_1, omega_2, omega_n, star, time, y
-from derive.proofs import POLE, Case
+from derive.proofs import POLE, SpecialCase
 from derive.theory import elements as el
 from derive.theory import omega, x
 
@@ -72,8 +72,9 @@ def modes(notes: Notes, states: States, closed: bool) -> None:
         _without_tails(notes, fields, density, shares)
 
 
-def _outgoing(notes: Notes, fields: Fields, resonance: Case, absorbing: Any) -> None:
-    k, mode = at(notes.letters.k, omega=omega_n), mode_letters(notes.letters)[0]
+def _outgoing(notes: Notes, fields: Fields, resonance: SpecialCase, absorbing: Any) -> None:
+    k = at(notes.letters.k, omega=omega_n)
+    mode = mode_letters(notes.letters)[0]
     notes.say(
         r"A resonance is a frequency $\omega_{n} \neq 0$ at which there is a solution $<phi>$ with no incoming wave. "
         "On each open end, measuring $x$ outwards,"
@@ -88,7 +89,9 @@ def _outgoing(notes: Notes, fields: Fields, resonance: Case, absorbing: Any) -> 
 
 
 def _without_tails(notes: Notes, fields: Fields, density: sp.Expr, shares: sp.Expr) -> None:
-    letters, norm, k = notes.letters, mode_letters(notes.letters)[2], at(notes.letters.k, omega=omega_n)
+    letters = notes.letters
+    norm = mode_letters(notes.letters)[2]
+    k = at(notes.letters.k, omega=omega_n)
     tail = sp.Integral(density, (x, 0, oo))
     notes.then("norm-parts", Inside(density) + shares + OnEnds(tail), split(notes, density))
     notes.say(
@@ -112,8 +115,10 @@ def norm_as_residue(notes: Notes, states: States) -> None:
 def _norm_as_residue(notes: Notes, states: States) -> None:
     letters, (mode, _, norm) = notes.letters, mode_letters(notes.letters)
     B, inside = notes["boundary-term"].left, notes["inside"].left
-    wave, other = at(states.fields.wave, omega=omega_1), letters.function("chi", r"\chi", x)
-    defect, pull = letters.function("defect", r"\mathcal{D}", omega), states.fields.pull
+    wave = at(states.fields.wave, omega=omega_1)
+    other = letters.function("chi", r"\chi", x)
+    defect = letters.function("defect", r"\mathcal{D}", omega)
+    pull = states.fields.pull
     notes.result("normalisation from the residue")
     notes.say(
         r"This is also a derivative. In Green's identity let $<other>$ be the mode, so that $\omega_{2} = \omega_{n}$, "
@@ -148,7 +153,9 @@ def _norm_as_residue(notes: Notes, states: States) -> None:
 def singularity_expansion(notes: Notes, states: States, drifts: bool, closed: bool) -> None:
     letters, fields = notes.letters, states.fields
     u, (mode, vector, norm) = fields.u, mode_letters(letters)
-    transform, factor, times = letters.function("u_hat", r"\hat{u}", x, omega), exp(I * omega * time), (time, 0, oo)
+    transform = letters.function("u_hat", r"\hat{u}", x, omega)
+    factor = exp(I * omega * time)
+    times = (time, 0, oo)
     notes.section("The singularity expansion")
     if "source" not in notes:
         sources(notes, fields)
@@ -172,7 +179,8 @@ def singularity_expansion(notes: Notes, states: States, drifts: bool, closed: bo
         notes.given("sommerfeld", d(transform, x), I * letters.k * transform, place=OnEnds)
     notes.say("The motion is its inverse:")
     notes.cite("inverse", u, sp.Integral(transform / factor, FREQUENCIES) / (2 * pi), "Fourier's inversion theorem")
-    radius, angle = letters.symbol("radius", "R", positive=True), letters.symbol("angle", r"\vartheta")
+    radius = letters.symbol("radius", "R", positive=True)
+    angle = letters.symbol("angle", r"\vartheta")
     arc = letters.function("arc", r"u_{\mathrm{arc}}", x, time)
     static = letters.symbol("u_static", r"u_{\infty}") * int(drifts)
     residue = letters.operator("Res", r"\operatorname{Res}(#, #)")(transform, omega_n)
@@ -207,17 +215,14 @@ def singularity_expansion(notes: Notes, states: States, drifts: bool, closed: bo
         "normalisation-inside",
     )
     notes.result("the singularity expansion")
-    tau, whole = (
-        letters.operator("travel_time", r"\tau"),
-        letters.symbol("crossing_time", r"\tau_{\mathrm{all}}", positive=True),
-    )
+    tau = letters.operator("travel_time", r"\tau")
+    whole = letters.symbol("crossing_time", r"\tau_{\mathrm{all}}", positive=True)
     front = letters.function("front", r"t_{0}", y)
     notes.say(
         r"Far down, $e^{-\mathrm{i} \omega t}$ must outweigh the growth of the transform. Let $<tau>$ be the travel "
         "time from the first node to $x$, and $<crossing_time>$ that to the last. Data at $y$ needs the time "
         "$<front>$, and the half circle vanishes once that has passed for all of the data."
-        + " (A dashpot that matches the string delays it.)"
-        * (not letters.lossless),
+        + (" (A dashpot that matches the string delays it.)" if not letters.lossless else ""),
         tau=tau(x),
     )
     notes.define("front", front, abs(tau(sp.Min(x, y))) + sp.Abs(whole - tau(sp.Max(x, y)), evaluate=False) - whole)

@@ -1,6 +1,6 @@
 """A manuscript as an argument: its relations, the premises that they may follow from, and exact proofs that they do."""
 
-from ._case import RESONANCE, RESONANT_SUBSCRIPTS, Case
+from ._case import RESONANCE, RESONANT_SUBSCRIPTS, CaseFormulas
 from ._claims import any_claim
 from ._manuscript import Manuscript
 from ._premises import Head, Premise
@@ -11,7 +11,7 @@ from ._system import System
 __all__ = [
     "RESONANCE",
     "RESONANT_SUBSCRIPTS",
-    "Case",
+    "CaseFormulas",
     "Head",
     "Manuscript",
     "Premise",

@@ -53,7 +53,7 @@ def _with_free_string(problem: Problem) -> Problem:
     return replace(problem, tension=tension, density=density, parameters=values)
 
 
-class Case:
+class CaseFormulas:
     """``premises`` always hold. ``resonance`` says what a resonance is, and ``at_resonance`` that ω is one."""
 
     def __init__(self, problem: Problem, aliases: Mapping[str, sp.Expr], frees_string: bool = True) -> None:
@@ -65,7 +65,8 @@ class Case:
         # A long recursion can be compared only step by step, so it is kept as we print it.
         is_long = len(self.chain.nodes) > _LONG_CHAIN
         self.formulas: Formulas = self._printed[0] if is_long else formulas_of(self.problem)
-        results, steps = results_of(self.formulas), self.formulas.definitions
+        results = results_of(self.formulas)
+        steps = self.formulas.definitions
         self.denominator = self._formula(results["resonance_condition"], steps)
         hidden = hidden_factor(self.chain) if is_long else 1
         self.condition = self._formula(self.formulas.resonance_condition * hidden, steps)

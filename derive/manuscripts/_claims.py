@@ -15,7 +15,7 @@ from derive.model import Problem
 from derive.notation import NORMALISATION, OMEGA, Vocabulary, is_zero, minus, number, symbol
 from derive.proofs import Claim, read_claim, result_named
 
-from ._case import RESONANCE, Case
+from ._case import RESONANCE, CaseFormulas
 from ._cues import Cues
 from ._manuscript import is_latex
 from ._proofs import claim_of
@@ -25,7 +25,7 @@ from ._system import System
 _SECONDS = 5
 
 
-def _relation(case: Case, text: str) -> Relation:
+def _relation(case: CaseFormulas, text: str) -> Relation:
     chains = [chain.sides() for chain in chains_in(expanded(text))[0]]
     if [len(sides) for sides in chains] != [2] or chains[0][1].relation not in EQUALITIES:
         raise InputError(f"a claim must look like 'r = formula', with one equals sign, not {text[:60]!r}")
@@ -34,13 +34,15 @@ def _relation(case: Case, text: str) -> Relation:
     return Relation(statement, Cues(statement), notation, chains[0][0], chains[0][1])
 
 
-def _claim(case: Case, result: str | None, sense: Sense) -> Claim:
+def _claim(case: CaseFormulas, result: str | None, sense: Sense) -> Claim:
     if len(sense.pairs) > 1:
         raise Unreadable("it has a ±")
     ((left, right),) = sense.pairs
     subject = "identity"
     if result == "resonance_condition" or (not result and is_zero(right) and not left.names & case.coefficients.keys()):
-        subject, left, right = "resonance_condition", minus(right, left) if result else left, number(0)
+        subject = "resonance_condition"
+        left = minus(right, left) if result else left
+        right = number(0)
     elif result:
         left = symbol(NORMALISATION) if result == "normalisation" else case.results[result]
     system = System([premise for premise in case.premises if not premise.is_guess], (left, right), frozenset())
@@ -55,7 +57,7 @@ def _claim(case: Case, result: str | None, sense: Sense) -> Claim:
     return claim
 
 
-def _latex_claim(case: Case, text: str) -> Claim:
+def _latex_claim(case: CaseFormulas, text: str) -> Claim:
     text = re.sub(r"\$|\\[][()]", "", text)
     first, _, rest = text.partition("=")
     result = result_named(re.sub(r"\\_", "_", first).strip())
@@ -80,7 +82,7 @@ def any_claim(problem: Problem, left: Any, right: Any, aliases: Mapping[str, sp.
     texts = [side for side in (left, right) if side is not None]
     if not all(isinstance(side, str) for side in texts) or not is_latex(text := " = ".join(texts)):
         return read_claim(problem, left, right, aliases)
-    case = Case(problem, aliases or {}, frees_string=False)
+    case = CaseFormulas(problem, aliases or {}, frees_string=False)
     try:
         with deadline(_SECONDS):
             return _latex_claim(case, text)

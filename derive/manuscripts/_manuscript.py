@@ -13,7 +13,7 @@ from derive.documents import EQUALITIES, Name, Source, Statement, Unreadable, do
 from derive.notation import OMEGA, Reading, Term, Vocabulary, read_side, symbol
 from derive.text import typeset
 
-from ._case import Case, name_in
+from ._case import CaseFormulas, name_in
 from ._cues import GENERAL_AGAIN, Cues
 from ._premises import Head, Premise, Premises
 from ._relations import Notation, Relation, Sense, turned
@@ -38,7 +38,7 @@ def _has_opposite_convention(fragments: Sequence[Statement]) -> bool:
 
 
 class Manuscript:
-    def __init__(self, source: Source, case: Case | None = None, lets: Sequence[str] = ()) -> None:
+    def __init__(self, source: Source, case: CaseFormulas | None = None, lets: Sequence[str] = ()) -> None:
         self.document, self.case, self.premises = document_of(source), case, Premises()
         statements = self.document.statements
         if sum(len(each.sides) - 1 for each in statements if not each.is_inline) > MAX_RELATIONS:
@@ -100,7 +100,8 @@ class Manuscript:
         return relations
 
     def _outline(self, statement: Statement) -> tuple[Head | None, frozenset[Name]]:
-        sides, reading = turned(statement.sides), Reading(self.notation.vocabulary, statement.sentence.number)
+        sides = turned(statement.sides)
+        reading = Reading(self.notation.vocabulary, statement.sentence.number)
         values = []
         for side in sides:
             with suppress(Unreadable):
@@ -111,7 +112,8 @@ class Manuscript:
     def in_order(self) -> Iterator[Statement]:
         """A name may be defined just after its use, as in "where κ = …". That definition then comes first."""
         statements = self.document.statements
-        outlines, done = [self._outline(statement) for statement in statements], set()
+        outlines = [self._outline(statement) for statement in statements]
+        done = set()
 
         def with_explanations(n: int) -> Iterator[Statement]:
             done.add(n)
@@ -193,7 +195,9 @@ class Manuscript:
                 pairs += [pair for pair in relation.instances(head.name, sense.unusual) if not self._is_given(pair[0])]
         for left, right in pairs:
             premise = Premise(left, right, relation.latex(), relation.place, statement.sentence, statement)
-            premise.arrays, premise.relation, premise.is_wrong = relation.arrays(premise.names), relation, is_wrong
+            premise.arrays = relation.arrays(premise.names)
+            premise.relation = relation
+            premise.is_wrong = is_wrong
             premise.rests_on, premise.is_derived = tuple(rests_on or ()), rests_on is not None
             premise.is_approximate = not relation.is_equation or any(p.is_approximate for p in premise.rests_on)
             premise.is_supposed = rests_on is None and self._is_supposition(relation, left, right)

@@ -14,7 +14,7 @@ from derive.notation import Term, symbol
 from derive.proofs import Claim
 from derive.theory import Formulas
 
-from ._case import Case
+from ._case import CaseFormulas
 from ._premises import Head
 from ._symbolic import NoAlgebra, Translation
 from ._system import System
@@ -87,7 +87,7 @@ def _is_multiple(gap: sp.Expr, equation: sp.Expr, unknowns: list[sp.Expr]) -> bo
 
 
 def is_proved(
-    system: System, pairs: tuple[tuple[Term, Term], ...], unknowns: Mapping[Name, bool], case: Case | None
+    system: System, pairs: tuple[tuple[Term, Term], ...], unknowns: Mapping[Name, bool], case: CaseFormulas | None
 ) -> bool:
     """Whether each gap is an exact zero. ``unknowns`` has the names that were solved for, and which are positive."""
     translation = Translation(system, case, unknowns)
@@ -125,7 +125,7 @@ def are_alike(first: tuple[Term, Term], second: tuple[Term, Term]) -> bool:
     return set(map(_shape, first)) == set(map(_shape, second))
 
 
-def claim_of(system: System, case: Case, subject: str, ours: Term, claimed: Term) -> Claim | None:
+def claim_of(system: System, case: CaseFormulas, subject: str, ours: Term, claimed: Term) -> Claim | None:
     """None if it is about more than the case's parameters and ω."""
     translation, zero = Translation(system, case), sp.S.Zero
     needed = {"resonance_condition": case.condition, "at_resonances": case.denominator}.get(subject)

@@ -12,7 +12,7 @@ from derive.documents import Name
 from derive.notation import OMEGA, Term, symbol
 from derive.theory import omega
 
-from ._case import RESONANCE, Case
+from ._case import RESONANCE, CaseFormulas
 from ._system import System
 
 Bound = Mapping[Name, sp.Expr]
@@ -34,7 +34,9 @@ class Translation:
     Definitions stay as symbols, whose values are in ``steps``.
     """
 
-    def __init__(self, system: System, case: Case | None = None, unknowns: Mapping[Name, bool] | None = None) -> None:
+    def __init__(
+        self, system: System, case: CaseFormulas | None = None, unknowns: Mapping[Name, bool] | None = None
+    ) -> None:
         self.system, self.unknowns = system, unknowns or {}
         self.steps: dict[sp.Symbol, sp.Expr] = {}
         self.own = {name: s for s, name in case.names.items()} | {RESONANCE: omega} if case else {}
@@ -172,7 +174,8 @@ class Translation:
         ), variable
 
     def _derivative(self, value: Term, bound: Bound) -> sp.Expr:
-        here, (operand, variable) = self(symbol(value.label), bound), self._along(value, bound)
+        here = self(symbol(value.label), bound)
+        operand, variable = self._along(value, bound)
         slope = operand.diff(variable)
         return (
             slope.xreplace({variable: here})

@@ -1,8 +1,8 @@
 """What a problem is: a string, the elements on it, and their order."""
 
 from ._appearance import description_of, legible, renaming_of
+from ._as_code import AsCode
 from ._chain import Chain, Medium, Node, chain_of
-from ._code import AsCode
 from ._contents import (
     attachments_of,
     compare_places,

@@ -45,7 +45,8 @@ class Node:
         return self.law.bare and not self.anchored
 
     def joined(self, other: Node) -> Node:
-        law, anchored = self.law.joined(other.law), self.anchored or other.anchored
+        law = self.law.joined(other.law)
+        anchored = self.anchored or other.anchored
         if len(law.names) > MAX_COORDINATES:
             raise InputError(f"the elements at x = {self.at} have more than {MAX_COORDINATES} coordinates between them")
         return Node(

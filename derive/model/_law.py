@@ -95,15 +95,19 @@ def negative_term(form: Form, variables: Sequence[Coordinate]) -> sp.Expr | None
     rest, size = sp.Matrix(form), len(form)
 
     def term(i: int, j: int) -> sp.Expr:
-        return form[i][j] * variables[i] * variables[j] / (1 + (i == j))
+        return form[i][j] * variables[i] * variables[j] / (2 if i == j else 1)
 
     def coupling(i: int, j: int) -> sp.Expr:
-        pairs = [(i, j)] * (i != j) + [(k, j) for k in range(i - 1, -1, -1)] + [(k, i) for k in range(i)]
+        pairs = [(k, j) for k in reversed(range(i))] + [(k, i) for k in range(i)]
+        if i != j:
+            pairs.insert(0, (i, j))
         return next(term(*pair) for pair in pairs if term(*pair) != 0)
 
     if negative := [n for n in range(size) if sign(form[n][n]) == -1]:
         return term(negative[0], negative[0])
-    for n in range(size if not rest.free_symbols else 0):
+    if rest.free_symbols:
+        return None
+    for n in range(size):
         side = sign(rest[n, n])
         if side == -1:
             return coupling(n, n)

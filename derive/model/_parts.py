@@ -13,7 +13,7 @@ import sympy as sp
 from derive.algebra import InputError, exact
 from derive.text import Coordinate, normal_name, read_formula
 
-from ._code import AsCode
+from ._as_code import AsCode
 from ._law import Law, coordinates_named, form_of
 
 MAX_COORDINATES = 16

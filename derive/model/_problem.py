@@ -13,7 +13,7 @@ from derive.algebra import InputError, admits, exact, signed_symbol
 from derive.text import Coordinate, latex
 
 from ._appearance import check_units, checked_looks, description_of, legible
-from ._code import AsCode
+from ._as_code import AsCode
 from ._contents import attachments_of, parts_of, rounded_together, substituted_fields, symbols_of
 from ._parts import Anchor, Attachment, Element, FreeEnd, Layer, read_element
 from ._validity import check_kinds, check_layout, check_values

@@ -12,8 +12,8 @@ from derive.documents import (
     WIDE,
     WORDS,
     Name,
-    Node,
     Nodes,
+    TexNode,
     Unreadable,
     bare,
     name_at,
@@ -142,7 +142,7 @@ def _cases(reader: Reader, body: Nodes) -> Term:
     return term("cases", None, *(part for pair in zip(values, conditions, strict=True) for part in pair if part))
 
 
-def environment(reader: Reader, node: Node) -> Term:
+def environment(reader: Reader, node: TexNode) -> Term:
     if "cases" in node.text:
         return _cases(reader, node.arguments[0])
     if "matrix" not in node.text and "array" not in node.text:
@@ -155,7 +155,7 @@ def environment(reader: Reader, node: Node) -> Term:
     return function("det", matrix) if "vmatrix" in node.text else matrix
 
 
-def root(reader: Reader, node: Node) -> Term:
+def root(reader: Reader, node: TexNode) -> Term:
     order, inner = node.arguments
     degree = reader.read(order) if order else number(2)
     exponent = number(1 / degree.label) if degree.kind == "number" and degree.label else power(degree, number(-1))

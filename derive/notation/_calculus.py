@@ -5,7 +5,19 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from derive.documents import SIGNS, THIN, Name, Node, Nodes, Unreadable, bare, name_at, split, whole_name, with_depths
+from derive.documents import (
+    SIGNS,
+    THIN,
+    Name,
+    Nodes,
+    TexNode,
+    Unreadable,
+    bare,
+    name_at,
+    split,
+    whole_name,
+    with_depths,
+)
 
 from ._reading import is_d
 from ._terms import Term, minus, symbol, term, times
@@ -138,11 +150,12 @@ def integral(reader: Reader) -> Term:
     sign, scripts = reader.next(), reader.scripts()
     reader.peek()
     rest: Nodes = reader.nodes[reader.at :]
-    found, limits = _differential(rest), _limits(reader, scripts) if sign.text == r"\int" else []
+    found = _differential(rest)
+    limits = _limits(reader, scripts) if sign.text == r"\int" else []
     fraction = next((n for n, node in enumerate(rest) if node.text == r"\frac"), None)
     if found is None and fraction is not None and (above := _differential(rest[fraction].arguments[0])):
         top, bottom = rest[fraction].arguments
-        kept = (*top[: above[0]], *top[above[1] :]) or (Node("1", sign.place),)
+        kept = (*top[: above[0]], *top[above[1] :]) or (TexNode("1", sign.place),)
         changed = rest[fraction]._replace(arguments=(kept, bottom))
         reader.nodes = [*reader.nodes[: reader.at + fraction], changed, *rest[fraction + 1 :]]
         variable, integrand = above[2], reader.product()
@@ -150,10 +163,8 @@ def integral(reader: Reader) -> Term:
         variable, integrand, limits = Name("x"), reader.product(), []
     elif found[0] == 0:
         reader.at += found[1]
-        variable, integrand = (
-            found[2],
-            reader.product() if reader.starts_factor() else reader.read([Node("1", sign.place)]),
-        )
+        variable = found[2]
+        integrand = reader.product() if reader.starts_factor() else reader.read([TexNode("1", sign.place)])
     else:
         variable, integrand = found[2], reader.read(rest[: found[0]], bound=found[2])
         reader.at += found[1]

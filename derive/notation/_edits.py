@@ -14,8 +14,8 @@ from derive.documents import (
     THIN,
     UPRIGHT,
     WORDS,
-    Node,
     Nodes,
+    TexNode,
     bare,
     expanded,
     function_named,
@@ -40,7 +40,7 @@ _MISTAKEN = {
 class Edit:
     """``words`` complete "It would hold if …"."""
 
-    nodes: tuple[Node, ...]
+    nodes: tuple[TexNode, ...]
     kind: str
     words: str
 
@@ -48,13 +48,13 @@ class Edit:
 Change = tuple[int, int, Nodes, str, str]
 
 
-def _typed(text: str, beside: Node) -> tuple[Node, ...]:
+def _typed(text: str, beside: TexNode) -> tuple[TexNode, ...]:
     if text not in _TYPED:
         _TYPED[text] = nodes_of(expanded(text))
     return tuple(node._replace(place=beside.place) for node in _TYPED[text])
 
 
-_TYPED: dict[str, tuple[Node, ...]] = {}
+_TYPED: dict[str, tuple[TexNode, ...]] = {}
 
 
 def _short(nodes: Nodes) -> str:
@@ -183,15 +183,15 @@ def _edits(nodes: Nodes, kind: str, subscripts: Mapping[str, set[str]]) -> Itera
                 yield Edit((*nodes[:at], node._replace(arguments=arguments), *nodes[at + 1 :]), edit.kind, edit.words)
 
 
-def scaled(nodes: Nodes, factor: str) -> tuple[Node, ...]:
+def scaled(nodes: Nodes, factor: str) -> tuple[TexNode, ...]:
     """Some LaTeX times the whole of a side."""
     if any(node.text in SIGNS and not depth for node, depth in with_depths(nodes)):
         return (*_typed(f"{factor}(", nodes[0]), *nodes, *_typed(")", nodes[0]))
     return (*_typed(factor if factor == "-" else rf"{factor}\cdot", nodes[0]), *nodes)
 
 
-def _with_i_negated(nodes: Nodes) -> tuple[Node, ...]:
-    found: list[Node] = []
+def _with_i_negated(nodes: Nodes) -> tuple[TexNode, ...]:
+    found: list[TexNode] = []
     for node in nodes:
         if bare([node]) in ("i", "j"):
             found += [*_typed("(-", node), node, *_typed(")", node)]

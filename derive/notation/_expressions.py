@@ -15,8 +15,8 @@ from derive.documents import (
     UPRIGHT,
     WORDS,
     Name,
-    Node,
     Nodes,
+    TexNode,
     Unreadable,
     bare,
     function_named,
@@ -51,9 +51,9 @@ def _with_functions_spelt(nodes: Nodes) -> Nodes:
     for match in list(_UNESCAPED.finditer(text))[::-1]:
         letters = tuple(nodes[match.start() : match.end()])
         word = (
-            Node(rf"\{match[0]}", letters[0].place)
+            TexNode(rf"\{match[0]}", letters[0].place)
             if match[0] in FUNCTIONS
-            else Node(UPRIGHT, letters[0].place, (letters,))
+            else TexNode(UPRIGHT, letters[0].place, (letters,))
         )
         found[match.start() : match.end()] = [word]
     return found
@@ -71,7 +71,8 @@ class Reader(Cursor):
         self.bar = ""
 
     def read(self, nodes: Nodes, in_phase: bool = False, bound: Name | None = None) -> Term:
-        in_phase, names = in_phase or self.in_phase, self.bound | {bound} if bound else self.bound
+        in_phase = in_phase or self.in_phase
+        names = self.bound | {bound} if bound else self.bound
         # An edit leaves most groups as they were. Their nodes are kept, so that no id is used again.
         key, groups = (in_phase, names, *map(id, nodes)), self.reading.groups
         if key not in groups:
@@ -167,7 +168,8 @@ class Reader(Cursor):
         if text == r"\dagger" or (text == "H" and self.reading.is_array(base)):
             return function("conjugate", function("transpose", base))
         if re.fullmatch(r"\*\d*|\d+\*", text):
-            base, script = function("conjugate", base), [node for node in script if node.text != "*"]
+            base = function("conjugate", base)
+            script = [node for node in script if node.text != "*"]
         if not script:
             return base
         exponent = self.read(script, base.kind == "constant")
@@ -180,7 +182,7 @@ class Reader(Cursor):
             return symbol(base.label._replace(mark=f"{base.label.mark}^{text}"))
         return power(base, exponent)
 
-    def raised(self, base: Term, scripts: list[Node] | None = None) -> Term:
+    def raised(self, base: Term, scripts: list[TexNode] | None = None) -> Term:
         """With the superscripts that are given, or else with whatever scripts come next."""
         for script in scripts or ():
             base = self._power(base, script.arguments[0])
@@ -240,7 +242,7 @@ class Reader(Cursor):
             return named(self, name or Name(r"\d"), powers, node)
         return self.raised(enclosed(self) if node.text in (*OPENERS, "|", r"\|") else self._command(self.next()))
 
-    def _command(self, node: Node) -> Term:
+    def _command(self, node: TexNode) -> Term:
         if node.text == r"\frac":
             return over(self.read(node.arguments[0]), self.read(node.arguments[1]))
         if node.text == r"\binom":

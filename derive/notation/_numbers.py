@@ -6,7 +6,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from derive.documents import GROUP, THIN, UPRIGHT, WIDE, WORDS, Node, Unreadable, bare, function_named, written
+from derive.documents import GROUP, THIN, UPRIGHT, WIDE, WORDS, TexNode, Unreadable, bare, function_named, written
 
 from ._reading import Cursor, Reading
 from ._terms import Term, number, term
@@ -18,7 +18,8 @@ _LONGEST = 400
 def number_at(cursor: Cursor) -> Term:
     digits = ""
     while True:
-        node, following = cursor.peek(spaces=True), bare(cursor.nodes[cursor.at + 1 : cursor.at + 5])
+        node = cursor.peek(spaces=True)
+        following = bare(cursor.nodes[cursor.at + 1 : cursor.at + 5])
         is_comma = node.text == GROUP and bare([node]) == ","
         if re.fullmatch("[0-9.]", node.text) and (node.text != "." or following[:1].isdigit() or digits):
             digits += node.text
@@ -40,7 +41,7 @@ def number_at(cursor: Cursor) -> Term:
     return term("rounded", (Fraction(value), Fraction(10) ** int(value.as_tuple().exponent)))
 
 
-def _spelt(node: Node) -> str | None:
+def _spelt(node: TexNode) -> str | None:
     if node.text in (UPRIGHT, WORDS) and not function_named(node):
         return " " + "".join(_spelt(inner) or inner.text for inner in node.arguments[0])
     if node.text == "^" and node.arguments:

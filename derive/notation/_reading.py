@@ -16,9 +16,9 @@ from derive.documents import (
     WIDE,
     WORDS,
     Name,
-    Node,
     Nodes,
     Place,
+    TexNode,
     Unreadable,
     bare,
     written,
@@ -27,7 +27,7 @@ from derive.documents import (
 from ._terms import Term
 from ._vocabulary import Vocabulary
 
-END = Node("", Place())
+END = TexNode("", Place())
 _SPACES = (THIN, WIDE, "&", ROW)
 
 
@@ -82,7 +82,7 @@ class Reading:
         )
 
 
-def is_d(node: Node) -> bool:
+def is_d(node: TexNode) -> bool:
     return node.text in ("d", r"\partial", r"\d") or (node.text in (UPRIGHT, WORDS) and bare([node]) == "d")
 
 
@@ -90,17 +90,17 @@ class Cursor:
     def __init__(self, nodes: Nodes) -> None:
         self.nodes, self.at = nodes, 0
 
-    def peek(self, spaces: bool = False) -> Node:
+    def peek(self, spaces: bool = False) -> TexNode:
         while not spaces and self.at < len(self.nodes) and self.nodes[self.at].text in _SPACES:
             self.at += 1
         return self.nodes[self.at] if self.at < len(self.nodes) else END
 
-    def next(self) -> Node:
+    def next(self) -> TexNode:
         node = self.peek()
         self.at += 1
         return node
 
-    def after(self, count: int = 1) -> Node:
+    def after(self, count: int = 1) -> TexNode:
         return self.nodes[self.at + count] if self.at + count < len(self.nodes) else END
 
     def scripts(self) -> dict[str, Nodes]:
@@ -120,7 +120,7 @@ class Cursor:
         return self.nodes[start : self.at - 1]
 
 
-def not_understood(node: Node) -> Unreadable:
+def not_understood(node: TexNode) -> Unreadable:
     if node.text == UNCLEAR:
         return Unreadable("a break in it may or may not end the formula")
     shown = written([node])[:30]

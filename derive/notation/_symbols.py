@@ -13,7 +13,7 @@ from derive.documents import (
     UPRIGHT,
     WORDS,
     Name,
-    Node,
+    TexNode,
     bare,
     function_named,
     name_at,
@@ -36,7 +36,7 @@ _NOT_OF_ANGLES = ("re", "im", "arg", "conjugate", "log", "ln", "det", "trace")
 _DOTS = re.compile(r"\\(d?)dot\{(.*)\}")
 
 
-def _constant(reader: Reader, name: Name, powers: list[Node], is_upright: bool) -> Term | None:
+def _constant(reader: Reader, name: Name, powers: list[TexNode], is_upright: bool) -> Term | None:
     reading = reader.reading
     if name in reader.bound or (name in reading.renamed and not is_upright):
         return None
@@ -102,7 +102,7 @@ def _primed(reader: Reader, name: Name, value: Term, order: int) -> Term:
     return differentiated(value, [reader.variable(variables[0])] * order)
 
 
-def _compound(reader: Reader, first: Node, name: Name) -> Name:
+def _compound(reader: Reader, first: TexNode, name: Name) -> Name:
     """Δx, δx and dx are one name each."""
     is_prefix = name in (Name(r"\Delta"), Name(r"\delta"), Name("d"), Name(r"\d"))
     if not is_prefix or reader.peek().text == "(" or reader.at >= len(reader.nodes):
@@ -119,7 +119,7 @@ def _compound(reader: Reader, first: Node, name: Name) -> Name:
     return other._replace(letter=f"{name.letter} {other.letter}")
 
 
-def named(reader: Reader, name: Name, powers: list[Node], first: Node) -> Term:
+def named(reader: Reader, name: Name, powers: list[TexNode], first: TexNode) -> Term:
     reading, vocabulary = reader.reading, reader.reading.vocabulary
     if constant := _constant(reader, name, powers, first.text in (UPRIGHT, WORDS)):
         return reader.raised(constant, powers)
@@ -133,7 +133,8 @@ def named(reader: Reader, name: Name, powers: list[Node], first: Node) -> Term:
         return reader.raised(number(int(index)) if index.isdigit() else symbol(Name(index)), powers)
     slopes: list[Name] = []
     if dots := _DOTS.fullmatch(name.letter):
-        name, slopes = name._replace(letter=dots[2]), [reader.variable(T)] * (1 + len(dots[1]))
+        name = name._replace(letter=dots[2])
+        slopes = [reader.variable(T)] * (1 + len(dots[1]))
     if vocabulary.subscript_is_derivative(name, reading.position) and not reading.takes(f"{name} is no derivative"):
         name, slopes = name._replace(subscript=""), slopes + [reader.variable(Name(v)) for v in name.subscript]
     primes, plain = name.mark.count("'"), name._replace(mark=name.mark.replace("'", ""))
@@ -155,13 +156,16 @@ def named(reader: Reader, name: Name, powers: list[Node], first: Node) -> Term:
     return reader.raised(reader.raised(value, powers))
 
 
-def unknown_function(reader: Reader, node: Node) -> Term:
+def unknown_function(reader: Reader, node: TexNode) -> Term:
     return term("opaque", node.text, *(read_or_opaque(reader, argument) for argument in node.arguments))
 
 
 def _unbracketed(reader: Reader) -> Term:
     """sin kL. The argument usually runs on until a space, a later bracket or another function."""
-    start, factors, ends, usual = reader.at, [reader.signed(reader.factor)], [reader.at], 0
+    start = reader.at
+    factors = [reader.signed(reader.factor)]
+    ends = [reader.at]
+    usual = 0
     while len(factors) < 8 and reader.starts_factor():
         node = reader.peek()
         is_operator = node.text in (r"\partial", r"\int", r"\sum") or (is_d(node) and node.text != "d")

@@ -53,5 +53,6 @@ def size_of(unit: str) -> Fraction | None:
         size = _size(match["word"]) if match else None
         if match is None or size is None:
             return None
-        total, at = total * size ** (int(match["power"] or 1) * (-1 if match["per"] else 1)), match.end()
+        total = total * size ** (int(match["power"] or 1) * (-1 if match["per"] else 1))
+        at = match.end()
     return total if text else None

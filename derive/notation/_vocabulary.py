@@ -6,7 +6,18 @@ import re
 from bisect import bisect
 from collections import defaultdict
 
-from derive.documents import WORDS, Document, Name, Nodes, Statement, bare, name_at, split, whole_name, with_depths
+from derive.documents import (
+    WORDS,
+    Name,
+    Nodes,
+    SourceDocument,
+    Statement,
+    bare,
+    name_at,
+    split,
+    whole_name,
+    with_depths,
+)
 
 _ARRAY_LETTER = re.compile(r"\\(mathbf|vec|mathscr|mathsf|underline|nabla|partial)|.*\\(mathbf|vec)|[|⟨]")
 _CALLED_ARRAYS = re.compile(
@@ -34,7 +45,7 @@ def _without_primes(name: Name) -> Name:
 class Vocabulary:
     """``usual_variable`` is what a name is taken to be a function of, if the document does not show that."""
 
-    def __init__(self, document: Document | None = None, usual_variable: Name | None = None) -> None:
+    def __init__(self, document: SourceDocument | None = None, usual_variable: Name | None = None) -> None:
         self.usual_variable = usual_variable
         self.subscripts: dict[str, set[str]] = defaultdict(set)
         self.lone: set[Name] = set()

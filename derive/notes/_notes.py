@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy as sp
 
-from derive.proofs import Case, Context, Kind, Line, Use, context_of
+from derive.proofs import Context, Kind, Line, SpecialCase, Use, context_of
 from derive.text import Looks, latex
 from derive.theory import omega
 
@@ -97,15 +97,17 @@ class Notes:
         yield
         self._subject = before
 
-    def case(self, values: dict[Any, Any]) -> Case:
+    def case(self, values: dict[Any, Any]) -> SpecialCase:
         """Declare that some letters are a special case of others."""
-        self.letters.declared.cases.append(case := Case(values))
+        self.letters.declared.cases.append(case := SpecialCase(values))
         return case
 
-    def case_here(self, values: dict[Any, Any], operators: Any = None, place: Any = None, part: str = "") -> Case:
+    def case_here(
+        self, values: dict[Any, Any], operators: Any = None, place: Any = None, part: str = ""
+    ) -> SpecialCase:
         """Declare what the general letters and operators are in the present subject, or at one place in it."""
         subject = (*self._subject, part) if part else self._subject
-        self.letters.declared.cases.append(case := Case(values, operators or {}, place, subject))
+        self.letters.declared.cases.append(case := SpecialCase(values, operators or {}, place, subject))
         return case
 
     def part(self, prefix: str) -> Notes:
@@ -119,7 +121,7 @@ class Notes:
 
     def result(self, name: str) -> None:
         """Name what the proved lines from here on establish, for the table of checks."""
-        self._result = name + f": {self.title}" * bool(self.title)
+        self._result = name + (f": {self.title}" if self.title else "")
 
     def say(self, text: str, **mathematics: Any) -> None:
         """<name> stands for one of the expressions given, or else for the letter of that name."""

@@ -1,9 +1,9 @@
 """The lines that belong to one problem: its loads, r and t, and its resonances."""
 
 from ._bloch import dispersion
+from ._identities import cancellation, special_frequencies, trapping, unitarity
 from ._loads import name_loads
 from ._matching import direct, is_direct
-from ._meaning import cancellation, special_frequencies, trapping, unitarity
 from ._poles import direct_normalisation, resonances
 from ._setting import Setting
 from ._transfer import Transfer

@@ -11,7 +11,7 @@ from ._setting import Setting
 from ._transfer import Transfer
 
 
-class _Cell:
+class _CellNotes:
     def __init__(self, setting: Setting, period: sp.Expr) -> None:
         self.setting, self.notes, self.letters = setting, setting.notes, setting.letters
         self.period, self.rules, self.links = period, Transfer(setting), list[Link]()
@@ -39,17 +39,20 @@ class _Cell:
         notes, (matrix, gain) = self.notes, cell_matrix(self.links, self._entry)
         notes.say(
             r"A node adds its load times $\phi$ to $w$"
-            + ", and to avoid dividing we multiply its matrix by its $Q$" * self.rules.scaled
+            + (", and to avoid dividing we multiply its matrix by its $Q$" if self.rules.scaled else "")
             + ". So the matrix that takes $(\\phi, w)$ across the first stretch and node is"
         )
         before: list[sp.ImmutableMatrix] = []
         determinant: list[str] = []
         for j, (link, labels) in enumerate(zip(self.links, self.steps, strict=True), 1):
             entries = sp.ImmutableMatrix(2, 2, [notes[label].left for label in labels[:4]])
-            factors, hidden = [m for m in link.matrices() if m != sp.eye(2)], j > 2 and not self.setting.short
+            factors = [m for m in link.matrices() if m != sp.eye(2)]
+            hidden = j > 2 and not self.setting.short
             if j == 2:
                 notes.say(
-                    "Each further stretch and node multiplies it" + " in the same way" * (not self.setting.short) + ":"
+                    "Each further stretch and node multiplies it"
+                    + (" in the same way" if not self.setting.short else "")
+                    + ":"
                 )
             product = sp.MatMul(*factors, *before) if len(factors + before) > 1 else factors[0]
             notes.prove(f"cell-{j}", entries, product, *labels, hidden=hidden)
@@ -68,7 +71,8 @@ class _Cell:
 
     def relation(self, matrix: sp.Matrix, gain: sp.Expr) -> None:
         notes, letters = self.notes, self.letters
-        q, state = letters.symbol("bloch", "q"), sp.Matrix(self.rules.state(0))
+        q = letters.symbol("bloch", "q")
+        state = sp.Matrix(self.rules.state(0))
         notes.say("Seek a wave that only gains a phase from one cell to the next, with the wavenumber $<bloch>$:")
         for n, row in enumerate(matrix * state):
             notes.given(f"bloch-{n + 1}", row, gain * exp(I * q * self.period) * state[n])
@@ -87,7 +91,7 @@ class _Cell:
 
 
 def dispersion(setting: Setting, period: sp.Expr) -> None:
-    cell = _Cell(setting, period.xreplace(setting.letters.adopted))
+    cell = _CellNotes(setting, period.xreplace(setting.letters.adopted))
     cell.rules.rule("of a cell from right to left, and measure $x$ that way")
     setting.notes.result("the dispersion relation")
     cell.phases()

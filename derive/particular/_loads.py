@@ -15,7 +15,7 @@ from derive.text import latex, typeset
 from derive.theory import elements as el
 from derive.theory import entrywise, load_of, omega
 
-from ._setting import Fraction, Setting
+from ._setting import LoadLetters, Setting
 
 # With more inner coordinates than this, their amplitudes are too long to be worth showing.
 _SOLVED = 2
@@ -26,36 +26,38 @@ def tidy(polynomial: sp.Expr) -> sp.Expr:
     return min(sp.factor_terms(polynomial), polynomial, key=sp.count_ops)
 
 
-class _Element:
+def _with_index(look: str, index: str) -> str:
+    if not index:
+        return look
+    return f"{{{look}}}_{{{index}}}" if "_" in look else f"{look}_{{{index}}}"
+
+
+def _with_breve(look: str) -> str:
+    if look.startswith("{"):
+        return rf"\breve{look}"
+    letter, underscore, index = look.partition("_")
+    return rf"\breve{{{letter}}}{underscore}{index}"
+
+
+class _ElementNotes:
     """The working for one node with coordinates of its own. ``mark`` tells its letters from another's."""
 
     def __init__(self, setting: Setting, fields: Fields, node: Node, mark: str, hidden: bool) -> None:
         self.notes, self.letters, self.fields = setting.notes, setting.letters, fields
-        self.node, self.mark, self.options = node, mark, {"place": OnNodes, "hidden": hidden}
+        self.node = node
+        self.mark = mark
+        self.options = {"place": OnNodes, "hidden": hidden}
         self.hidden, self.tag = hidden, f"element-{mark or 1}"
         names = node.law.names
         shown = [typeset(name) for name in names]
-        if mark or len(set(names)) < len(names):
-            indices = [
-                f"{mark}{',' * bool(mark)}{n}" if len(set(names)) < len(names) else mark
-                for n in range(1, len(names) + 1)
-            ]
-            shown = [
-                f"{{{look}}}_{{{index}}}" if "_" in look else f"{look}_{{{index}}}"
-                for look, index in zip(shown, indices, strict=True)
-            ]
+        indices = [mark] * len(names)
+        if len(set(names)) < len(names):
+            indices = [f"{mark},{n}" if mark else str(n) for n in range(1, len(names) + 1)]
+        shown = [_with_index(look, index) for look, index in zip(shown, indices, strict=True)]
         own = [(f"inner_{mark}_{n}", look) for n, look in enumerate(shown, 1)]
         inner = (self.letters.declare(self.letters.function(*pair, time), is_coordinate=True) for pair in own)
         self.places = [lagrange_letters(self.letters)[-1], *inner]
-        breves = (
-            (
-                f"{name}_breve",
-                rf"\breve{{{look.partition('_')[0]}}}{''.join(look.partition('_')[1:])}"
-                if look[0] != "{"
-                else rf"\breve{look}",
-            )
-            for name, look in own
-        )
+        breves = ((f"{name}_breve", _with_breve(look)) for name, look in own)
         self.amplitudes = [fields.wave, *(self.letters.function(*pair, omega) for pair in breves)]
 
     def say(self, text: str, **mathematics: Any) -> None:
@@ -63,7 +65,8 @@ class _Element:
             self.notes.say(text, **mathematics)
 
     def _energies(self) -> dict[str, sp.Expr]:
-        totals, inner = dict.fromkeys(("kinetic", "dissipation", "potential"), sp.S.Zero), iter(self.places[1:])
+        totals = dict.fromkeys(("kinetic", "dissipation", "potential"), sp.S.Zero)
+        inner = iter(self.places[1:])
         for part in self.node.parts:
             places = [self.places[0], *(next(inner) for _ in law_of(part).names)]
             values = dict(zip(coordinates_named(law_of(part).names), places, strict=True))
@@ -97,20 +100,21 @@ class _Element:
             notes.given(f"{tag}-harmonic-{n}", place, amplitude * factor, beside=bool(n), hidden=self.hidden).label
             for n, (place, amplitude) in enumerate(zip(self.places, self.amplitudes, strict=True))
         ]
-        rows, equations = entrywise(el.load(), law) * sp.Matrix(self.amplitudes), []
+        rows = entrywise(el.load(), law) * sp.Matrix(self.amplitudes)
+        equations = []
         for n, row in enumerate(rows):
             uses = notes.use(f"{tag}-motion-{n}", 1 / factor), *ansatz, "harmonic"
             pull = Jump(self.fields.pull(self.fields.wave)) * int(not n)
             equations.append(notes.prove(f"{tag}-algebra-{n}", row, pull, *uses, **self.options).label)
         return equations
 
-    def load(self, name: str) -> Fraction:
+    def load(self, name: str) -> LoadLetters:
         notes, tag = self.notes, self.tag
         with notes.about(tag):
             equations = self.equations(name)
         load = load_of(self.node)
         P, Q = (
-            self.letters.function(f"{a}_{self.mark or 1}", a + f"_{{{self.mark}}}" * bool(self.mark), omega)
+            self.letters.function(f"{a}_{self.mark or 1}", a + (f"_{{{self.mark}}}" if self.mark else ""), omega)
             for a in "PQ"
         )
         self.say("Eliminating the inner coordinates brings in two polynomials,")
@@ -120,10 +124,10 @@ class _Element:
             for a, letter, value in (("Q", Q, scale), ("P", P, pull))
         )
         with notes.about(tag):
-            self._eliminate(equations, Fraction(P, Q, labels))
-        return Fraction(P, Q, labels, tag)
+            self._eliminate(equations, LoadLetters(P, Q, labels))
+        return LoadLetters(P, Q, labels, tag)
 
-    def _eliminate(self, equations: list[str], fraction: Fraction) -> None:
+    def _eliminate(self, equations: list[str], fraction: LoadLetters) -> None:
         notes, tag, (P, Q, labels, _) = self.notes, self.tag, fraction
         load, wave = load_of(self.node), self.fields.wave
         solvable = len(equations) <= 1 + _SOLVED and all(entrywise(el.load(), self.node.law).diagonal())
@@ -169,27 +173,27 @@ def name_loads(setting: Setting, fields: Fields) -> None:
     for j, node in enumerate(nodes, 1):
         if not (node.anchored or node.bare):
             distinct.setdefault(node.law, j)
-    marks = {law: str(j) * (len(distinct) > 1 or not setting.short) for law, j in distinct.items()}
-    found: dict[Any, Fraction] = {}
+    marks = {law: (str(j) if len(distinct) > 1 or not setting.short else "") for law, j in distinct.items()}
+    found: dict[Any, LoadLetters] = {}
     plain = [law for law in distinct if not law.names]
     if plain and setting.short:
         notes.say(
             "By [[load]], a scatterer makes $<pull>$ jump by $<wave>$ times its load,"
-            + " numbered here from the far end:" * (len(distinct) > 1),
+            + (" numbered here from the far end:" if len(distinct) > 1 else ""),
             pull=fields.pull(fields.wave),
             wave=fields.wave,
         )
     for n, law in enumerate(plain):
-        kappa = letters.function("kappa" + f"_{marks[law]}" * bool(marks[law]), None, omega)
+        kappa = letters.function("kappa" + (f"_{marks[law]}" if marks[law] else ""), None, omega)
         line = notes.define(
-            "kappa" + f"-{marks[law]}" * bool(marks[law]),
+            "kappa" + (f"-{marks[law]}" if marks[law] else ""),
             kappa,
             entrywise(el.load(), law)[0],
             "load",
             beside=bool(n),
             hidden=not setting.short,
         )
-        found[law] = Fraction(kappa, sp.S.One, (line.label,))
+        found[law] = LoadLetters(kappa, sp.S.One, (line.label,))
     inner = {law: nodes[j - 1] for law, j in distinct.items() if law.names}
     if not setting.short and any(map(_is_oscillator, inner.values())):
         values = (
@@ -197,16 +201,20 @@ def name_loads(setting: Setting, fields: Fields) -> None:
             for a in "mkb"[: 2 if letters.lossless else 3]
         )
         general = Oscillator(0, *values)
-        _Element(setting, fields, Node(sp.S.Zero, law_of(general), parts=(general,)), "j", False).load("An oscillator")
+        _ElementNotes(setting, fields, Node(sp.S.Zero, law_of(general), parts=(general,)), "j", False).load(
+            "An oscillator"
+        )
     shown = 0
     for law, node in inner.items():
         hidden = not setting.short and (_is_oscillator(node) or shown > 0)
         shown += not hidden
-        found[law] = _Element(setting, fields, node, marks[law], hidden).load(
+        found[law] = _ElementNotes(setting, fields, node, marks[law], hidden).load(
             f"What is attached at $x = {_place(setting, node)}$"
         )
     setting.fractions = {
-        node: found.get(node.law, Fraction(sp.S.Zero, sp.S.One)) if not node.anchored else Fraction(sp.S.Zero, sp.S.One)
+        node: found.get(node.law, LoadLetters(sp.S.Zero, sp.S.One))
+        if not node.anchored
+        else LoadLetters(sp.S.Zero, sp.S.One)
         for node in nodes
     }
 

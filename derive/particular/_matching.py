@@ -10,7 +10,7 @@ from sympy import I, exp
 from derive.algebra import Jump, OnNodes
 from derive.general import Fields
 from derive.notes import at, d, time
-from derive.proofs import Case
+from derive.proofs import SpecialCase
 from derive.theory import omega, x
 
 from ._setting import Setting
@@ -44,24 +44,25 @@ def standing_wave(setting: Setting, k: Any) -> tuple[sp.Expr, sp.Expr]:
 
 def pieces(setting: Setting, name: str, look: str, frequency: Any = omega) -> list[tuple[Any, Any]]:
     """Functions for the far side of the outer node and the near side, each with where it holds."""
-    letters, node, end = setting.letters, setting.nodes[-1].at, [setting.nodes[0].at] * (not setting.far_open)
+    letters, node = setting.letters, setting.nodes[-1].at
     usual = (x, omega) if frequency == omega else (x,)
     left, right = (
         letters.function(f"{name}_{word}", rf"{look}_{{\mathrm{{{word[0].upper()}}}}}", *usual)
         for word in ("left", "right")
     )
-    sides = [
-        (right, sp.Tuple(node, x, *end * (setting.side > 0))),
-        (left, sp.Tuple(*end * (setting.side < 0), x, node)),
-    ]
-    return sides[:: setting.side]
+    end = () if setting.far_open else (setting.nodes[0].at,)
+    if setting.side > 0:
+        return [(right, sp.Tuple(node, x, *end)), (left, sp.Tuple(x, node))]
+    return [(left, sp.Tuple(*end, x, node)), (right, sp.Tuple(node, x))]
 
 
 def solve_coefficients(
     setting: Setting, amplitude: Any, state: tuple[Any, Any], equations: list[str], gain: Any
 ) -> None:
     """From the two equations at the outer node, where the inner field is ``amplitude`` × ``state`` / ``gain``."""
-    notes, (r, t, D), Z = setting.notes, coefficient_letters(setting), setting.wave(-1).Z
+    notes = setting.notes
+    r, t, D = coefficient_letters(setting)
+    Z = setting.wave(-1).Z
     incident, (phi, w) = outer_waves(setting, setting.nodes[-1].at)[0], state
     setting.outer_state = state
     waves = sorted(sp.Tuple(phi, w).atoms(sp.sin, sp.cos), key=str)
@@ -69,7 +70,8 @@ def solve_coefficients(
     notes.say("Eliminate $<r>$ between these. With")
     notes.define("denominator", D, both[0])
     notes.say("we find")
-    solving, unknown = notes.solving(*equations), t if amplitude.has(t) else amplitude
+    solving = notes.solving(*equations)
+    unknown = t if amplitude.has(t) else amplitude
     value = sp.powsimp(2 * I * omega * Z * gain * incident * unknown / amplitude, combine="exp")
     found = notes.prove(
         "transmission" if unknown == t else "inner-amplitude",
@@ -84,7 +86,7 @@ def solve_coefficients(
     )
 
 
-def _at_the_node(setting: Setting, fields: Fields, inside: Any, outside: Any) -> Case:
+def _at_the_node(setting: Setting, fields: Fields, inside: Any, outside: Any) -> SpecialCase:
     """The general letters at the outer node, where the solution is one piece on each side."""
     node, fraction = setting.nodes[-1].at, setting.fraction(-1)
 
@@ -104,15 +106,21 @@ def _at_the_node(setting: Setting, fields: Fields, inside: Any, outside: Any) ->
 
 def direct(setting: Setting, fields: Fields) -> None:
     notes, letters, side = setting.notes, setting.letters, setting.side
-    t, node, (P, Q, loads, element) = coefficient_letters(setting)[1], setting.nodes[-1].at, setting.fraction(-1)
+    t = coefficient_letters(setting)[1]
+    node = setting.nodes[-1].at
+    P, Q, loads, element = setting.fraction(-1)
     near, far = setting.wave(-1), setting.wave(-2)
     (inside, within), (outside, beyond) = pieces(setting, "u", r"\breve{u}")
     if setting.far_open:
         field, amplitude = t * exp(side * I * far.k * x), t * exp(side * I * far.k * node)
-        size, slope, words = sp.S.One, -I * omega * far.Z, "Part is reflected, and part goes on:"
+        size = sp.S.One
+        slope = -I * omega * far.Z
+        words = "Part is reflected, and part goes on:"
     else:
-        amplitude, (shape, size) = letters.function("B", "B", omega), standing_wave(setting, far.k)
-        field, words = amplitude * shape / size, "Behind the node stands a wave that suits the closed end:"
+        amplitude = letters.function("B", "B", omega)
+        shape, size = standing_wave(setting, far.k)
+        field = amplitude * shape / size
+        words = "Behind the node stands a wave that suits the closed end:"
         slope = omega * far.Z * size.fdiff()
     notes.result("matching conditions")
     notes.say(f"Send a unit wave in from the {'left' if side > 0 else 'right'}. {words}")

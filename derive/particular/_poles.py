@@ -12,8 +12,8 @@ from derive.general import mode_letters
 from derive.notes import at, d, omega_n, star
 from derive.theory import hidden_factor, omega, x
 
+from ._identities import close
 from ._matching import coefficient_letters, is_direct, pieces, standing_wave
-from ._meaning import close
 from ._setting import Setting, is_finite_with, mode_at_node, with_numbers
 
 Values = dict[sp.Symbol, tuple[sp.Expr, str]]
@@ -31,7 +31,9 @@ def _polynomial(setting: Setting) -> list[sp.Expr]:
 
 
 def _solve_polynomial(setting: Setting, coefficients: list[sp.Expr], values: Values) -> None:
-    notes, letters, D = setting.notes, setting.letters, coefficient_letters(setting)[2]
+    notes = setting.notes
+    letters = setting.letters
+    D = coefficient_letters(setting)[2]
     if len(coefficients) == 2:
         notes.say(r"Apart from any root at 0, it is linear in $\omega$, so there is one resonance, which only decays:")
         roots = {"0": sp.factor_terms(-coefficients[0] / coefficients[1])}
@@ -63,7 +65,9 @@ def _only_a_spring(setting: Setting, j: int) -> bool:
 
 def _two_nodes(setting: Setting) -> None:
     """A slab, a spring before a closed end, or two equal springs: the condition has one exponential."""
-    notes, letters, D = setting.notes, setting.letters, coefficient_letters(setting)[2]
+    notes = setting.notes
+    letters = setting.letters
+    D = coefficient_letters(setting)[2]
     (far, near), inner, outer = setting.nodes, setting.wave(1), setting.wave(2)
     n, length = letters.symbol("n", "n", integer=True), setting.length(1)
     theta, Z, kappa = inner.k * length, outer.Z, setting.fraction(1).P
@@ -96,7 +100,8 @@ def _two_nodes(setting: Setting) -> None:
         and (twins or (far.law.bare and not setting.far_open))
     ):
         return
-    strength, shifted = letters.symbol("strength", r"\gamma"), letters.function("shifted", r"\zeta", omega)
+    strength = letters.symbol("strength", r"\gamma")
+    shifted = letters.function("shifted", r"\zeta", omega)
     notes.say("Name the strength of the spring against the string, and a shifted phase:")
     notes.define(
         "strength", strength, notes[setting.fraction(1).labels[0]].right * length / ((1 + twins) * inner.tension)
@@ -124,7 +129,7 @@ def _two_nodes(setting: Setting) -> None:
     notes.prove("denominator-waves", D, right, *uses, *setting.fraction(1).labels, "strength", "shifted", *inner.labels)
     notes.say(
         r"So $<left> = <right>$, which the branches $W_{n}$ of Lambert's function solve"
-        + r", with either sign" * twins
+        + (r", with either sign" if twins else "")
         + r". A root at $\omega = 0$ is no resonance:",
         left=shifted * exp(shifted),
         right=side * strength * exp(strength),
@@ -150,18 +155,19 @@ def _bare_ends(setting: Setting) -> None:
 
 def _heavy_mass(setting: Setting) -> None:
     """The paper's starting guesses for a mass before an anchor."""
-    notes, letters, D, (far, near) = setting.notes, setting.letters, coefficient_letters(setting)[2], setting.nodes
+    notes = setting.notes
+    letters = setting.letters
+    D = coefficient_letters(setting)[2]
+    far, near = setting.nodes
     law = near.law
     if not (far.anchored and is_direct(setting) and setting.media[1] == setting.media[2] and not law.names):
         return
     if law.inertia[0][0] == 0 or law.friction[0][0] != 0 or law.stiffness[0][0] != 0:
         return
-    wave, length, mass, labels = (
-        setting.wave(1),
-        setting.length(1),
-        law.inertia[0][0],
-        ["denominator", *setting.fraction(1).labels],
-    )
+    wave = setting.wave(1)
+    length = setting.length(1)
+    mass = law.inertia[0][0]
+    labels = ["denominator", *setting.fraction(1).labels]
     z = letters.function("z", "z", omega)
     notes.say("In terms of the phase $<z>$ across the gap, the condition is transcendental:", z=z)
     notes.define("gap-phase", z, wave.k * length)
@@ -236,7 +242,8 @@ def direct_normalisation(setting: Setting) -> None:
             beside=word == "near" and setting.far_open,
         )
     share: Any = at(setting.load(-1).normalisation() / setting.fraction(-1).Q ** 2, omega=omega_n)
-    mode, ends = mode_letters(letters)[0], [setting.nodes[0].at, node][::-side]
+    mode = mode_letters(letters)[0]
+    ends = [setting.nodes[0].at, node][::-side]
 
     def along(e: sp.Expr) -> sp.Expr:
         there = e.xreplace({mode: inside, letters.T: far.tension, letters.mu: far.density})

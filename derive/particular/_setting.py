@@ -19,7 +19,7 @@ from derive.theory import Load, load_of, omega
 SHOWN_NODES = 3
 
 
-class Wave(NamedTuple):
+class MediumLetters(NamedTuple):
     """The letters of one medium, and the labels of their definitions."""
 
     tension: Any
@@ -30,7 +30,7 @@ class Wave(NamedTuple):
     labels: tuple[str, ...]
 
 
-class Fraction(NamedTuple):
+class LoadLetters(NamedTuple):
     """A node's load as P/Q, in letters. With no inner coordinates, P is κ and Q is 1.
 
     ``element`` names the lines that derive it from the element's own energies, if there are such.
@@ -65,21 +65,22 @@ class Setting:
         self.chain = chain = lettered_chain(problem, self.letters)
         self.side = 1 if chain.open_left else -1
         self.nodes, self.media = chain.nodes[:: -self.side], chain.media[:: -self.side]
-        self.short, self.far_open = len(self.nodes) <= SHOWN_NODES, self.media[0].density != 0
+        self.short = len(self.nodes) <= SHOWN_NODES
+        self.far_open = self.media[0].density != 0
         self.plain = Medium(
             *(sp.expand_mul(e.xreplace(self.letters.adopted)) for e in (problem.tension, problem.density))
         )
-        self.waves: dict[Medium, Wave] = {}
-        self.fractions: dict[Node, Fraction] = {}
+        self.waves: dict[Medium, MediumLetters] = {}
+        self.fractions: dict[Node, LoadLetters] = {}
         self.outer_state: tuple[Any, Any] = (None, None)
 
     def length(self, j: int) -> sp.Expr:
         return self.side * (self.nodes[j - 1].at - self.nodes[j].at)
 
-    def wave(self, j: int) -> Wave:
+    def wave(self, j: int) -> MediumLetters:
         return self.waves[self.media[j]]
 
-    def fraction(self, j: int) -> Fraction:
+    def fraction(self, j: int) -> LoadLetters:
         return self.fractions[self.nodes[j]]
 
     def load(self, j: int) -> Load:
@@ -97,13 +98,13 @@ class Setting:
     @property
     def definitions(self) -> list[str]:
         """The labels of all the media's and loads' definitions."""
-        named: list[Wave | Fraction] = [*self.waves.values(), *self.fractions.values()]
+        named: list[MediumLetters | LoadLetters] = [*self.waves.values(), *self.fractions.values()]
         return list(dict.fromkeys(label for each in named for label in each.labels))
 
     def name_media(self) -> None:
         notes, letters, marks = self.notes, self.letters, iter(ascii_lowercase)
         own = letters.T, letters.mu, letters.c, letters.k, letters.Z
-        self.waves[self.plain] = Wave(*own, ("speed", "wavenumber", "impedance"))
+        self.waves[self.plain] = MediumLetters(*own, ("speed", "wavenumber", "impedance"))
         outer = {self.media[0], self.media[-1]}
         said = False
         for j, medium in enumerate(self.media):
@@ -126,7 +127,7 @@ class Setting:
                     ("impedance", Z, density * c),
                 )
             ]
-            self.waves[medium] = Wave(tension, density, c, k, Z, tuple(line.label for line in lines))
+            self.waves[medium] = MediumLetters(tension, density, c, k, Z, tuple(line.label for line in lines))
 
     def state_values(self) -> dict[sp.Symbol, tuple[sp.Expr, str]]:
         """Give each letter its number, if all have one. Returns those numbers, with their lines' labels."""

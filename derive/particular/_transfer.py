@@ -10,7 +10,7 @@ from sympy import I, exp
 from derive.algebra import Inside, OnNodes, OnString
 from derive.general import WAVE_LETTERS, mode_letters
 from derive.notes import at, d, omega_n
-from derive.proofs import Case
+from derive.proofs import SpecialCase
 from derive.theory import Link, omega, x
 from derive.theory import elements as el
 
@@ -54,7 +54,8 @@ class Transfer:
             phi=phi,
             w=w,
         )
-        field, (value, pull) = letters.function("carried", r"\breve{u}", x, omega), _across((phi, w), k * x, Z)
+        field = letters.function("carried", r"\breve{u}", x, omega)
+        value, pull = _across((phi, w), k * x, Z)
         notes.given("carried", field, value)
         notes.say("For this solves Helmholtz's equation, and starts from both values:")
         notes.prove("carried-pull", letters.T * d(field, x), pull, "carried", *WAVE_LETTERS)
@@ -94,14 +95,14 @@ class Transfer:
         )
         notes.say(
             "A node then adds its load times $<phi>$ to $w$"
-            + ". To avoid dividing by a polynomial $Q$, we multiply the whole solution by it" * self.scaled
+            + (". To avoid dividing by a polynomial $Q$, we multiply the whole solution by it" if self.scaled else "")
             + f". Beyond the first node there is {far}, so up to a factor the state past each node is",
             phi=sp.Symbol("phi"),
         )
         for j, state in enumerate(self.states):
             (P, Q, *_), before = setting.fraction(j), self.states[j - 1] if j else self.start()
             node, stretch = Link(self.phases[j], setting.wave(j).Z if j else sp.S.One, P, Q).matrices()
-            matrices = [node] * (P != 0 or Q != 1) + [stretch] * (j > 0)
+            matrices = ([node] if P != 0 or Q != 1 else []) + ([stretch] if j > 0 else [])
             column = sp.ImmutableMatrix(before)
             product = sp.MatMul(*matrices, column) if matrices else column
             notes.prove(f"state-{j + 1}", sp.ImmutableMatrix(state), product, *self.labels[j])
@@ -112,7 +113,9 @@ class Transfer:
             letters.symbol(f"{name}_j", f"{look}_{{j}}", positive=True)
             for name, look in (("length", r"\ell"), ("c", "c"), ("Z", "Z"))
         )
-        theta, amplitude, (phi, w) = self.letter("theta", "j", r"\theta"), self.letter("a", "j", "a"), self.state("j")
+        theta = self.letter("theta", "j", r"\theta")
+        amplitude = self.letter("a", "j", "a")
+        phi, w = self.state("j")
         P, Q = (self.letter(a, "j", a) for a in "PQ") if self.scaled else (self.letter("kappa", "j", r"\kappa"), 1)
         scaling = ", and to avoid dividing we multiply the whole solution by $<Q>$"
         load = "$<ratio>$" + (scaling if self.scaled else " of [[load]]")
@@ -130,29 +133,24 @@ class Transfer:
         notes.define("rule-pull", w, after[1])
         notes.say(
             "The first node has no stretch before it, and the far end gives it the state $(<phi>, <w>)$. The values "
-            "for each step" + ", with $P$ and $Q$ up to a common factor," * self.scaled + " are",
+            "for each step" + (", with $P$ and $Q$ up to a common factor," if self.scaled else "") + " are",
             phi=self.start()[0],
             w=self.start()[1],
         )
         layered = len(set(setting.media[1:-1])) > 1 or setting.media[1] != setting.plain
         header = [sp.Symbol("j"), letters.symbol("x_j", "x_{j}"), length]
-        header += [letters.symbol(f"{name}_j", f"{letters.shown(name)}_{{j}}") for name in ("T", "mu")] * layered + [
-            P,
-            Q,
-        ][: 1 + self.scaled]
+        if layered:
+            header += [letters.symbol(f"{name}_j", f"{letters.shown(name)}_{{j}}") for name in ("T", "mu")]
+        header += [P, Q] if self.scaled else [P]
         rows = []
         for j, node in enumerate(setting.nodes):
-            stretch = [setting.length(j), *setting.wave(j)[: 2 * layered]] if j else [None] * (1 + 2 * layered)
+            stretch = [setting.length(j)] if j else [None]
+            if layered:
+                stretch += [setting.wave(j).tension, setting.wave(j).density] if j else [None, None]
             fraction = setting.fraction(j)
             values = {notes[label].left: notes[label].right for label in fraction.labels}
-            rows.append(
-                [
-                    j + 1,
-                    node.at,
-                    *stretch,
-                    *(part.xreplace(values) for part in (fraction.P, fraction.Q)[: 1 + self.scaled]),
-                ]
-            )
+            load = (fraction.P, fraction.Q) if self.scaled else (fraction.P,)
+            rows.append([j + 1, node.at, *stretch, *(part.xreplace(values) for part in load)])
         notes.table(header, rows)
         self._periodic()
 
@@ -191,13 +189,20 @@ class Transfer:
             notes.say("The phase of each stretch is its wavenumber times its length:")
         for j in range(len(setting.nodes)):
             self._step(j)
-        self._matrices() if setting.short else self._recursion()
+        if setting.short:
+            self._matrices()
+        else:
+            self._recursion()
         notes.result("matching conditions")
-        self._other_end() if setting.chain.closed else self._incidence()
-        if len(setting.nodes) <= 2 + setting.chain.closed and len(setting.nodes) > 1:
+        if setting.chain.closed:
+            self._other_end()
+        else:
+            self._incidence()
+        if 1 < len(setting.nodes) <= (3 if setting.chain.closed else 2):
             notes.say("Here $<D>$ is short enough to multiply out:")
             steps = (label for labels in self.labels for label in labels if "phase" not in label)
-            D, labels = coefficient_letters(setting)[2], ["denominator", *steps]
+            D = coefficient_letters(setting)[2]
+            labels = ["denominator", *steps]
             waves = [wave(phase) for phase in self.phases[1:] for wave in (sp.cos, sp.sin)]
             in_full = sp.collect(sp.expand(notes.written_out(D, labels)), waves, sp.factor_terms)
             notes.prove("denominator-in-full", D, in_full, *labels)
@@ -219,11 +224,9 @@ class Transfer:
 
     def _incidence(self) -> None:
         setting, notes, letters = self.setting, self.notes, self.letters
-        (_, t, _), amplitude, (phi, w) = (
-            coefficient_letters(setting),
-            letters.function("B", "B", omega),
-            self.states[-1],
-        )
+        _, t, _ = coefficient_letters(setting)
+        amplitude = letters.function("B", "B", omega)
+        phi, w = self.states[-1]
         incident, reflected = outer_waves(setting, setting.nodes[-1].at)
         notes.say(
             f"Return to the usual $x$, and send a unit wave in from the {'left' if setting.side > 0 else 'right'}, so "
@@ -238,7 +241,7 @@ class Transfer:
             phase = exp(-setting.side * I * setting.wave(0).k * setting.nodes[0].at)
             notes.say(
                 "The same multiple"
-                + ", times the product of every $Q$," * self.scaled
+                + (", times the product of every $Q$," if self.scaled else "")
                 + " is the wave that leaves the first node:"
             )
             notes.given("leaving", t / phase, amplitude * gain)
@@ -267,7 +270,7 @@ class Transfer:
         )
         share = self.letter("share", "j", r"\nu") if self.scaled else letters.K + omega**2 * letters.M
         q = letters.vector(field, r"\breve{\mathbf{q}}")
-        added = ". A node adds $<share> = <general>$ for its coordinates $<q>$ when $u = <Q>$" * self.scaled
+        added = ". A node adds $<share> = <general>$ for its coordinates $<q>$ when $u = <Q>$" if self.scaled else ""
         general = letters.dot(q, (letters.K + omega**2 * letters.M) * q)
         notes.say(f"So the normalisation gathers node by node, from 0{added}:", share=share, Q=Q, q=q, general=general)
         before = self.letter("norm", "j-1", "N") + length * per_length((phi, w), tension, mass)
@@ -283,7 +286,7 @@ class Transfer:
         if setting.chain.closed:
             notes.say(
                 "Keep the scale that the mode started with"
-                + ", before any $Q$" * self.scaled
+                + (", before any $Q$" if self.scaled else "")
                 + ". Then, at a resonance,"
             )
         else:
@@ -301,7 +304,7 @@ class Transfer:
             "normalisation", norm, at(total / scale**2, omega=omega_n), general, *definitions, *setting.definitions
         )
 
-    def _mode(self, scale: sp.Expr) -> Case:
+    def _mode(self, scale: sp.Expr) -> SpecialCase:
         """The mode on each stretch and at each node: the state, times the Q that are still to come, over its scale."""
         setting, letters = self.setting, self.letters
         count, mode = len(self.states), mode_letters(letters)[0]

@@ -1,8 +1,8 @@
 """Exact proofs, of the identities behind the theory and of a user's claims."""
 
 from ._claim_text import AT_RESONANCES, Claim, read_claim, result_named
-from ._claims import Outcome, prove_claim
-from ._declarations import CHANNEL, PLACE, POLE, Case, Declarations, letters_in, name_of
+from ._claims import ProofOutcome, prove_claim
+from ._declarations import CHANNEL, PLACE, POLE, Declarations, SpecialCase, letters_in, name_of
 from ._line import Context, Kind, Line, Use, condition_latex, condition_suffix, context_of, relation_sign, with_context
 from ._prover import follows, obligations
 
@@ -11,13 +11,13 @@ __all__ = [
     "CHANNEL",
     "PLACE",
     "POLE",
-    "Case",
     "Claim",
     "Context",
     "Declarations",
     "Kind",
     "Line",
-    "Outcome",
+    "ProofOutcome",
+    "SpecialCase",
     "Use",
     "condition_latex",
     "condition_suffix",

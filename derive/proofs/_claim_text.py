@@ -95,7 +95,9 @@ def read_claim(problem: Problem, left: Any, right: Any, more_names: Mapping[str,
     """
     left, right = _sides(left) if right is None else (left, right)
     derivation, subject = formulas_of(problem), " ".join(str(left).split())
-    r, t, speed = COEFFICIENTS["r", 1], COEFFICIENTS["t", 1], sp.sqrt(problem.tension / problem.density)
+    r = COEFFICIENTS["r", 1]
+    t = COEFFICIENTS["t", 1]
+    speed = sp.sqrt(problem.tension / problem.density)
     own = {name: problem.parameters.symbol(name) for name in problem.parameters}  # type: ignore[attr-defined]
     own |= {normal_name(symbol.name): symbol for symbol in symbols_of(problem)} | dict(more_names or {})
     names = {"T": problem.tension, "mu": problem.density, "μ": problem.density, "c": speed, "k": omega / speed}
@@ -127,11 +129,13 @@ def read_claim(problem: Problem, left: Any, right: Any, more_names: Mapping[str,
     others = [
         ("R", r, "the coefficient r"),
         ("R", sp.Abs(r) ** 2, "the reflected power |r|^2"),
-        *[("r", r, "the coefficient r(omega)")] * ("r" in own),
     ]
+    if "r" in own:
+        others.append(("r", r, "the coefficient r(omega)"))
     if derivation.transmission is not None:
         others += [("T", _transmitted_power(problem), "the transmitted power"), ("T", t, "the coefficient t")]
-        others += [("t", t, "the coefficient t(omega)")] * ("t" in own)
+        if "t" in own:
+            others.append(("t", t, "the coefficient t(omega)"))
     rivals = []
     for name, meaning, words in others:
         if re.search(rf"(?<![^\W\d]){name}\b", f"{left} {right}") and (rival := reading(**{name: meaning})) != claim:

@@ -18,7 +18,7 @@ from ._merging import equal_by_unfolding, merged
 _FEW_DEFINITIONS = 8
 
 
-class Outcome(Enum):
+class ProofOutcome(Enum):
     PROVED = auto()
     # A resonance condition is ours over a denominator, which might cancel a root.
     NO_EXTRA_ROOTS = auto()
@@ -56,7 +56,7 @@ def _spares_resonances(algebra: Algebra, factor: Any) -> bool:
     return unimodular and len(factor) == 2 and all(abs(value) == 1 for value in factor.values())
 
 
-def _same_roots(claim: sp.Expr, condition: sp.Expr) -> Outcome:
+def _same_roots(claim: sp.Expr, condition: sp.Expr) -> ProofOutcome:
     algebra = Algebra(claim, condition)
     (claimed, denominator), (ours, _) = algebra.fractions
     if not (
@@ -65,8 +65,10 @@ def _same_roots(claim: sp.Expr, condition: sp.Expr) -> Outcome:
         and algebra.divides(ours, claimed, omega)
         and algebra.divides(claimed, algebra.reduced(ours * algebra.product(denominator)), omega)
     ):
-        return Outcome.NOT_SHOWN
-    return Outcome.PROVED if all(_spares_resonances(algebra, f) for f in denominator) else Outcome.NO_EXTRA_ROOTS
+        return ProofOutcome.NOT_SHOWN
+    return (
+        ProofOutcome.PROVED if all(_spares_resonances(algebra, f) for f in denominator) else ProofOutcome.NO_EXTRA_ROOTS
+    )
 
 
 def _equal_at_roots(difference: sp.Expr, condition: sp.Expr) -> bool:
@@ -81,14 +83,16 @@ def _step_by_step(claim: Claim, definitions: list[tuple[sp.Symbol, sp.Expr]]) ->
     claimed, ours, condition = (
         e.xreplace(same) for e in (claim.claimed, claim.ours, claim.formulas.resonance_condition)
     )
-    pairs = [(claimed, ours), *[(claimed - ours, -condition)] * (claim.subject == "at_resonances")]
+    pairs = [(claimed, ours)]
+    if claim.subject == "at_resonances":
+        pairs.append((claimed - ours, -condition))
     return any(equal_by_unfolding(*pair, kept) for pair in pairs)
 
 
-def prove_claim(claim: Claim) -> Outcome:
+def prove_claim(claim: Claim) -> ProofOutcome:
     derivation, definitions = claim.formulas, claim.definitions()
     if len(definitions) > _FEW_DEFINITIONS and _step_by_step(claim, definitions):
-        return Outcome.PROVED
+        return ProofOutcome.PROVED
     inline = replace(derivation, definitions=tuple(definitions)).inline
     claimed, ours, condition = map(inline, (claim.claimed, claim.ours, derivation.resonance_condition))
     try:
@@ -101,4 +105,4 @@ def prove_claim(claim: Claim) -> Outcome:
             shown = is_zero(on_real_axis(claimed - ours)) or (moduli and is_zero(on_real_axis(claimed**2 - ours**2)))
     except ZeroDivisionError:
         shown = False
-    return Outcome.PROVED if shown else Outcome.NOT_SHOWN
+    return ProofOutcome.PROVED if shown else ProofOutcome.NOT_SHOWN

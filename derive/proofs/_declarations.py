@@ -34,7 +34,7 @@ class Declaration:
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class SpecialCase:
     """What the prose says when it names a special case: "let χ be a solution at ω₂", or "at this node".
 
     ``values`` are put for letters, and ``operators`` are written out. With a ``subject``, the case is one ``place``
@@ -71,7 +71,7 @@ def bound_by(e: sp.Basic) -> set[str]:
 class Declarations:
     def __init__(self) -> None:
         self._by_name: dict[str, Declaration] = {}
-        self.cases: list[Case] = []
+        self.cases: list[SpecialCase] = []
 
     def __getitem__(self, letter: sp.Expr) -> Declaration:
         return self._by_name.get(name_of(letter)) or Declaration()

@@ -11,7 +11,7 @@ import sympy as sp
 from derive.algebra import substituted
 from derive.theory import x
 
-from ._declarations import PLACE, Case, Declarations, bound_by, letters_in
+from ._declarations import PLACE, Declarations, SpecialCase, bound_by, letters_in
 from ._line import Line, Use, context_of
 from ._scope import Fact, Misuse, Scope, stays_in
 
@@ -64,7 +64,7 @@ def _may_vary(line: Line, key: sp.Expr, value: Any) -> bool:
     return key in context_of(line).variables and not (needs_continuity and PLACE in declared.depends(sp.S(value)))
 
 
-def _in_case(fact: Fact, case: Case, scope: Scope) -> Fact:
+def _in_case(fact: Fact, case: SpecialCase, scope: Scope) -> Fact:
     if case not in scope.declared.cases:
         raise Misuse
     if case.subject:

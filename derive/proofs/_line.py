@@ -10,7 +10,7 @@ import sympy as sp
 
 from derive.text import Looks, latex
 
-from ._declarations import Case, Declarations
+from ._declarations import Declarations, SpecialCase
 
 Kind = Literal["given", "definition", "proved", "cited", "approximation"]
 
@@ -30,7 +30,7 @@ class Use:
     conjugated: bool = False
     over: tuple[Any, ...] = ()
     solved: bool = False
-    case: Case | None = None
+    case: SpecialCase | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,5 +50,7 @@ def merged(
         if twin := next((other for other in twins if equal_by_unfolding(value, kept[other], kept)), None):
             same[name] = twin
         else:
-            kept[name], values[name], point[name] = value, number, sp.Float(number.real) + sp.I * sp.Float(number.imag)
+            kept[name] = value
+            values[name] = number
+            point[name] = sp.Float(number.real) + sp.I * sp.Float(number.imag)
     return kept, same

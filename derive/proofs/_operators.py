@@ -46,7 +46,8 @@ def _of_integral(e: sp.Integral, scope: Scope) -> Iterator[_Term]:
         return
     function, limits = e.function, {tuple(limit) for limit in e.limits}
     if (start, stop) == (-sp.oo, 0) and not outer:
-        function, limits = put(function, {variable: -variable}, declared), {(variable, sp.S.Zero, sp.oo)}
+        function = put(function, {variable: -variable}, declared)
+        limits = {(variable, sp.S.Zero, sp.oo)}
     # With fixed limits the order of the integrals does not matter.
     ends = sp.Tuple(*(end for _, *both in limits for end in both))
     if len(set(e.variables)) < len(e.limits) or declared.depends(ends) & {*bound, *(v.name for v in scope.ranges)}:

@@ -41,7 +41,9 @@ _ENCLOSING = (Total, sp.Integral, sp.Sum, sp.Subs, sp.Derivative, Jump)
 
 class _Proof:
     def __init__(self, line: Line, cited: Mapping[str, Line]) -> None:
-        self.line, self.scope, self.declared = line, Scope.of(line), context_of(line).declared
+        self.line = line
+        self.scope = Scope.of(line)
+        self.declared = context_of(line).declared
         hints, left = context_of(line).hints, line.left
         if context_of(line).continues:
             above = Fact.of(cited[hints[0].label])
@@ -174,7 +176,8 @@ class _Proof:
         )
 
     def obligations(self) -> Iterator[sp.Expr]:
-        goals, equations = list(map(self._plain, self._components(self.goal))), list(map(self._plain, self.equations))
+        goals = list(map(self._plain, self._components(self.goal)))
+        equations = list(map(self._plain, self.equations))
         unknowns = list(map(self._plain, context_of(self.line).unknowns))
         if any(part.has(*unknowns) for e in (*goals, *equations) for part in e.atoms(*_ENCLOSING)):
             raise Misuse

@@ -91,7 +91,7 @@ class _Printer(LatexPrinter):
         base, power = (factor.base, factor.exp) if factor.is_Pow else (factor, sp.S.One)
         starred = isinstance(base, sp.conjugate)
         base = base.args[0] if starred else base
-        text = self._print(base) + "~" * starred
+        text = self._print(base) + ("~" if starred else "")
         if isinstance(factor, _OPERATORS):
             return 20, text
         if is_vector(factor):
@@ -121,7 +121,11 @@ class _Printer(LatexPrinter):
             if len(factors) > 1 and self._is_operator(factor):
                 part = f"({part})"
             spaced = isinstance(factor, sp.Derivative | sp.DiracDelta) or re.search(r"\\(sin|cos|partial)", text[-24:])
-            text += (r" \cdot " if numbers else r" \, " if spaced and text else " " * bool(text)) + part
+            if numbers:
+                text += r" \cdot "
+            elif text:
+                text += r" \, " if spaced else " "
+            text += part
         return text or "1"
 
     def _ratio(self, above: sp.Expr, below: sp.Expr) -> str:
@@ -146,7 +150,7 @@ class _Printer(LatexPrinter):
                 whole = sp.Pow(sp.Mul(*(root.base for root in roots)), sp.S.Half, evaluate=False)
                 factors[:] = [*(f for f in factors if f not in roots), whole]
             factors.sort(key=self._rank)
-        sign, size = "- " * bool(coefficient < 0), abs(coefficient)
+        sign, size = ("- " if coefficient < 0 else ""), abs(coefficient)
         top, bottom = (size, 1) if not size.is_Rational or _decimal(size) else (size.p, size.q)
         top, bottom = ("" if n == 1 else self._print(sp.S(n)) for n in (top, bottom))
         if not below and not bottom:
@@ -166,7 +170,8 @@ class _Printer(LatexPrinter):
             return f"{sign}{over} / " + (f"({under})" if several else under)
         # Waves, integrals and whatever only a number divides stand after the fraction.
         after = [f for f in above if not below or self._rank(f)[0] > 16 or (f.is_Add and f.has(*_OPERATORS))]
-        over, under = self._product([f for f in above if f not in after], top), self._product(below, bottom)
+        over = self._product([f for f in above if f not in after], top)
+        under = self._product(below, bottom)
         if not below and len(above) == 1 and not top and (above[0].is_Add or above[0].is_Symbol):
             return rf"{sign}\frac{{{self._print(above[0])}}}{{{bottom}}}"
         return sign + self._product(after, rf"\{'' if below else 't'}frac{{{over}}}{{{under}}}")
@@ -251,7 +256,9 @@ class _Printer(LatexPrinter):
         if variable.name == "time" and isinstance(inner, AppliedUndef) and inner.args == (variable,) and order < 3:
             letter, *rest = re.split(r"(?=_)", self._print(inner), maxsplit=1)
             return rf"\{'d' * order}ot{{{letter}}}{''.join(rest)}"
-        signs = " ".join(rf"\partial_{{{self._print(v)}}}" + f"^{{{n}}}" * bool(n > 1) for v, n in expr.variable_count)
+        signs = " ".join(
+            rf"\partial_{{{self._print(v)}}}" + (f"^{{{n}}}" if n > 1 else "") for v, n in expr.variable_count
+        )
         return f"{signs} {self._bracketed(inner) if inner.is_Add or inner.is_Mul else self._print(inner)}"
 
     def _inline_derivative(self, variable: sp.Expr) -> str:
@@ -259,7 +266,8 @@ class _Printer(LatexPrinter):
         return f"({text})" if text.startswith(r"\partial") else text
 
     def _print_Subs(self, expr: sp.Subs) -> str:
-        inner, values = expr.expr, dict(zip(expr.variables, expr.point, strict=True))
+        inner = expr.expr
+        values = dict(zip(expr.variables, expr.point, strict=True))
         if isinstance(inner, sp.Derivative) and isinstance(inner.expr, AppliedUndef):
             return self._print_Derivative(inner).removesuffix(self._print(inner.expr)) + self._print(
                 inner.expr.xreplace(values)
@@ -294,9 +302,8 @@ class _Printer(LatexPrinter):
 
     def _print_Function(self, expr: sp.Expr, exp: str | None = None) -> str:
         if isinstance(expr, Total):
-            return f"{_TOTALS[type(expr).__name__]} {self._factor(expr.args[0])}" + r" \, \mathrm{d}x" * isinstance(
-                expr, OnString | Inside
-            )
+            differential = r" \, \mathrm{d}x" if isinstance(expr, OnString | Inside) else ""
+            return f"{_TOTALS[type(expr).__name__]} {self._factor(expr.args[0])}{differential}"
         if isinstance(expr, Number):
             return self._factor(expr.args[0])
         if isinstance(expr, Dot):
@@ -336,7 +343,7 @@ class _Printer(LatexPrinter):
             and self._takes_index(look, shown[-1])
         ):
             look += f"_{{{_SUBSCRIPTS[shown.pop().name]}}}"
-        return look + f"({', '.join(map(self._inline, shown))})" * bool(shown)
+        return look + (f"({', '.join(map(self._inline, shown))})" if shown else "")
 
 
 _PLAIN = Looks()

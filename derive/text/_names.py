@@ -77,7 +77,9 @@ def _run(tokens: list[str]) -> str:
                 raise ValueError
             else:
                 scripts[mark] = f"{mark}{{{_item(tokens)}}}"
-        text += " " * bool(re.search(r"\\[a-zA-Z]+$", text)) + item + "".join(scripts.get(m, "") for m in "_'^")
+        if re.search(r"\\[a-zA-Z]+$", text):
+            text += " "
+        text += item + "".join(scripts.get(m, "") for m in "_'^")
     return text
 
 
@@ -117,7 +119,8 @@ def told_apart(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str
     seen, clashing, renamed = set(map(look, taken)), [], {}
     # A name that spells out how it should look keeps that look.
     for name in sorted(set(names), key=lambda name: (name.isascii() and name.isalnum(), name)):
-        clashing += [name] * (look(name) in seen)
+        if look(name) in seen:
+            clashing.append(name)
         seen.add(look(name))
     for name in clashing:
         new = rf"\mathrm{{{name}}}" if name.isascii() and name.isalnum() else name
@@ -126,3 +129,7 @@ def told_apart(names: Iterable[str], taken: Iterable[str] = ()) -> dict[str, str
         seen.add(look(new))
         renamed[name] = new
     return renamed
+
+
+def counted_noun(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

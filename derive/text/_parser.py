@@ -148,7 +148,9 @@ class _Parser:
     def whole(self) -> sp.Expr:
         value = self.either()
         if self.next is not _END:
-            raise InputError(f"{self.next.text!r} is unexpected" + " (decimals take a point)" * (self.next.text == ","))
+            raise InputError(
+                f"{self.next.text!r} is unexpected" + (" (decimals take a point)" if self.next.text == "," else "")
+            )
         return _checked(_number(value))
 
     def either(self) -> Any:

@@ -2,8 +2,8 @@
 
 from . import _elements as elements
 from ._cells import Cell, Link, bloch_cosine, cell_matrix, check_cell
-from ._consequences import CLOSED_FORM_NODES, hidden_factor, hidden_factors, trivial_factor
 from ._elements import omega, t, x
+from ._factors import CLOSED_FORM_NODES, hidden_factor, hidden_factors, trivial_factor
 from ._formulas import Formulas, results_of
 from ._green import green_function
 from ._loads import Load, entrywise, load_of

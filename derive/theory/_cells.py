@@ -57,10 +57,8 @@ def check_cell(problem: Problem, period: sp.Expr) -> None:
         end.is_infinite for layer in problem.layers for end in (layer.start, layer.stop)
     ):
         raise InputError("a cell needs plain string on both sides: leave out the ends, and any layer that never stops")
-    length, extent = (
-        with_values(problem, period),
-        place_of(problem, chain.nodes[-1].at) - place_of(problem, chain.nodes[0].at),
-    )
+    length = with_values(problem, period)
+    extent = place_of(problem, chain.nodes[-1].at) - place_of(problem, chain.nodes[0].at)
     if sign(length) != 1:
         raise InputError(f"the period must be a positive length, not {period}")
     if sign(length - extent) == -1:
@@ -94,7 +92,8 @@ class Cell(NamedTuple):
 
     def clamped(self) -> Chain:
         """One period between two anchors. Each of its frequencies lies between one band and the next."""
-        nodes, place = [Node(sp.S.Zero, anchored=True)], -self.lengths[0] * sp.Rational(191, 500)
+        nodes = [Node(sp.S.Zero, anchored=True)]
+        place = -self.lengths[0] * sp.Rational(191, 500)
         for length, node in zip(self.lengths, self.nodes, strict=True):
             nodes.append(replace(node, at=(place := place + length)))
         beyond = self.media[0]._replace(density=sp.S.Zero)

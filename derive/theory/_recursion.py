@@ -9,8 +9,8 @@ import sympy as sp
 from derive.model import Problem, chain_of
 
 from . import _elements as el
-from ._consequences import hidden_factor
 from ._elements import omega
+from ._factors import hidden_factor
 from ._shooting import Shot
 
 Assignments = list[tuple[sp.Symbol, sp.Expr]]

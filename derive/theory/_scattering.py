@@ -9,8 +9,8 @@ import sympy as sp
 from derive.model import Chain, Problem, chain_of, symbols_of
 from derive.text import look
 
-from ._consequences import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, hidden_factor, trivial_factor
 from ._elements import omega
+from ._factors import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, hidden_factor, trivial_factor
 from ._formulas import Formulas
 from ._shooting import Shot
 
@@ -78,7 +78,8 @@ def formulas_of(problem: Problem) -> Formulas:
 
     tidy = loads.tidy if len(chain.nodes) <= CLOSED_FORM_NODES else lambda e: e
     shot = Shot(chain, chain.open_left, name)
-    condition, terms = tidy(shot.condition / trivial), shot.normalisation_terms()
+    condition = tidy(shot.condition / trivial)
+    terms = shot.normalisation_terms()
     last_displacement, last_node = shot.states[-1][0], shot.loads[-1].normalisation()
     terms[-1] -= 0 if chain.closed else last_node * shot.arrivals[-1][0] ** 2
     if len(chain.nodes) <= WRITTEN_OUT_NODES:

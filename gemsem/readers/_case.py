@@ -147,13 +147,12 @@ def _grid(raw: Any, key: str, names: Mapping[str, sp.Expr], problem: Problem) ->
     if raw is None:
         return None
     if not isinstance(raw, dict):
-        given, points = [number(item) for item in (raw if isinstance(raw, list) else [raw])], 0.0
+        given = [number(item) for item in (raw if isinstance(raw, list) else [raw])]
+        points = 0.0
     else:
         section = validated(RangeSection, raw, ("output", key))
-        given, points = (
-            [number(section.start, "from"), number(section.stop, "to")],
-            float(number(section.points, "points")),
-        )
+        given = [number(section.start, "from"), number(section.stop, "to")]
+        points = float(number(section.points, "points"))
     ends = real_vector(list(map(float, given)), f"output {key}")
     if isinstance(raw, dict) and not (1 + (ends[0] != ends[1]) <= points <= MAX_OUTPUT_POINTS and points.is_integer()):
         raise InputError(f"output {key} points must be a whole number from 2 to {MAX_OUTPUT_POINTS:,}")
@@ -167,7 +166,8 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
         names, values = read_parameters(file.parameters)
         if fixed := counting_parameters(file, names):
             names, values = read_parameters(file.parameters, fixed)
-        parts, section = Parts(file, names, values), file.initial or InitialSection()
+        parts = Parts(file, names, values)
+        section = file.initial or InitialSection()
         problem, impulses = parts.problem, parts.impulses
         table = "" if section.file is None else table_text(section.file)
         profiles, notes = _profiles(section, names, table)
@@ -184,11 +184,10 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
         forces = [Force(force.at.xreplace(signs), force.signal.xreplace(signs)) for force in forces]
         output = _grid(file.output.x, "x", names, problem), _grid(file.output.t, "t", names, problem)
     except InputError as fault:
-        raise InputError(f"{name}: {fault}" + " (also, the file is not UTF-8)" * code_page_assumed) from None
+        raise InputError(f"{name}: {fault}" + (" (also, the file is not UTF-8)" if code_page_assumed else "")) from None
     if file.model_fields_set <= {"format", "title", "parameters"}:
-        notes += (
-            f"{name} is empty{' but for its names' * bool(file.model_fields_set)}, so it describes a free string.",
-        )
+        empty = "empty but for its names" if file.model_fields_set else "empty"
+        notes += (f"{name} is {empty}, so it describes a free string.",)
     if re.search(r"(?im)^[^#\n]*\bsinc\s*[(^]", text):
         notes += (f"In {name}, sinc(x) is read as sin(x)/x, and not as sin(πx)/(πx).",)
     if code_page_assumed and not (file.title + "".join(names)).isascii():

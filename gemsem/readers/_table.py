@@ -30,7 +30,7 @@ _HEADER_LINES = 100
 
 
 @dataclass(frozen=True)
-class Table:
+class SampleTable:
     columns: dict[str, np.ndarray]
     notes: tuple[str, ...]
 
@@ -101,7 +101,7 @@ def _check_separators(cells: list[tuple[int, str]], delimiter: str, name: str) -
         )
 
 
-def read_table(text: str, name: str) -> Table:
+def read_table(text: str, name: str) -> SampleTable:
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;|"')]
     try:
         delimiter, first, header = _layout(lines, name)
@@ -136,4 +136,4 @@ def read_table(text: str, name: str) -> Table:
     values = np.array([float(cell.replace(",", ".")) for _, cell in cells]).reshape(-1, len(positions))
     if len(values) < 2:
         raise InputError(f"{name} needs at least two rows of numbers")
-    return Table(dict(zip(positions, values.T, strict=True)), tuple(notes))
+    return SampleTable(dict(zip(positions, values.T, strict=True)), tuple(notes))

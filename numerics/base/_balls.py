@@ -158,7 +158,8 @@ def holds(condition: sp.Basic, sign: Callable[[sp.Expr], int | None]) -> bool | 
         side = sign(condition.lhs - condition.rhs)
         return None if side is None else bool(condition.func(side, 0))
     if isinstance(condition, sp.And | sp.Or):
-        decisive, truths = isinstance(condition, sp.Or), [holds(part, sign) for part in condition.args]
+        decisive = isinstance(condition, sp.Or)
+        truths = [holds(part, sign) for part in condition.args]
         return decisive if decisive in truths else None if None in truths else not decisive
     return bool(condition) if not condition.args else holds(condition.to_nnf(), sign)
 

@@ -64,7 +64,8 @@ class Mechanism:
         self.stiffness, self.potential = self._reduced(law.stiffness)
 
     def _reduced(self, form: Sequence[Sequence[sp.Expr]]) -> tuple[list[list[fmpq]], list[Square]]:
-        matrix, squares = [[fmpq(0)] * self.size for _ in range(self.size)], []
+        matrix = [[fmpq(0)] * self.size for _ in range(self.size)]
+        squares = []
         for exact_weight, exact_vector in _completed_squares(form):
             weight = nearest_fraction(exact_weight, self.bits)
             vector = tuple(nearest_fraction(entry, self.bits) for entry in exact_vector)

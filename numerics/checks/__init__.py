@@ -2,9 +2,9 @@
 
 from ._checks import Check, Misprint, Verification, decimal, labels_checked, measure
 from ._claims import check_claim, judge, refutation
+from ._counterexamples import with_plain_values
 from ._cross_checks import CrossChecks
 from ._line_checks import line_checks, own_line_checks, theorem_checks
-from ._trial import with_plain_values
 from ._verify import TITLE, compare_solutions, expansion_for, solution_checks, verify
 
 __all__ = [

@@ -10,40 +10,43 @@ from typing import Any
 from derive import Problem
 from derive.algebra import OutOfTime, deadline
 from derive.manuscripts import any_claim
-from derive.proofs import Claim, Outcome, prove_claim
+from derive.proofs import Claim, ProofOutcome, prove_claim
 from numerics.base import precision
 
 from ._checks import Check
-from ._trial import QUICK_DIGITS, Trial
+from ._counterexamples import QUICK_DIGITS, ClaimTrial
 
 _DIGITS, _MOST_DIGITS = 200, 3000
 
 
-def _extra_root(trial: Trial) -> str:
+def _extra_root(trial: ClaimTrial) -> str:
     given = trial.derivation.problem
-    problems = trial.problems[:1] + [given] * all(s.name in given.parameters for s in trial.symbols)
+    problems = trial.problems[:1]
+    if all(s.name in given.parameters for s in trial.symbols):
+        problems.append(given)
     return next(filter(None, map(trial.extra_root, problems)), "")
 
 
 def _judge(claim: Claim, seconds: float) -> Check:
-    verdict, end = partial(Check, f"claim for {claim.title or claim.subject}"), monotonic() + seconds
+    verdict = partial(Check, f"claim for {claim.title or claim.subject}")
+    end = monotonic() + seconds
     with deadline(seconds):
-        trial = Trial(claim)
+        trial = ClaimTrial(claim)
         residual, fault = trial.refutation(QUICK_DIGITS)
         for rival, advice in claim.rivals if fault else ():
-            if not Trial(rival).refutation(QUICK_DIGITS)[1]:
+            if not ClaimTrial(rival).refutation(QUICK_DIGITS)[1]:
                 return verdict("undecided", None, f"{advice} Write it so that it has one meaning.")
         finite = not fault and trial.is_finite()
-    outcome = Outcome.NOT_SHOWN
+    outcome = ProofOutcome.NOT_SHOWN
     # A long chain's proof may never end, and must leave time for the rest.
     with suppress(OutOfTime), deadline((end - monotonic()) / 2):
         outcome = prove_claim(claim) if finite else outcome
-    if outcome is Outcome.PROVED:
+    if outcome is ProofOutcome.PROVED:
         return verdict(
             "proved", None, "It holds for all values of the parameters that keep their signs and the elements' order."
         )
     with deadline(end - monotonic()):
-        sampled = claim.subject != "resonance_condition" or outcome is Outcome.NO_EXTRA_ROOTS
+        sampled = claim.subject != "resonance_condition" or outcome is ProofOutcome.NO_EXTRA_ROOTS
         if not fault and not sampled:
             fault = _extra_root(trial)
         if not fault:
@@ -61,7 +64,7 @@ def _judge(claim: Claim, seconds: float) -> Check:
 
 def refutation(claim: Claim) -> str:
     """Words for a counterexample near the problem's values, if there is one."""
-    return Trial(claim).refutation(QUICK_DIGITS)[1]
+    return ClaimTrial(claim).refutation(QUICK_DIGITS)[1]
 
 
 def judge(claim: Claim, seconds: float) -> Check:

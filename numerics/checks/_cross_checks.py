@@ -73,7 +73,8 @@ class CrossChecks:
             )
 
     def _reciprocity(self, working: int) -> Values:
-        (frequency,), impedance = self._frequencies(0.73), self.structure.exact_impedance
+        (frequency,) = self._frequencies(0.73)
+        impedance = self.structure.exact_impedance
         backward = coefficients(self.structure, to_mpmath(frequency), "mpmath")[1]
         (forward,) = self._kernel([self.derivation.transmission], working)(frequency)
         yield forward * to_mpmath(impedance[-1]), backward * to_mpmath(impedance[0])
@@ -134,18 +135,21 @@ class CrossChecks:
             yield pole - value * step / (beside - value), pole
 
     def _quadrature(self, working: int) -> Values:
-        facing, kernel = self.structure.facing, self._kernel([self.derivation.normalisation], working)
+        facing = self.structure.facing
+        kernel = self._kernel([self.derivation.normalisation], working)
         for pole, _ in self._simple_poles(working)[:1]:
             total = 0
             for j, (q, _, along) in enumerate(self._fields(pole)):
-                law, (tension, density) = facing.chain.nodes[j].law, map(to_mpmath, facing.chain.media[j])
+                law = facing.chain.nodes[j].law
+                tension, density = map(to_mpmath, facing.chain.media[j])
                 total += (q.T * (_matrix(law.inertia) * pole**2 + _matrix(law.stiffness)) * q)[0]
                 if j:
                     total += to_mpmath(facing.exact_length[j]) * _energy_integral(along, tension, density * pole**2)
             yield kernel(pole)[0], total / (1 if facing.closed else q[0] ** 2)
 
     def _residue(self, working: int) -> Values:
-        facing, kernel = self.structure.facing, self._kernel([self.derivation.normalisation], working)
+        facing = self.structure.facing
+        kernel = self._kernel([self.derivation.normalisation], working)
         impedance = to_mpmath(facing.exact_impedance[-1])
         delay = to_mpmath(facing.chain.nodes[-1].at * facing.exact_slowness[-1])
 
@@ -162,7 +166,8 @@ class CrossChecks:
         return printed_kernel(notes_of(self.derivation.problem), self.derivation.problem, expressions, working, *more)
 
     def _against_lines(self, working: int) -> Values:
-        notes, (frequency,) = notes_of(self.derivation.problem), self._frequencies(0.83 - 0.29j)
+        notes = notes_of(self.derivation.problem)
+        (frequency,) = self._frequencies(0.83 - 0.29j)
         if printed := [notes[label].right for label in ("reflection", "transmission") if label in notes]:
             compact = self._kernel(self._formulas(), working)(frequency)
             yield from zip(self._printed(printed, working)(frequency), compact, strict=True)
@@ -172,10 +177,8 @@ class CrossChecks:
 
     def _closed_forms(self, working: int) -> Values:
         """Each of the lowest certified resonances, with the nearest value of a closed form."""
-        notes, n = (
-            notes_of(self.derivation.problem),
-            notes_of(self.derivation.problem).letters.symbol("n", "n", integer=True),
-        )
+        notes = notes_of(self.derivation.problem)
+        n = notes_of(self.derivation.problem).letters.symbol("n", "n", integer=True)
         kernel = self._printed([notes[label].right for label in notes.closed_forms], working, n)
         roots = [root for m in range(-_LOWEST - 1, _LOWEST + 2) for root in kernel(0, m)]
         for pole in (mp.convert(r.frequency) for r in self._lowest(working + 20) if not origin_of(r).is_hidden):

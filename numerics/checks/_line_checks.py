@@ -14,10 +14,10 @@ from derive.algebra import is_zero
 from derive.notes import Notes
 from derive.proofs import Line, context_of, obligations
 from numerics.base import precise_kernel
-from numerics.trials import OwnLines, Trial, tried
+from numerics.trials import Comparison, OwnLines, tried
 
 from ._checks import Check, Status, measure
-from ._trial import with_plain_values
+from ._counterexamples import with_plain_values
 
 
 def _in_general_position(e: sp.Expr, values: dict[sp.Expr, sp.Symbol]) -> sp.Expr:
@@ -56,7 +56,7 @@ def line_checks(notes: Notes, digits: int) -> list[Check]:
     return [_check(name, lines, notes, digits) for name, lines in results.items()]
 
 
-def _on_examples(name: str, trials: dict[str, Trial]) -> list[Check]:
+def _on_examples(name: str, trials: dict[str, Comparison]) -> list[Check]:
     """These are in double precision, so their figures go in the detail and not the residual."""
     if not trials:
         return []

@@ -42,9 +42,8 @@ def compare_solutions(spectral: Solution, standard: Solution) -> Iterator[Check]
     yield Check(name, "undecided" if allowed > 0.5 else "verified" if gap <= allowed else "refuted", None, detail)
     if (energy := standard.energy) and energy.total.any() and energy.initial < np.inf:
         drift = imbalance(energy)
-        detail = (
-            f"The parts add up to the initial energy{' and the work' * bool(standard.forces)} to within {drift:.1e}."
-        )
+        given = "the initial energy and the work" if standard.forces else "the initial energy"
+        detail = f"The parts add up to {given} to within {drift:.1e}."
         yield Check(f"energy balance in time: {TITLE}", "verified" if drift < 1e-5 else "refuted", None, detail)
 
 
@@ -60,7 +59,8 @@ def solution_checks(
     """Solve one initial-value problem by two methods that share no formula."""
     method = expansion_for(problem, forces)
     # Round numbers tend to lie on a corner of the solution, where an expansion converges slowly.
-    x, t = x.min() + np.ptp(x) * (np.arange(41) + 0.382) / 41, np.unique(t)[:: 1 + len(t) // 8]
+    x = x.min() + np.ptp(x) * (np.arange(41) + 0.382) / 41
+    t = np.unique(t)[:: 1 + len(t) // 8]
     try:
         solutions = [solve(problem, initial, x, t, forces=forces, method=m, strict=False) for m in (method, "standard")]
     except AccuracyError as failure:

@@ -5,6 +5,7 @@ from ._defaults import default_frequency, default_grid, default_pole_count
 from ._force import Force
 from ._initial import DIRECTIONS, Initial, Samples
 from ._layout import data_of
+from ._node_start import NodeStart, gearings
 from ._panels import (
     EPS,
     RESOLVED_PHASE,
@@ -19,7 +20,6 @@ from ._panels import (
     subdivided,
 )
 from ._start import Start, start_of
-from ._swing import NodeStart, gearings
 
 __all__ = [
     "DIRECTIONS",

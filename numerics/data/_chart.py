@@ -25,7 +25,7 @@ from derive import InputError
 from numerics.base import MAX_MAGNITUDE, ball, precision
 
 from ._initial import Subject
-from ._intervals import BITS, Cell, bound_nearby, size, switches
+from ._intervals import BITS, Interval, bound_nearby, size, switches
 from ._panels import EPS, TERMS, Function, chebyshev_rule, points_in
 
 NEGLIGIBLE = 1e-17
@@ -111,7 +111,7 @@ class _Charting:
 
     def _open(self, formula: sp.Expr, start: float, stop: float) -> None:
         with precision(_bits_near(max(-start, stop))):
-            cell = Cell(self.x, start, stop)
+            cell = Interval(self.x, start, stop)
             formula = cell.decided(formula)
             if formula.has(sp.nan, sp.zoo):
                 raise not_real(self.name, _middle(start, stop))
@@ -123,7 +123,7 @@ class _Charting:
         heapq.heappush(self._queue, (urgency, turn, piece, high - low))
 
     def run(self, formula: sp.Expr, low: float, high: float) -> None:
-        for start, stop in pairwise([low, *[0.0] * (low < 0 < high), high]):
+        for start, stop in pairwise([low, 0.0, high] if low < 0 < high else [low, high]):
             self._open(formula, start, stop)
         for _ in range(_MOST_WORK // (3 + sp.count_ops(formula)) + 2000):
             if not self._queue and not self._reopen_unreal():
@@ -183,7 +183,7 @@ class _Charting:
 
     def _crossing(self, piece: _Piece) -> list[float]:
         """Neighbouring floats between which a switch moves, if its two ends show one."""
-        for gap in Cell(self.x, piece.start, piece.stop).gaps(piece.formula):
+        for gap in Interval(self.x, piece.start, piece.stop).gaps(piece.formula):
             start, stop = piece.start, piece.stop
             first = self.value(gap, start).real
             if first * self.value(gap, stop).real < 0:
@@ -202,7 +202,7 @@ class _Charting:
         piece = min(endless, key=lambda piece: abs(piece.start))
         start, stop = piece.start, piece.stop
         while start < (middle := _middle(start, stop)) < stop and max(-start, stop) > 8 * _NEAREST:
-            bounded = size(Cell(self.x, start, middle).range(piece.formula)) < 1e300
+            bounded = size(Interval(self.x, start, middle).range(piece.formula)) < 1e300
             start, stop = (middle, stop) if bounded else (start, middle)
         self.spike(whole, piece._replace(start=start, stop=stop))
 
@@ -229,7 +229,7 @@ class _Charting:
         for _ in range(250):
             middle = ((start + stop) / 2).mid()
             left, right = (
-                size(Cell(self.x, *half).range(sliver.formula)) for half in ((start, middle), (middle, stop))
+                size(Interval(self.x, *half).range(sliver.formula)) for half in ((start, middle), (middle, stop))
             )
             start, stop = (start, middle) if left > right else (middle, stop)
         summit = self.value(sliver.formula, start)
@@ -260,7 +260,9 @@ class _Evaluator:
                     self._delicate[row] |= not error.abs_upper() <= float(limit)
 
     def _in_balls(self, row: int, point: float) -> float:
-        formula, level, bits = self._pieces[row].formula, NEGLIGIBLE * self._charting.peak, _bits_near(abs(point))
+        formula = self._pieces[row].formula
+        level = NEGLIGIBLE * self._charting.peak
+        bits = _bits_near(abs(point))
         with precision(bits):
             value = self._charting.value(formula, point)
         for more in (bits + 2 * BITS, bits + 7 * BITS):
@@ -290,10 +292,10 @@ def _refuse_growth(charting: _Charting, formula: sp.Expr, low: float, high: floa
     """Data that is still there at the far ends of the range of floats is taken not to decay."""
     for end in (end for end in (low, high) if np.isinf(end)):
         for point in np.sign(end) * _FARTHEST * np.array([1, 0.7183]):
-            piece = Cell(charting.x, point, point).decided(formula)
+            piece = Interval(charting.x, point, point).decided(formula)
             if (
                 not charting.value(piece, point).abs_lower() < 1e-60
-                or Cell(charting.x, point, point).range(piece)[0] > 1
+                or Interval(charting.x, point, point).range(piece)[0] > 1
             ):
                 raise no_decay(charting.name)
 

@@ -10,8 +10,8 @@ import numpy as np
 from numerics.base import Structure, natural_frequency
 
 from ._endless import Sight
+from ._node_start import NodeStart
 from ._panels import EPS, Panels, subdivided
-from ._swing import NodeStart
 
 
 def limit_of(panels: Panels | None, x: np.ndarray, side: str = "right") -> np.ndarray:

@@ -27,7 +27,8 @@ def _data_span(start: Start) -> list[float]:
 
 def _signal_time(start: Start) -> float:
     """When the last signal ends, or some cycles of the structure if one goes on."""
-    cycles, ends = 10 * np.pi / float(natural_frequency(start.structure)), [0.0]
+    cycles = 10 * np.pi / float(natural_frequency(start.structure))
+    ends = [0.0]
     for _, subject, signal in start.signals:
         panels = survey(signal, subject, np.zeros(1), 0, 100 * cycles, 1e-3).panels
         ends += [panels.edges[-1] if panels.edges[-1] < 90 * cycles else panels.edges[0] + cycles] if panels else []

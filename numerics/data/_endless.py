@@ -52,7 +52,8 @@ def _energetic_parts(start: Start) -> list[Profile] | None:
             formula = formula.xreplace({1 - e**2: sp.sech(*e.args) ** 2 for e in formula.atoms(sp.tanh)})
             if formula.has(sp.Derivative, sp.Subs):
                 return None
-            parts += [formula_profile(formula, subject)] * (formula != 0)
+            if formula != 0:
+                parts.append(formula_profile(formula, subject))
     return parts
 
 
@@ -66,7 +67,9 @@ def _is_there_far_off(part: Profile, side: int) -> bool:
 def energetic_span(start: Start) -> tuple[list[float], dict[int, bool]]:
     """Where the nodes and any finite energy lie, and on which outer stretches the energy is known to be infinite."""
     structure, lasting = start.structure, {}
-    places, parts, subject = structure.position[[0, -1]].tolist(), _energetic_parts(start), next(iter(start.profiles))
+    places = structure.position[[0, -1]].tolist()
+    parts = _energetic_parts(start)
+    subject = next(iter(start.profiles))
     for j in structure.channels if parts is not None else ():
         with suppress(InputError):
             try:

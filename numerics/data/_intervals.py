@@ -109,7 +109,7 @@ def _symmetric(bound: arb) -> Range:
     return -bound, bound
 
 
-class Cell:
+class Interval:
     """An interval of x."""
 
     def __init__(self, x: sp.Symbol, start: float, stop: float) -> None:

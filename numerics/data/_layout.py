@@ -14,10 +14,10 @@ from ._chart import NoDecay
 from ._data import Data, Share, faded, limit_of
 from ._endless import Sight, sight_of
 from ._initial import Profile, Subject, interpolant
+from ._node_start import NodeStart
 from ._panels import Panels
 from ._start import Start
 from ._survey import Survey, survey
-from ._swing import NodeStart
 
 
 def _node_values(structure: Structure, shares: dict[int, Share]) -> np.ndarray:
@@ -37,7 +37,8 @@ def _node_values(structure: Structure, shares: dict[int, Share]) -> np.ndarray:
 def _largest_jump(structure: Structure, f: Panels | None, at_nodes: np.ndarray) -> float:
     if f is None:
         return 0
-    (starts, stops), on_string = f.end_values, (f.edges > structure.ends[0]) & (f.edges < structure.ends[1])
+    starts, stops = f.end_values
+    on_string = (f.edges > structure.ends[0]) & (f.edges < structure.ends[1])
     jumps = np.append((np.append(starts, 0) - np.append(0, stops))[on_string], at_nodes[structure.anchored])
     return float(np.abs(jumps).max(initial=0))
 
@@ -82,7 +83,9 @@ def _surveys(start: Start, cutoff: float, window: tuple[float, float]) -> list[S
 
 
 def _faded_surveys(start: Start, cutoff: float, sight: Sight) -> list[Survey]:
-    low, high, margin = sight.low - sight.strip, sight.high + sight.strip, 12 * sight.fade
+    low = sight.low - sight.strip
+    high = sight.high + sight.strip
+    margin = 12 * sight.fade
     found = _surveys(start, cutoff, (low - margin, high + margin))
     return [replace(each, panels=faded(each.panels, low, high, sight.fade)) for each in found]
 
@@ -105,7 +108,8 @@ def _signal(signal: Profile, subject: Subject, last: float, cutoff: float) -> Su
     held.coefficients[:, 1:] = 0
     tail = faded(held, -np.inf, 1.001 * last, fade)
     assert tail is not None
-    edges, coefficients = np.r_[found.panels.edges, tail.edges[1:]], np.r_[found.panels.coefficients, tail.coefficients]
+    edges = np.r_[found.panels.edges, tail.edges[1:]]
+    coefficients = np.r_[found.panels.coefficients, tail.coefficients]
     return replace(found, panels=Panels(edges, coefficients))
 
 

@@ -224,7 +224,8 @@ class Fitter:
                 good[:] = True
             kept_starts.append(starts[good])
             kept.append(coefficients[good])
-            worst, total = max(worst, misfit.max(where=good, initial=0)), total + int(good.sum())
+            worst = max(worst, misfit.max(where=good, initial=0))
+            total = total + int(good.sum())
             if good.all():
                 break
             starts, stops = starts[~good], stops[~good]

@@ -79,7 +79,8 @@ def chart_function(
     alive = np.flatnonzero(size > _NEGLIGIBLE * peak)
     padded = np.r_[low if np.isfinite(low) else x[0], x, high if np.isfinite(high) else x[-1]]
     # An oscillating tail may pass through zero at one probe, so the support reaches two beyond.
-    start, stop = padded[max(alive[0] - 1, 0)], padded[min(alive[-1] + 3, len(padded) - 1)]
+    start = padded[max(alive[0] - 1, 0)]
+    stop = padded[min(alive[-1] + 3, len(padded) - 1)]
     inside = (x > start) & (x < stop)
     width = float(np.trapezoid((size[inside] / peak) ** 2, x[inside])) or stop - start
     # Probes crowd round each centre; one in each small cell is enough to check a fit against.

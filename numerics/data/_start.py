@@ -64,7 +64,8 @@ def _inner_states(problem: Problem, structure: Structure, initial: Initial) -> d
             hint = did_you_mean(name, structure.coordinates) or f"; there are {list(structure.coordinates) or 'none'}"
             raise InputError(f"there is no coordinate {name!r}{hint}")
         j, n = structure.coordinates[name]
-        site, (place, speed) = structure.sites[j], (_number(problem, value, name) for value in values)
+        site = structure.sites[j]
+        place, speed = (_number(problem, value, name) for value in values)
         if speed and not site.inertia[n, n]:
             raise InputError(f"{name} has no inertia, so it cannot be given a velocity")
         if place and not site.inertia[n, n] + site.friction[n, n]:
@@ -84,7 +85,8 @@ def _places(problem: Problem, forces: Sequence[Force]) -> tuple[sp.Expr, ...]:
             if end and compare_places(problem, force.at, end.at) == beyond:
                 raise InputError(f"force {n} at {force.at} lies beyond the {side} end at {end.at}")
     # A force within rounding of an element is on it.
-    nodes, points = structure_of(problem).position, [with_values(problem, force.at) for force in forces]
+    nodes = structure_of(problem).position
+    points = [with_values(problem, force.at) for force in forces]
     return tuple(point for point in points if np.abs(nodes - float(point)).min() > 8 * EPS * abs(float(point)))
 
 
@@ -96,12 +98,11 @@ def start_of(
     if not isinstance(initial, Initial):
         raise InputError(f"expected Initial data, not {type(initial).__name__}")
     places = _places(problem, forces)
-    structure, signals = structure_of(problem, places) if places else structure_of(problem), []
+    structure = structure_of(problem, places) if places else structure_of(problem)
+    signals = []
     for n, force in enumerate(forces, 1):
-        j, subject = (
-            int(np.abs(structure.position - float(with_values(problem, force.at))).argmin()),
-            Subject(f"signal of force {n}", "t"),
-        )
+        j = int(np.abs(structure.position - float(with_values(problem, force.at))).argmin())
+        subject = Subject(f"signal of force {n}", "t")
         if (signal := signal_of(force, subject, problem)) and not structure.anchored[j]:
             signals.append((j, subject, signal))
     given = {DISPLACEMENT: initial.displacement, VELOCITY: initial.velocity}

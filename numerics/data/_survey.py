@@ -41,7 +41,9 @@ def _spikes(chart: Chart, values: np.ndarray, panels: Panels) -> list[tuple[floa
         return list(chart.spikes)
     nearby = [panels(x + steps * EPS * np.abs(x)) for steps in (-2000, 0, 2000)]
     lost = np.maximum(values - np.max(nearby, axis=0), np.min(nearby, axis=0) - values)
-    return [*chart.spikes, *[(x[lost.argmax()], lost.max())] * bool(lost.max() > 1e-4 * np.abs(values).max())]
+    if lost.max() > 1e-4 * np.abs(values).max():
+        return [*chart.spikes, (x[lost.argmax()], lost.max())]
+    return list(chart.spikes)
 
 
 def survey(profile: Profile, name: Subject, nodes: np.ndarray, low: float, high: float, cutoff: float = 0) -> Survey:
@@ -76,7 +78,7 @@ def _survey(
     widths = np.diff(panels.edges)
     if widths.min() < 1e-4 * min(chart.finest, stop - start) and len(widths) < 3000:
         panels = fitter.merged(panels, fixed)
-    notes = [chart.assumed] * bool(chart.assumed)
+    notes = [chart.assumed] if chart.assumed else []
     if spikes := _spikes(chart, values, panels):
         at, height = max(spikes, key=lambda spike: spike[1])
         notes.append(f"The {name} has a feature near {name.variable} = {at:.6g} that is too narrow for floating point.")
@@ -104,5 +106,6 @@ def _without_tails(panels: Panels, cutoff: float) -> Panels | None:
         return kept
     x = np.linspace(kept.edges[:-1], kept.edges[1:], 4 * TERMS, axis=1).ravel()
     alive = np.flatnonzero(np.abs(kept(x)) > level)
-    start, stop = x[max(alive[0] - 1, 0)], x[min(alive[-1] + 1, len(x) - 1)]
+    start = x[max(alive[0] - 1, 0)]
+    stop = x[min(alive[-1] + 1, len(x) - 1)]
     return Panels.sample(kept, np.unique(np.clip(kept.edges, start, stop)))

@@ -22,6 +22,7 @@ from derive.algebra import exact
 from derive.course import Dispersion, dispersion_of
 from derive.model import chain_of, with_values
 from derive.notes import Notes
+from derive.text import counted_noun
 from derive.theory import Cell, Program, bloch_cosine, cell_matrix, check_cell
 from numerics.base import (
     MAX_DIGITS,
@@ -96,8 +97,8 @@ class Bands(Tabular):
             return np.asarray(self._kernel(real_vector(frequencies, "the frequencies")))
 
     def _table(self) -> tuple[list[str], list[list[str]], str]:
-        rows, state = [[str(n), *band] for n, band in enumerate(self.bands, 1)], "NOT " * (not self.certified)
-        verdict = f"{len(rows)} band{'s' * (len(rows) != 1)}, {state}certified."
+        rows = [[str(n), *band] for n, band in enumerate(self.bands, 1)]
+        verdict = f"{counted_noun(len(rows), 'band')}, {'certified' if self.certified else 'NOT certified'}."
         return ["band", "from", "to"], rows, " ".join([verdict, *self.notes])
 
 
@@ -111,7 +112,10 @@ class _Edges:
         self.sense = sp.sign(self.program.written_out(self.gain).subs(omega, 0))
 
     def _gap(self, frequency: arb, side: int) -> arb:
-        """It is positive below the first root, and changes sign at each. It holds 0 only at a root, or very near."""
+        """cos qP − side, times a factor that makes it positive below its first root.
+
+        The ball holds 0 only at a root, or very near one.
+        """
         for doubling in range(3):
             with precision((2 * self.bits + self.guard) << doubling):
                 known = evaluated(self.program, {omega: acb(frequency)})
@@ -123,7 +127,8 @@ class _Edges:
     def between(self, below: arb, above: arb, side: int, sense: int) -> arb:
         """A ball round the one root between two of the μ, before which the gap has the sign ``sense``."""
         width = (above.upper() * arb((1, -self.bits))).upper()
-        low, high = (below.upper() + width).mid(), (above.lower() - width).mid()
+        low = (below.upper() + width).mid()
+        high = (above.lower() - width).mid()
         if not low < high:
             return below.union(above)
         ends = [sense * self._gap(place, side) for place in (low, high)]
@@ -166,13 +171,15 @@ def _separators(condition: Condition, top: float, bits: int, doubts: list[str]) 
     raise CertificateError(f"the bands could not be told apart: {roots.doubt}")
 
 
-class _Row:
+class _BandFinder:
     """Each band is narrowed until its digits are sure, and it is clear of its neighbours and of the top."""
 
     def __init__(self, cell: Cell, top: sp.Expr, digits: int) -> None:
         self.cell, self.top, self.digits = cell, top, digits
         self.clamped = Structure(cell.clamped())
-        self.condition, self.doubts, self.notes = condition_of(self.clamped), list[str](), list[str]()
+        self.condition = condition_of(self.clamped)
+        self.doubts = list[str]()
+        self.notes = list[str]()
         self.precisions = [working_bits(digits) + extra for extra in (0, 300, 1400, 5400)]
         self.separators = _separators(self.condition, float(top), self.precisions[0] + 20, self.doubts)
         self._edges = cache(lambda bits: _Edges(cell, bits, guard_bits(self.condition)))
@@ -246,11 +253,9 @@ def bands(problem: Problem, period: Any, *, max_frequency: Any, digits: int = 15
     >>> bands(Problem(scatterers=[Scatterer(0, mass=1)]), 1, max_frequency=4, digits=6).bands
     (('0', '1.72067'), ('3.14159', '4.00000'))
     """
-    structure, period, digits = (
-        structure_of(problem),
-        exact(period, "the period"),
-        whole_number(digits, "digits", MAX_DIGITS),
-    )
+    structure = structure_of(problem)
+    period = exact(period, "the period")
+    digits = whole_number(digits, "digits", MAX_DIGITS)
     top = box_bound(max_frequency, "the maximum frequency")
     if strangers := sorted(s.name for s in with_values(problem, period).free_symbols):
         raise InputError(f"the period needs a value for {', '.join(strangers)}")
@@ -258,7 +263,7 @@ def bands(problem: Problem, period: Any, *, max_frequency: Any, digits: int = 15
     if not structure.chain.lossless:
         raise InputError("with damping every wave dies away along the row, so there are no bands: set the damping to 0")
     cell = Cell.of(chain_of(problem, numeric=True), with_values(problem, period))
-    row = _Row(cell, top, digits)
+    row = _BandFinder(cell, top, digits)
     texts = tuple(sorted([*row.travelling(), *row.flat()], key=lambda band: Decimal(band[0])))
     doubts = not_certified(structure, row.doubts)
     remarks = (*doubts, *dict.fromkeys(row.notes))

@@ -50,11 +50,13 @@ def varying_chain(problem: Problem, names: Sequence[str]) -> Chain:
     return chain_of(replace(problem, **substituted_fields(problem, fixed)))
 
 
-class Equations:
+class GoalEquations:
     """The unknowns are the parameters and then, for a double pole, the parts of its frequency."""
 
     def __init__(self, problem: Problem, names: Sequence[str], goal: Goal) -> None:
-        self.goal, self.program, self.chain = goal, Program(), (chain := varying_chain(problem, names))
+        self.goal = goal
+        self.program = Program()
+        self.chain = (chain := varying_chain(problem, names))
         self.symbols = [next(s for s in symbols_of(problem) if s.name == name) for name in names]
         shot = Shot(chain, chain.open_left, self.program.named)
         self.condition = shot.condition / trivial_factor(chain)
@@ -64,7 +66,8 @@ class Equations:
             self.condition *= hidden_factor(chain)
             self.functions = [self.condition]
         (self.slope,) = self.program.gradient(self.condition, [omega])
-        self.functions += [self.slope] * (goal.kind == "double_pole")
+        if goal.kind == "double_pole":
+            self.functions.append(self.slope)
         self.directions = [] if goal.kind != "double_pole" else [acb(0, 1)] if goal.on_axis else [acb(1), acb(0, 1)]
         self.gradients = [self.program.gradient(f, [*self.symbols, omega]) for f in self.functions]
         self.work = 0

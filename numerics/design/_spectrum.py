@@ -93,9 +93,12 @@ def _peaks(condition: Condition, stop: float, spacing: float, notes: list[str]) 
             yield text
 
 
-class _Rows:
+class _SpectrumRows:
     def __init__(self, problem: Problem, structure: Structure, digits: int) -> None:
-        self.problem, self.structure, self.digits, self.condition = problem, structure, digits, condition_of(structure)
+        self.problem = problem
+        self.structure = structure
+        self.digits = digits
+        self.condition = condition_of(structure)
         self.two_ports = len(structure.channels) == 2
         near, last = (structure.chain.nodes[j].at * structure.exact_slowness[j] for j in (0, -1))
         self.exact = (
@@ -103,7 +106,8 @@ class _Rows:
             near - last + sum(structure.exact_delay),
             structure.exact_impedance[0] / structure.exact_impedance[-1],
         )
-        self.lossless, self.unit = structure.chain.lossless, float(natural_frequency(structure))
+        self.lossless = structure.chain.lossless
+        self.unit = float(natural_frequency(structure))
         self._constants: dict[int, Any] = {}
 
     def _coefficients(self, z: acb, bits: int) -> tuple[acb, acb]:
@@ -125,7 +129,8 @@ class _Rows:
         return first + arb(0, (4 * abs(second - first)).upper())
 
     def at(self, frequency: str) -> tuple[str, ...]:
-        wanted, exact = bits_for(self.digits + 3), Fraction(Decimal(frequency))
+        wanted = bits_for(self.digits + 3)
+        exact = Fraction(Decimal(frequency))
         for attempt in range(5):
             fine = (wanted + 60 + 4 * len(frequency)) << attempt
             # Near ω = 0, each spring cancels as many bits as ω is small.
@@ -142,13 +147,13 @@ class _Rows:
                     phases = [*phases[1:], self._coefficients(z + 3 * step, bits)[self.two_ports]]
                 if not r.is_finite():
                     # At ω = 0, and at a trapped mode, they are 0/0.
-                    precise, blur = scattering(self.problem, exact, digits=fine), arb(0, arb((1, -3 * fine)))
+                    precise = scattering(self.problem, exact, digits=fine)
+                    blur = arb(0, arb((1, -3 * fine)))
                     r, t = (acb(v or 0) * acb(1 + blur, blur) for v in (precise.reflection, precise.transmission))
-                t *= self.two_ports
-                reflected, transmitted = (
-                    (r * r.conjugate()).real,
-                    (t * t.conjugate() * self._constants[bits][0][2]).real,
-                )
+                if not self.two_ports:
+                    t = acb(0)
+                reflected = (r * r.conjugate()).real
+                transmitted = (t * t.conjugate() * self._constants[bits][0][2]).real
                 absorbed = arb(0) if self.lossless else 1 - reflected - transmitted
                 values = [r, t, *map(acb, (reflected, transmitted, absorbed, self._delay(phases, step)))]
                 known = [k for v in values if (k := settled(v, wanted, fine - 30)) is not None]
@@ -167,7 +172,8 @@ def spectrum(problem: Problem, start: Any, stop: Any, *, points: int = 201, digi
     >>> print(f"{table.transmitted.max():.3f}")
     1.000
     """
-    structure, digits = structure_of(problem).facing, whole_number(digits, "digits", MAX_DIGITS)
+    structure = structure_of(problem).facing
+    digits = whole_number(digits, "digits", MAX_DIGITS)
     if structure.closed:
         raise InputError("both ends of this string are closed, so it has no r or t: ask for its resonances")
     low, high = box_bound(start, "the first frequency"), box_bound(stop, "the last frequency")
@@ -183,8 +189,9 @@ def spectrum(problem: Problem, start: Any, stop: Any, *, points: int = 201, digi
     for text in _peaks(condition_of(structure), float(high), float(spacing), notes) if spacing else ():
         if Decimal(grid[0]) < Decimal(text) < Decimal(grid[-1]):
             frequencies.setdefault(Decimal(text), text)
-    source = _Rows(problem, structure, digits)
+    source = _SpectrumRows(problem, structure, digits)
     rows = tuple(source.at(frequencies[key]) for key in counted(sorted(frequencies), "Evaluating"))
     omega, *parts, reflected, transmitted, absorbed, delay = np.array(rows, dtype=float).T
-    r, t = parts[0] + 1j * parts[1], parts[2] + 1j * parts[3] if source.two_ports else None
+    r = parts[0] + 1j * parts[1]
+    t = parts[2] + 1j * parts[3] if source.two_ports else None
     return Spectrum(omega, r, t, reflected, transmitted, absorbed, delay, rows, tuple(dict.fromkeys(notes)))

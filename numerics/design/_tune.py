@@ -33,7 +33,7 @@ from numerics.base import (
 )
 from numerics.poles import not_certified, working_bits
 
-from ._goals import Equations, Goal, Kind, varying_chain
+from ._goals import Goal, GoalEquations, Kind, varying_chain
 from ._newton import enclosed, newton
 
 # The work allowed for fresh starts, in steps of the formulas.
@@ -69,7 +69,8 @@ def _goal(wishes: Mapping[Kind, Any], unknowns: int) -> Goal:
     given = [(kind, value) for kind, value in wishes.items() if value is not None]
     if len(given) != 1:
         raise InputError("give one goal: a resonance, a frequency of no reflection, or a double pole")
-    kind, frequency = given[0][0], exact_complex(given[0][1], "the goal's frequency")
+    kind = given[0][0]
+    frequency = exact_complex(given[0][1], "the goal's frequency")
     if not 1 / MAX_MAGNITUDE <= abs(complex(frequency)) <= MAX_MAGNITUDE:
         raise InputError(f"the goal's frequency must be of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
     if kind == "double_pole" and unknowns == 1 and abs(sp.re(frequency)) <= abs(sp.im(frequency)):
@@ -77,14 +78,14 @@ def _goal(wishes: Mapping[Kind, Any], unknowns: int) -> Goal:
     return Goal(kind, frequency)
 
 
-def _refuse_the_impossible(equations: Equations) -> None:
+def _refuse_the_impossible(equations: GoalEquations) -> None:
     goal, chain, given = equations.goal, equations.chain, len(equations.symbols)
     if goal.kind == "no_reflection" and chain.closed:
         raise InputError("both ends of this string are closed, so it has no reflection")
     if idle := equations.idle():
         raise InputError(f"{idle[0]} has no effect on this goal: vary another parameter")
     if (needed := equations.parameters_needed) != given:
-        advice = ", or one if it is on the imaginary axis" * (goal.kind == "double_pole" and needed == 2)
+        advice = ", or one if it is on the imaginary axis" if goal.kind == "double_pole" and needed == 2 else ""
         raise InputError(f"{goal} takes {('one parameter', 'two parameters')[needed - 1]} to vary{advice}, not {given}")
     height = sp.im(goal.frequency)
     if goal.kind == "resonance" and height > 0:
@@ -95,10 +96,10 @@ def _refuse_the_impossible(equations: Equations) -> None:
         raise AccuracyError("there is no solution: with one end closed and no damping, everything is reflected")
 
 
-class _Search:
+class _TuningSearch:
     def __init__(self, problem: Problem, names: Sequence[str], goal: Goal, digits: int) -> None:
         self.problem, self.names, self.goal, self.digits = problem, names, goal, digits
-        self.equations = Equations(problem, names, goal)
+        self.equations = GoalEquations(problem, names, goal)
         self.guard = 64 + 4 * len(self.equations.chain.nodes)
         self.rejected: list[str] = []
         near = ball(goal.frequency)
@@ -126,8 +127,9 @@ class _Search:
             **{n: Fraction(Decimal(t)) for n, t in zip(self.names, texts, strict=False)}
         )
 
-    def _certified(self, equations: Equations, guess: list[arb]) -> list[arb] | None:
-        bits, units = working_bits(self.digits) + self.guard, [size * 1e-20 for size in self.sizes]
+    def _certified(self, equations: GoalEquations, guess: list[arb]) -> list[arb] | None:
+        bits = working_bits(self.digits) + self.guard
+        units = [size * 1e-20 for size in self.sizes]
         with precision(2 * bits + self.guard):
             centre = newton(equations.at, guess, units, bits + 20)
             radii = [
@@ -152,7 +154,7 @@ class _Search:
                 return None
             if varying_chain(tuned, self.names) == equations.chain:
                 return box
-            equations = Equations(tuned, self.names, self.goal)
+            equations = GoalEquations(tuned, self.names, self.goal)
             if equations.parameters_needed != len(self.names):
                 return None
         return None
@@ -201,10 +203,8 @@ def tune(
     structure, digits = structure_of(problem), whole_number(digits, "digits", MAX_DIGITS)
     if not isinstance(vary, str | sp.Symbol | list | tuple):
         raise InputError("vary must be a parameter's name, or a list of names")
-    names, known = (
-        list(map(str, vary if isinstance(vary, list | tuple) else [vary])),
-        [s.name for s in symbols_of(problem)],
-    )
+    names = list(map(str, vary)) if isinstance(vary, list | tuple) else [str(vary)]
+    known = [s.name for s in symbols_of(problem)]
     for name in names:
         if name not in known:
             raise InputError(
@@ -214,11 +214,12 @@ def tune(
         if names.count(name) > 1:
             raise InputError(f"{name} is to be varied twice")
     goal = _goal({"resonance": resonance, "no_reflection": no_reflection, "double_pole": double_pole}, len(names))
-    search = _Search(problem, names, goal, digits)
+    search = _TuningSearch(problem, names, goal, digits)
     _refuse_the_impossible(search.equations)
     box = search.solution()
     with precision(2 * working_bits(digits)):
-        values, radius = [arb(0) if value.contains(0) else value for value in box], max(value.rad() for value in box)
+        values = [arb(0) if value.contains(0) else value for value in box]
+        radius = max(value.rad() for value in box)
         frequency = search.equations.frequency(values)
     notes = [f"{n} is 0 to within {rounded(v.rad(), 1)}." for n, v in zip(names, box, strict=False) if v.contains(0)]
     doubts = not_certified(structure, [])

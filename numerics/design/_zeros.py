@@ -79,7 +79,8 @@ def _numerator_of_r(structure: Structure) -> Condition:
     if not any(kind[1] for kind in whole.exact):
         raise InputError("nothing here reflects, so r is 0 at every frequency")
     p, q, r, s = whole.exact[whole.kinds[-1]][:4]
-    kinds, exact = [*whole.kinds[:-1], len(whole.exact)], [*whole.exact, [r, s, p, q]]
+    kinds = [*whole.kinds[:-1], len(whole.exact)]
+    exact = [*whole.exact, [r, s, p, q]]
     condition = Condition(kinds, exact, whole.exact_delay, whole.order_at_origin, two_sided=True)
     # A string that is pinned has r(0) = −1.
     for order in () if structure.pinned else range(_HIGHEST_ORDER):
@@ -131,7 +132,8 @@ def zeros(problem: Problem, of: str, *, max_frequency: Any, max_decay: Any = Non
     """
     if of not in ("r", "t"):
         raise InputError(f"zeros are of 'r' or of 't', not of {of!r}")
-    structure, digits = structure_of(problem).facing, whole_number(digits, "digits", MAX_DIGITS)
+    structure = structure_of(problem).facing
+    digits = whole_number(digits, "digits", MAX_DIGITS)
     if len(structure.channels) < 1 + (of == "t"):
         raise InputError(f"there is no {of}: it needs {'both ends' if of == 't' else 'an end'} of the string open")
     width = box_bound(max_frequency, "the maximum frequency")

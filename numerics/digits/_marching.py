@@ -18,13 +18,13 @@ from sympy.polys.matrices import DomainMatrix
 
 from numerics.base import true_degree
 
-from ._setting import PHASE, Panel, Setting, number, too_long
+from ._setup import PHASE, ExactSetup, Panel, number, too_long
 
 _MOST_STEPS = 60_000
 _ZERO = arb_poly([])
 
 
-class _Wave:
+class _SeriesWave:
     """Series in the time at which it entered its stretch, each about the start of its piece."""
 
     def __init__(self, start: Fraction) -> None:
@@ -51,7 +51,7 @@ def _shifted(series: arb_poly, shift: Fraction, scale: int = 1) -> arb_poly:
     return series(arb_poly([number(shift), scale])) if series and (shift or scale != 1) else series
 
 
-def _first_wave(panels: list[Panel], entry: Fraction, direction: int) -> _Wave:
+def _first_wave(panels: list[Panel], entry: Fraction, direction: int) -> _SeriesWave:
     """d'Alembert's f/2 ∓ ∫g/2, as it would have entered the stretch."""
     pieces, pushed = [], arb(0)
     for panel in panels:
@@ -62,30 +62,28 @@ def _first_wave(panels: list[Panel], entry: Fraction, direction: int) -> _Wave:
         series = ((panel.f or _ZERO) - direction * total) * arb(0.5) if panel.f is not None or pushed != 0 else _ZERO
         low, high = sorted(direction * (entry - edge) for edge in (panel.start, panel.stop))
         pieces.append((low, high, _shifted(series, direction * (high - low) / 2, -direction)))
-    wave = _Wave(min(piece[0] for piece in pieces))
+    wave = _SeriesWave(min(piece[0] for piece in pieces))
     for _, high, series in pieces[::-direction]:
         wave.extend(high, series)
     return wave
 
 
-class _Node:
-    def __init__(self, setting: Setting, j: int, waves: dict[tuple[int, int], _Wave]) -> None:
-        structure, times, self.terms = setting.structure, setting.arrivals, setting.terms
+class _SeriesNode:
+    def __init__(self, setup: ExactSetup, j: int, waves: dict[tuple[int, int], _SeriesWave]) -> None:
+        structure, times, self.terms = setup.structure, setup.arrivals, setup.terms
         # For each side that has string: the wave that arrives, its delay, its impedance, the wave that leaves.
         self.sides = [
             (
                 waves[k, d],
                 times[k] - times[k - 1] if 0 < k < len(times) else Fraction(0),
-                setting.impedance[k],
+                setup.impedance[k],
                 waves[k, -d],
             )
             for k, d in ((j, 1), (j + 1, -1))
             if k in structure.stretches
         ]
-        self.time, self.step = (
-            Fraction(0),
-            Fraction(PHASE / setting.rate).limit_denominator(10**60) if setting.rate else None,
-        )
+        self.time = Fraction(0)
+        self.step = Fraction(PHASE / setup.rate).limit_denominator(10**60) if setup.rate else None
         self.anchored, law = structure.anchored[j], structure.chain.nodes[j].law
         self.factorials = [arb(math.factorial(n)) for n in range(self.terms + 1)]
         if self.anchored:
@@ -107,11 +105,9 @@ class _Node:
         self.inverse = 1 / arb_series([number(c) for c in coefficients(determinant)[self.lost :]], prec=self.terms)
         self.adjugate = [[arb_poly([number(c) for c in coefficients(p)]) for p in row] for row in adjugate.to_list()]
         self.inertia, friction, self.stiffness = ([[number(e) for e in row] for row in form] for form in law.forms)
-        f, g = setting.states[j]
-        self.weighted, self.momentum = (
-            _times(self.inertia, f),
-            [*map(arb.__add__, _times(self.inertia, g), _times(friction, f))],
-        )
+        f, g = setup.states[j]
+        self.weighted = _times(self.inertia, f)
+        self.momentum = [a + b for a, b in zip(_times(self.inertia, g), _times(friction, f), strict=True)]
         for arriving, delay, impedance, leaving in self.sides:
             before = leaving.series[-1](number(leaving.edges[-1] - leaving.edges[-2]))
             self.momentum[0] += impedance * (before - arriving.about(-delay)(arb(0)))
@@ -154,13 +150,15 @@ def _times(matrix: list[list[arb]], vector: list[arb]) -> list[arb]:
 
 
 def by_marching(
-    setting: Setting, panels: dict[int, list[Panel]], points: list[tuple[int, Fraction]], times: list[Fraction]
+    setup: ExactSetup, panels: dict[int, list[Panel]], points: list[tuple[int, Fraction]], times: list[Fraction]
 ) -> list[list[arb]]:
     """u[t][x]."""
-    arrivals, size, duration = setting.arrivals, setting.structure.size, max(times) * Fraction(1025, 1024)
+    arrivals = setup.arrivals
+    size = setup.structure.size
+    duration = max(times) * Fraction(1025, 1024)
     entries = {(j, d): arrivals[min(max(j - (d > 0), 0), size - 1)] for j in panels for d in (1, -1)}
     waves = {(j, d): _first_wave(panels[j], entry, d) for (j, d), entry in entries.items()}
-    nodes = [_Node(setting, j, waves) for j in range(size)]
+    nodes = [_SeriesNode(setup, j, waves) for j in range(size)]
     queue, steps = [(Fraction(0), j) for j in range(size)], 0
     while queue:
         _, j = heapq.heappop(queue)

@@ -22,30 +22,30 @@ from flint import arb, arb_poly, arb_series
 from derive.theory import elements as el
 from numerics.base import true_degree
 
-from ._setting import Panel, Setting, number, too_long
+from ._setup import ExactSetup, Panel, number, too_long
 
 _MOST_RAYS, _MOST_TERMS = 60_000, 4000
 _s = sp.Dummy("s")
 Wave = tuple[int, int]
 
 
-def _sizes(setting: Setting, duration: Fraction, whole: Fraction) -> Iterator[float]:
+def _sizes(setup: ExactSetup, duration: Fraction, whole: Fraction) -> Iterator[float]:
     """About the logarithm of each term of a ray. Each meeting with a node raises the order of a pole."""
-    hits = 1 + max((float(whole / (b - a)) for a, b in pairwise(setting.arrivals)), default=0)
-    phase = max(setting.rate * float(duration), 1e-300)
+    hits = 1 + max((float(whole / (b - a)) for a, b in pairwise(setup.arrivals)), default=0)
+    phase = max(setup.rate * float(duration), 1e-300)
     for n in range(_MOST_TERMS):
         yield n * math.log(phase) + math.lgamma(n + hits + 1) - 2 * math.lgamma(n + 1) - math.lgamma(hits + 1)
     raise too_long()
 
 
-def terms_needed(setting: Setting, duration: Fraction, whole: Fraction) -> int:
-    sizes = enumerate(_sizes(setting, duration, whole))
-    return 8 * (1 + next(n for n, size in sizes if size < -2.31 * (setting.digits + 4)) // 8)
+def terms_needed(setup: ExactSetup, duration: Fraction, whole: Fraction) -> int:
+    sizes = enumerate(_sizes(setup, duration, whole))
+    return 8 * (1 + next(n for n, size in sizes if size < -2.31 * (setup.digits + 4)) // 8)
 
 
-def bits_lost(setting: Setting, duration: Fraction) -> int:
+def bits_lost(setup: ExactSetup, duration: Fraction) -> int:
     """A ray's terms cancel, and more so once it has been delayed."""
-    return int(1.5 * max(islice(_sizes(setting, 2 * duration, duration), terms_needed(setting, duration, duration))))
+    return int(1.5 * max(islice(_sizes(setup, 2 * duration, duration), terms_needed(setup, duration, duration))))
 
 
 def _coefficients(e: sp.Expr) -> list[arb]:
@@ -62,8 +62,8 @@ def _series(above: list[arb], below: list[arb], terms: int) -> arb_series:
 class _Junction:
     """What a node sends back and on, and how the forces that stand for its own start weigh a wave."""
 
-    def __init__(self, setting: Setting, j: int) -> None:
-        structure, site = setting.structure, setting.structure.sites[j]
+    def __init__(self, setup: ExactSetup, j: int) -> None:
+        structure, site = setup.structure, setup.structure.sites[j]
         values = dict(zip((el.Z_left, el.Z_right), structure.exact_impedance[j : j + 2], strict=True))
         values |= site.load.fraction()
         (back, on_left, pushed, on_right, forth, _), below = el.junction()
@@ -79,7 +79,7 @@ class _Junction:
             (-1, -1): polynomial(on_left),
             (-1, 1): polynomial(forth),
         }
-        force, (f, g) = arb_poly([]), setting.states[j]
+        force, (f, g) = arb_poly([]), setup.states[j]
         inertia, friction, _ = site.load.law.forms
         for m in range(site.size) if not site.anchored else ():
             # Summed exactly, since the highest powers cancel where the inertia is singular.
@@ -123,20 +123,21 @@ class _Response:
 
 
 class _Rays:
-    def __init__(self, setting: Setting, panels: dict[int, list[Panel]], duration: Fraction) -> None:
-        self.setting, self.duration = setting, duration
+    def __init__(self, setup: ExactSetup, panels: dict[int, list[Panel]], duration: Fraction) -> None:
+        self.setup, self.duration = setup, duration
         self.panels = {j: [panel for panel in some if panel.f is not None] for j, some in panels.items()}
-        self.junctions = [_Junction(setting, j) for j in range(setting.structure.size)]
+        self.junctions = [_Junction(setup, j) for j in range(setup.structure.size)]
         self._launched: dict[Wave, tuple[dict[Wave, _Response], _Response]] = {}
-        self._terms = cache(lambda part: terms_needed(setting, duration * part / 64, duration))
+        self._terms = cache(lambda part: terms_needed(setup, duration * part / 64, duration))
 
     def launched(self, node: int, direction: int) -> tuple[dict[Wave, _Response], _Response]:
         """What enters each stretch when a unit wave reaches a node, and the overlap with the nodes' own starts."""
         if (node, direction) in self._launched:
             return self._launched[node, direction]
-        setting, times = self.setting, self.setting.arrivals
+        setup, times = self.setup, self.setup.arrivals
         entering: dict[Wave, _Response] = defaultdict(_Response)
-        struck, waiting = _Response(), {(Fraction(0), node): {direction: arb_series([1], prec=_MOST_TERMS)}}
+        struck = _Response()
+        waiting = {(Fraction(0), node): {direction: arb_series([1], prec=_MOST_TERMS)}}
         queue, count = list(waiting), 0
         while queue:
             delay, j = heapq.heappop(queue)
@@ -146,7 +147,7 @@ class _Rays:
             terms = self._terms(math.ceil(64 * (1 - delay / self.duration)))
             if any(c != 0 for c in junction.force):
                 push = _series([*junction.force, arb(0)], junction.below, terms)
-                struck.add(delay, push * sum(wave * setting.impedance[j + (d < 0)] for d, wave in arriving.items()))
+                struck.add(delay, push * sum(wave * setup.impedance[j + (d < 0)] for d, wave in arriving.items()))
             for leaving, stretch in ((-1, j), (1, j + 1)):
                 if stretch not in self.panels:
                     continue
@@ -165,7 +166,7 @@ class _Rays:
 
     def _overlap(self, response: _Response, j: int, entry: Fraction, direction: int, time: Fraction) -> arb:
         """∫ (g + f ∂ₜ) of a wave that enters a stretch at ``entry``, over its travel time, times the impedance."""
-        setting, total, fronts = self.setting, arb(0), response.fronts
+        setup, total, fronts = self.setup, arb(0), response.fronts
         for panel in self.panels[j]:
             # The times since the launch at which the panel's ends are heard.
             low, high = sorted(time - direction * (edge - entry) for edge in (panel.start, panel.stop))
@@ -175,22 +176,22 @@ class _Rays:
                 continue
             for front, jump in zip(fronts[first:last], response.jumps[first:last], strict=True):
                 if jump != 0:
-                    total += (
-                        jump * setting.data(j, entry + direction * (time - front))[0] / (1 + (front in (low, high)))
-                    )
+                    total += jump * setup.data(j, entry + direction * (time - front))[0] / (1 + (front in (low, high)))
             origin = number(entry + direction * time)
             for a, b in pairwise(sorted({low, high, *fronts[first:last]})):
                 if count := bisect_right(fronts, a):
-                    step, half, middle = response.sums[count - 1], number(b - a) / 2, number(a + b) / 2
+                    step = response.sums[count - 1]
+                    half = number(b - a) / 2
+                    middle = number(a + b) / 2
                     slope = step.derivative()
                     for point, weight in _gauss(panel.digits, float((b - a) / (panel.stop - panel.start))):
-                        f, g = setting.data(j, origin - direction * (heard := (middle + half * point).mid()))
+                        f, g = setup.data(j, origin - direction * (heard := (middle + half * point).mid()))
                         total += half * weight * (g * step(heard) + f * slope(heard)).mid()
-        return total * setting.impedance[j]
+        return total * setup.impedance[j]
 
     def __call__(self, j: int, place: Fraction, time: Fraction) -> arb:
         """A force at the point sends a wave each way. By reciprocity, their overlap with the data is u there."""
-        setting, times, total, direct = self.setting, self.setting.arrivals, arb(0), _Response()
+        setup, times, total, direct = self.setup, self.setup.arrivals, arb(0), _Response()
         direct.add(Fraction(0), arb_series([1], prec=1))
         for direction, node in ((1, j), (-1, j - 1)):
             total += self._overlap(direct, j, place, direction, time)
@@ -199,7 +200,7 @@ class _Rays:
                 total += 2 * struck(left)
                 for (k, way), response in entering.items():
                     total += self._overlap(response, k, times[k - (way > 0)], way, left)
-        radiated = el.radiated().xreplace({el.force: 1, el.omega: sp.I, el.Z: setting.structure.exact_impedance[j]})
+        radiated = el.radiated().xreplace({el.force: 1, el.omega: sp.I, el.Z: setup.structure.exact_impedance[j]})
         return total * number(radiated)
 
 
@@ -215,8 +216,8 @@ def _rule(order: int, bits: int) -> list[tuple[arb, arb]]:
 
 
 def by_rays(
-    setting: Setting, panels: dict[int, list[Panel]], points: list[tuple[int, Fraction]], times: list[Fraction]
+    setup: ExactSetup, panels: dict[int, list[Panel]], points: list[tuple[int, Fraction]], times: list[Fraction]
 ) -> list[list[arb]]:
     """u[t][x]."""
-    rays = _Rays(setting, panels, max(times))
+    rays = _Rays(setup, panels, max(times))
     return [[rays(j, place, time) for j, place in points] for time in times]

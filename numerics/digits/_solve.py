@@ -22,7 +22,7 @@ from numerics.motion import output_grid
 
 from ._marching import by_marching
 from ._rays import bits_lost, by_rays, terms_needed
-from ._setting import Setting
+from ._setup import ExactSetup
 
 MOST_DIGITS, MOST_POINTS = 300, 400
 _SPARE_DIGITS, _MOST_LOST = 6, 120
@@ -55,9 +55,9 @@ def _exact_points(values: Any, name: str, problem: Problem) -> list[sp.Expr]:
     return points
 
 
-def _at_start(setting: Setting, j: int, place: Fraction) -> arb:
-    on_node = place in setting.arrivals
-    return setting.states[setting.arrivals.index(place)][0][0] if on_node else setting.data(j, place)[0]
+def _at_start(setup: ExactSetup, j: int, place: Fraction) -> arb:
+    on_node = place in setup.arrivals
+    return setup.states[setup.arrivals.index(place)][0][0] if on_node else setup.data(j, place)[0]
 
 
 def _both(
@@ -65,21 +65,22 @@ def _both(
 ) -> list[list[arb]]:
     """Each method's values, by time and then by place."""
     with precision(bits_for(digits + 40)):
-        setting = Setting(problem, initial, digits, size, [*x, *t])
-        points, times = [setting.located(place) for place in x], [setting.fraction(time) for time in t]
-        start, later = [_at_start(setting, *point) for point in points], [time for time in times if time]
+        setup = ExactSetup(problem, initial, digits, size, [*x, *t])
+        points, times = [setup.located(place) for place in x], [setup.fraction(time) for time in t]
+        start = [_at_start(setup, *point) for point in points]
+        later = [time for time in times if time]
         if not later:
             return [start * len(times)] * 2
         reach = max(later) * Fraction(513, 512)
-        lost = bits_lost(setting, reach)
-        places = [*setting.arrivals, *(place for _, place in points)]
-        spans = [min(places) - reach, *setting.arrivals, max(places) + reach]
-        panels = {j: setting.panels(j, spans[j], spans[j + 1]) for j in setting.structure.stretches}
-        flint.ctx.cap = setting.terms
-        fields = [by_marching(setting, panels, points, later)]
+        lost = bits_lost(setup, reach)
+        places = [*setup.arrivals, *(place for _, place in points)]
+        spans = [min(places) - reach, *setup.arrivals, max(places) + reach]
+        panels = {j: setup.panels(j, spans[j], spans[j + 1]) for j in setup.structure.stretches}
+        flint.ctx.cap = setup.terms
+        fields = [by_marching(setup, panels, points, later)]
     with precision(bits_for(digits + 15) + lost):
-        flint.ctx.cap = terms_needed(setting, reach, reach)
-        fields.append(by_rays(Setting(problem, initial, digits, size, [*x, *t]), panels, points, later))
+        flint.ctx.cap = terms_needed(setup, reach, reach)
+        fields.append(by_rays(ExactSetup(problem, initial, digits, size, [*x, *t]), panels, points, later))
     return [[u for time in times for u in (field[later.index(time)] if time else start)] for field in fields]
 
 
@@ -107,11 +108,8 @@ def solve_to_digits(
     output_grid(structure, list(map(float, x)), list(map(float, t)))
     if len(x) * len(t) > MOST_POINTS:
         raise InputError(f"digits are for at most {MOST_POINTS} points, not {len(x) * len(t):,}: choose a few x and t")
-    size, working, before = (
-        data_of(start_of(problem, initial, (), x, list(map(float, t)))).scale or 1.0,
-        digits + _SPARE_DIGITS,
-        arb.pos_inf(),
-    )
+    size = data_of(start_of(problem, initial, (), x, list(map(float, t)))).scale or 1.0
+    working, before = digits + _SPARE_DIGITS, arb.pos_inf()
     while True:
         ours, theirs = _both(problem, initial, x, t, working, size)
         with precision(bits_for(working + 20)):
@@ -121,11 +119,13 @@ def solve_to_digits(
             is_still = working > digits + _MOST_LOST and peak < 10 * error
         if short <= 0 or is_still or working > digits + _MOST_LOST or not error < before / 10:
             break
-        working, before = working + math.ceil(short + 3 if short < digits else working), error
+        working = working + math.ceil(short + 3 if short < digits else working)
+        before = error
     # Where nothing shows even so far down, the data's size is the measure.
     measure = arb(size) if is_still else peak + error
     last_place = math.floor(float(measure.log().mid()) / math.log(10)) - digits - 1
-    values, estimate = [_decimal(u, last_place) for u in ours], (error + arb(10) ** last_place / 2) / measure
+    values = [_decimal(u, last_place) for u in ours]
+    estimate = (error + arb(10) ** last_place / 2) / measure
     solution = PreciseSolution(
         tuple(_coordinate(place, digits) for place in x),
         tuple(_coordinate(time, digits) for time in t),

@@ -1,7 +1,7 @@
 """A motion as travelling waves, what is asked of it, and its energies."""
 
 from ._attempt import Attempt, OutOfReach, Request, largest_difference, peak_of
-from ._detail import bandwidth, hidden_decay, lost_detail
+from ._bandwidth import bandwidth, hidden_decay, lost_detail
 from ._energy import (
     PARTS,
     Energy,

@@ -118,7 +118,8 @@ def _stored(field: Field, j: int, t: np.ndarray) -> np.ndarray:
 
 
 def _dissipated(field: Field, j: int, t: np.ndarray) -> np.ndarray:
-    power, squares = kernels.formula("dashpot_power"), field.structure.sites[j].mechanism.dissipation
+    power = kernels.formula("dashpot_power")
+    squares = field.structure.sites[j].mechanism.dissipation
     return sum((power(weight, _squared_velocity(field.reading(j, n), t)) for weight, n in squares), np.zeros(len(t)))
 
 
@@ -157,7 +158,8 @@ def doubtful_share(data: Data) -> float:
         energies = np.diff(_carried(data, j, 1, edges) + _carried(data, j, -1, edges))
         graded = widths * data.structure.slowness[j] < 1e-9 * data.duration
         blurred = np.minimum(32 * EPS * np.abs(edges[1:]) / widths, 1)
-        doubtful, whole = doubtful + energies @ np.maximum(blurred, graded * (graded.sum() > 4)), whole + energies.sum()
+        doubtful = doubtful + energies @ np.maximum(blurred, graded * (graded.sum() > 4))
+        whole = whole + energies.sum()
     return float(doubtful / whole)
 
 

@@ -37,7 +37,8 @@ def _kept_plan(kind: int, modes: int, thread: int) -> finufft.Plan:
 def _in_blocks(angles: np.ndarray, values: np.ndarray) -> np.ndarray:
     """A long sum at a few angles, as one matrix product."""
     side = math.isqrt(len(values)) + 1
-    steps, square = np.outer(np.arange(side), -1j * angles), np.zeros(side * side, dtype=complex)
+    steps = np.outer(np.arange(side), -1j * angles)
+    square = np.zeros(side * side, dtype=complex)
     square[: len(values)] = values
     return np.asarray((square.reshape(side, side) @ np.exp(steps) * np.exp(side * steps)).sum(axis=0))
 
@@ -119,7 +120,8 @@ Rules = dict[Panels, tuple[float, np.ndarray, np.ndarray]]
 
 def _on_grid(grid: Grid, rules: Rules) -> Integrator:
     # A large plan is kept only for as long as its grid is in use.
-    highest, plans = max(abs(grid.omega[0]), abs(grid.omega[-1])), lru_cache(maxsize=1)(_plan)
+    highest = max(abs(grid.omega[0]), abs(grid.omega[-1]))
+    plans = lru_cache(maxsize=1)(_plan)
 
     def rule(panels: Panels, slowness: float) -> tuple[np.ndarray, np.ndarray]:
         if panels not in rules or rules[panels][0] < highest * slowness:
@@ -136,7 +138,8 @@ def _on_grid(grid: Grid, rules: Rules) -> Integrator:
 
 def _anywhere(omega: np.ndarray) -> Integrator:
     def integrate(panels: Panels, rate: float, origin: float) -> np.ndarray:
-        total, k = np.zeros(len(omega), dtype=complex), -1j * rate * omega[:, None]
+        total = np.zeros(len(omega), dtype=complex)
+        k = -1j * rate * omega[:, None]
         highest = np.abs(k).max(initial=1e-300)
         # Pieces of equal width share their points' phases, which turns the sum into a matrix product.
         phases = lru_cache(maxsize=32)(lambda width: np.exp(k * gauss(np.array([0, width]), _ORDER)[0]))

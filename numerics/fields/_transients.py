@@ -37,7 +37,8 @@ class TransientPanels(Panels):
         return TransientPanels(self.edges, super().derivative().coefficients, self.rates, self.amplitudes * self.rates)
 
     def _running(self, primitive: Primitive, times: np.ndarray) -> np.ndarray:
-        every, rows = np.arange(len(self.amplitudes)), self.edges[1:-1].searchsorted(times.ravel(), "right")
+        every = np.arange(len(self.amplitudes))
+        rows = self.edges[1:-1].searchsorted(times.ravel(), "right")
         at_starts = primitive(every, self.edges[:-1])
         before = np.r_[0, np.cumsum(primitive(every, self.edges[1:]) - at_starts)]
         return np.asarray(before[rows] + (primitive(rows, times.ravel()) - at_starts[rows])).reshape(times.shape)

@@ -107,7 +107,8 @@ class PanelWave:
         return np.unique(np.clip(np.r_[start, self.panels.edges, stop], start, stop))
 
     def __call__(self, s: np.ndarray, order: int = 0, slip: np.ndarray | float = 0) -> np.ndarray:
-        blur, turns = self.blur + 256 * EPS * np.abs(s) + slip, whole_periods(s, self.period)
+        blur = self.blur + 256 * EPS * np.abs(s) + slip
+        turns = whole_periods(s, self.period)
         values = (self.slope if order else self.panels).centred(s - turns * self.period if turns.any() else s, blur)
         return values if order or not self.drift else values + turns * self.drift
 
@@ -179,7 +180,8 @@ class Field:
         return t[:, None] + self.structure.slowness[j] * (np.abs(x) + abs(self.structure.entry(j, direction)))
 
     def _wave(self, j: int, direction: int, x: np.ndarray, t: np.ndarray, order: int, shift: float = 0) -> np.ndarray:
-        wave, s = self.waves[j, direction], entry_times(self.structure, j, direction, x, t)
+        wave = self.waves[j, direction]
+        s = entry_times(self.structure, j, direction, x, t)
         if shift:
             s = s + shift * self._magnitudes(j, direction, x, t)
         if isinstance(wave, PanelWave):

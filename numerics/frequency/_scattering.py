@@ -57,7 +57,8 @@ def _travel(omega: np.ndarray, delay: float) -> np.ndarray:
     """At real frequencies one tangent of half the phase costs far less than a complex exponential."""
     if np.iscomplexobj(omega):
         return np.asarray(kernels.travel()(omega, delay))
-    half, factor = np.tan(omega * (delay / 2)), np.empty(len(omega), dtype=complex)
+    half = np.tan(omega * (delay / 2))
+    factor = np.empty(len(omega), dtype=complex)
     weight = 2 / (1 + half * half)
     np.subtract(weight, 1, out=factor.real)
     np.multiply(weight, half, out=factor.imag)
@@ -70,12 +71,12 @@ def _in_floats(structure: Structure, omega: np.ndarray) -> tuple[np.ndarray, np.
     It is the sweep of reflections, from the far end, with each held as a ratio so that few need a division.
     """
     way, size = -1 if structure.chain.open_left else 1, np.abs(omega)
-    impedance, delay, causal = (
-        structure.impedance[::way].tolist(),
-        structure.delay[::way].tolist(),
-        omega.imag.min() >= 0,
-    )
-    echo, level, gain = np.zeros(len(omega), dtype=complex), np.ones(len(omega), dtype=complex), 1
+    impedance = structure.impedance[::way].tolist()
+    delay = structure.delay[::way].tolist()
+    causal = omega.imag.min() >= 0
+    echo = np.zeros(len(omega), dtype=complex)
+    level = np.ones(len(omega), dtype=complex)
+    gain = 1
     sharpness: Any = 1
     for j, site in enumerate(structure.sites[::way]):
         # A bare step answers all frequencies alike.
@@ -96,7 +97,9 @@ def _in_floats(structure: Structure, omega: np.ndarray) -> tuple[np.ndarray, np.
             terms = sum(w * horner(np.abs(p), size) for w, p in zip(weights, site.floats, strict=False))
             sharpness = np.maximum(sharpness, terms / sum(map(np.multiply, weights, map(abs, fraction))))
         if j % _RESCALE == _RESCALE - 1 or j == structure.size - 1 or not causal:
-            echo, gain, level = echo * (inverse := 1 / level), gain * inverse, np.ones_like(level)
+            echo = echo * (inverse := 1 / level)
+            gain = gain * inverse
+            level = np.ones_like(level)
     near, last = ((way * structure.position[n] * structure.slowness[n]) for n in (0, -1)[::way])
     sharpness = sharpness * (1 + size * structure.crossing_time) + size * (abs(near) + abs(last))
     return echo * _travel(omega, -2 * last), gain * _travel(omega, near - last + structure.crossing_time), sharpness

@@ -47,7 +47,7 @@ def _changes(exponents: np.ndarray, pushes: np.ndarray) -> tuple[np.ndarray, np.
 
 
 @dataclass(frozen=True)
-class Step:
+class Advance:
     """``motion`` is [panel, reading, term], ``transients`` [panel, reading, mode] and ``misfit`` [panel, reading].
 
     ``heights`` is the size of the terms in each reading, which sets its rounding. ``state`` is the last.
@@ -67,7 +67,7 @@ def first_state(modes: NodeModes) -> np.ndarray:
 
 def advanced(
     modes: NodeModes, state: np.ndarray, widths: np.ndarray, push: np.ndarray, blows: np.ndarray, are_seams: np.ndarray
-) -> Step:
+) -> Advance:
     """``blows`` are impulses at the panels' starts. A seam's is only an error of the fit, and starts no transient."""
     exponents = widths[:, None] * modes.rates
     decay, forced = _changes(exponents, push * widths[:, None])
@@ -91,4 +91,4 @@ def advanced(
     misses = np.abs(firsts * missed[:, None] + forced_miss[:, None] * modes.gains)
     misfit = (misses * (~is_quick & (np.abs(exponents) > _RESOLVED))[:, None]).sum(axis=2)
     terms = np.abs(firsts) + np.abs(transients) + np.abs(forced).sum(axis=2)[:, None] * np.abs(modes.gains)
-    return Step(motion, transients, misfit, terms.sum(axis=2).max(axis=0), np.array([free[-1], last]))
+    return Advance(motion, transients, misfit, terms.sum(axis=2).max(axis=0), np.array([free[-1], last]))

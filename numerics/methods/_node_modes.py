@@ -92,7 +92,9 @@ def _expansion(
     ]
     leading = acb(determinant[determinant.degree()])
     slopes = [leading * prod(root - other for other in roots if other is not root) for root in roots]
-    floats, rates, weights = np.array([complex(root) for root in roots]), [], []
+    floats = np.array([complex(root) for root in roots])
+    rates = []
+    weights = []
     for crowd in _crowds(floats, duration):
         if floats[crowd].imag.max() < 0:
             continue

@@ -61,7 +61,9 @@ def _clusters(zeros: list[Enclosure], time_scale: float) -> list[tuple[complex, 
     """Rings (centre, radius, members) round poles that are far closer to each other than to the real axis."""
     values = np.array([zero.value for zero in zeros], dtype=complex)
     everyone = np.r_[values, -values.conj()]
-    orders = np.array([zero.multiplicity for zero in zeros] + [z.multiplicity * bool(z.value.real) for z in zeros])
+    multiplicities = np.array([zero.multiplicity for zero in zeros], dtype=int)
+    # A pole on the imaginary axis is its own mirror partner.
+    orders = np.r_[multiplicities, np.where(values.real != 0, multiplicities, 0)]
     rings: list[tuple[complex, float, list[int]]] = []
     taken: set[int] = set()
     for n, pole in enumerate(values):
@@ -153,7 +155,8 @@ def whole_motion(data: Data) -> tuple[float, float]:
     mass, lag = float(structure.impedance @ structure.delay), 0.0
     for site in structure.sites:
         pull, scale = site.polynomials[:2]
-        mass, lag = mass + as_float(pull[2]), lag + as_float(pull[3] - pull[2] * scale[1])
+        mass = mass + as_float(pull[2])
+        lag = lag + as_float(pull[3] - pull[2] * scale[1])
     moment = sum(structure.density[j] * share.f.integral for j, share in data.shares.items() if share.f)
     for node in data.starts.values():
         source = node.site.passed_on(node.state)

@@ -119,4 +119,6 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
             if excess - np.log(2) > power * np.log(most / frequency):
                 return attempt, expansion
             factor = 1.25 * np.exp(min(excess / power, 1.5)) if power > 0 else factor
-        before, frequency, previous = frequency, min(factor * frequency, most), attempt.error
+        before = frequency
+        frequency = min(factor * frequency, most)
+        previous = attempt.error

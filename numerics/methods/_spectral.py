@@ -52,7 +52,7 @@ class Spectra:
     find_readings: Callable[[], dict[Key, np.ndarray]] | None = None
 
 
-class Method(Protocol):
+class SpectralMethod(Protocol):
     def highest_frequency(self) -> float:
         """The most that the method can afford."""
 
@@ -103,7 +103,7 @@ def roll_off(fraction: np.ndarray) -> np.ndarray:
 
 
 class _Solver:
-    def __init__(self, request: Request, window: Window, method: Method) -> None:
+    def __init__(self, request: Request, window: Window, method: SpectralMethod) -> None:
         self.request, self.window, self.method = request, window, method
         self.structure, self.order = window.data.structure, request.order
         self.accuracy = max(request.tolerance / 30, 1e-13)
@@ -124,7 +124,8 @@ class _Solver:
         return min(size * self.grid(accuracy, 0, 1).step, self.method.highest_frequency())
 
     def field(self, spectra: Spectra, size: int, smooth: bool) -> Field:
-        grid, active = replace(spectra.grid, size=size), (-self.window.lead, self.window.last)
+        grid = replace(spectra.grid, size=size)
+        active = (-self.window.lead, self.window.last)
         ringing, top = self.method.ringing(grid), grid.step * size
         weights = 1 if smooth else roll_off(grid.omega.real / top)
         waves: dict[Key, Wave] = {}
@@ -170,7 +171,9 @@ class _Solver:
 
     def _unresolved(self, spectra: Spectra, t: np.ndarray) -> float:
         """The largest envelope, at the output, of what halving the roll-off would remove."""
-        grid, x, top = spectra.grid, self.request.x, spectra.grid.step * spectra.grid.size
+        grid = spectra.grid
+        x = self.request.x
+        top = spectra.grid.step * spectra.grid.size
         band = roll_off(grid.omega.real / top) - roll_off(2 * grid.omega.real / top)
         if (decay := hidden_decay(self.structure, top / 4)) < top:
             # What a corner sets ringing cannot be seen, and is no larger than the corner's own envelope.
@@ -178,7 +181,8 @@ class _Solver:
             return 4 * self._largest_envelope(
                 replace(spectra, values={k: v * band for k, v in spectra.values.items()}), 0
             )
-        stretch, worst = self.structure.stretch_of(x), dict.fromkeys(range(self.structure.size + 1), 0.0)
+        stretch = self.structure.stretch_of(x)
+        worst = dict.fromkeys(range(self.structure.size + 1), 0.0)
         ringing, largest = self._ringing(grid), 0.0
         for (j, direction), values in spectra.values.items():
             s = entry_times(self.structure, j, direction, x[stretch == j], t).ravel()
@@ -193,7 +197,8 @@ class _Solver:
             sizes = np.max([envelope(s - lag) * np.exp(-min(decay, 1e300) * lag) for lag in lags], axis=0)
             worst[j] += float(sizes.max())
             if sizes.max() > largest:
-                largest, at_worst = sizes.max(), partial(_clearance, envelope, s[sizes.argmax()], top)
+                largest = sizes.max()
+                at_worst = partial(_clearance, envelope, s[sizes.argmax()], top)
         self.clearance = at_worst() if largest else np.inf
         # A jump J gives an envelope of 0.22 J and an error of up to J/2; a corner gives less.
         return 4 * max(worst.values())
@@ -235,7 +240,7 @@ class _Solver:
         again = self.method.spectra(self.grid(accuracy, highest, 1))
         rival = self.field(again, again.grid.size, smooth)
         difference = largest_difference(attempt.u, self.request.values(rival, bool(again.grid.first.imag)))
-        return replace(attempt, error=attempt.error + 3 * difference, fields=(rival, attempt.field) * smooth)
+        return replace(attempt, error=attempt.error + 3 * difference, fields=((rival, attempt.field) if smooth else ()))
 
     def hopeless(self, attempt: Attempt, before: float, highest: float, accuracy: float) -> bool:
         """Whether an output point is on a corner, and the error there falls too slowly ever to meet the tolerance."""
@@ -256,7 +261,7 @@ def _clearance(envelope: Callable[[np.ndarray], np.ndarray], s: float, top: floa
     return float(1.5 / top * abs(after - before) / curvature) if curvature > 0 else np.inf
 
 
-def solve_spectrally(request: Request, window: Window, method: Method, rough: bool = True) -> Attempt:
+def solve_spectrally(request: Request, window: Window, method: SpectralMethod, rough: bool = True) -> Attempt:
     """Refine until the tolerance is met or nothing more can be afforded."""
     solver = _Solver(request, window, method)
     accuracy, wanted = solver.accuracy, solver.wanted
@@ -298,7 +303,7 @@ def solve_spectrally(request: Request, window: Window, method: Method, rough: bo
     return best
 
 
-def rolled_off_fields(request: Request, window: Window, method: Method) -> Iterator[Field]:
+def rolled_off_fields(request: Request, window: Window, method: SpectralMethod) -> Iterator[Field]:
     """Ever sharper fields, for as long as their energies can be added up in a few seconds."""
     solver = _Solver(request, window, method)
     accuracy = min(solver.accuracy, 1e-9)

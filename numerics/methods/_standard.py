@@ -30,7 +30,7 @@ from numerics.fields import (
     peak_of,
 )
 
-from ._node import ROUNDING, TOO_FINE, Node, Plan, Record
+from ._stepped_node import ROUNDING, TOO_FINE, Plan, Record, SteppedNode
 
 _MOST_STEPS = 150_000
 # In panels times modes: for any run, for each of its steps and each panel of its data, and in all.
@@ -86,7 +86,7 @@ def _march(request: Request, local_error: float, rival: bool) -> Field:
     most = int(min(_WORK + _WORK_FOR_EACH * (request.crossings + given), _MOST_WORK))
     pace = data.speed / data.scale if request.order else np.inf
     plan = Plan(duration - lull, local_error, blur, pace, _MOST_RINGING, most, rival)
-    nodes = [Node(data, j, records, plan) for j in range(structure.size)]
+    nodes = [SteppedNode(data, j, records, plan) for j in range(structure.size)]
     if lull:
         for node in nodes:
             node.wait(lull)
@@ -110,7 +110,7 @@ def _march(request: Request, local_error: float, rival: bool) -> Field:
     return _field(request, records, nodes, plan)
 
 
-def _field(request: Request, records: dict[tuple[int, int], Record], nodes: list[Node], plan: Plan) -> Field:
+def _field(request: Request, records: dict[tuple[int, int], Record], nodes: list[SteppedNode], plan: Plan) -> Field:
     structure, blur = request.data.structure, 8 * plan.blur
     senders = {(0, -1): nodes[0], (structure.size, 1): nodes[-1]}
     waves: dict[tuple[int, int], Wave] = {}

@@ -62,7 +62,8 @@ def by_matrices(
     structure: Structure, x: np.ndarray, omega: np.ndarray, t: np.ndarray, f: np.ndarray, g: np.ndarray
 ) -> np.ndarray:
     """u = Δω Σ Ŭ E A, with A from Ŭ†Λf and Ŭ†Λg. Here f and g already hold the weights Λ."""
-    stretch, u = structure.stretch_of(x), np.zeros((len(t), len(x)), dtype=complex)
+    stretch = structure.stretch_of(x)
+    u = np.zeros((len(t), len(x)), dtype=complex)
     travel, slowness = kernels.travel(), structure.slowness[stretch]
     phases = [travel(omega, ((x - structure.start[stretch]) * slowness)[:, None])]
     phases.append(travel(omega, ((structure.stop[stretch] - x) * slowness)[:, None]))
@@ -108,7 +109,8 @@ def discrete_gem(
     require_gem(structure)
     if structure.coordinates:
         raise InputError("the paper's discrete sums have no terms for inner coordinates: use solve, with method='gem'")
-    (x, t), omega = output_grid(structure, x, t), real_vector(omega, "omega")
+    x, t = output_grid(structure, x, t)
+    omega = real_vector(omega, "omega")
     if np.abs(omega).min() <= 1e-6 * _spacing(omega, "omega"):
         raise InputError("the omega grid must avoid 0, where the static problem has no unique solution")
     if matrices and omega.size * max(x.size, t.size) > 2 * MAX_OUTPUT_POINTS:

@@ -122,12 +122,14 @@ def best_coordinates(request: Request, first: Attempt) -> tuple[np.ndarray, floa
         return data.scale * request.passing(field, stretches), error
 
     def judged(rival: Field, field: Field) -> tuple[np.ndarray, float]:
-        fine, (heights, shared) = values_in(field), np.transpose([beside(field, j) for j, _ in places])
+        fine = values_in(field)
+        heights, shared = np.transpose([beside(field, j) for j, _ in places])
         errors = 3 * np.abs(fine - values_in(rival)).max(axis=0) + geared * shared + 1e-14 * swings
         # A spectrum is cut off where the string's waves allow, which may be too soon for a coordinate.
         readings = [field.reading(*place) for place in places]
         errors += [wave.missing_tail() if isinstance(wave, FourierWave) else 0 for wave in readings]
-        peaks, sizes = np.abs(fine).max(axis=0), np.maximum(geared * heights, swings)
+        peaks = np.abs(fine).max(axis=0)
+        sizes = np.maximum(geared * heights, swings)
         # One in which no motion shows is measured against the size that it had, or would have had.
         is_silent = (peaks <= 3 * errors) & (errors <= 1e-11 * sizes)
         yardsticks = np.where(is_silent, sizes, np.maximum(peaks - errors, 1e-16 * errors))

@@ -40,7 +40,9 @@ def output_grid(structure: Structure, x: Any, t: Any) -> tuple[np.ndarray, np.nd
 
 def _first_poles(structure: Structure, poles: int) -> list[Enclosure]:
     """The lowest resonances, until they and their mirror partners number ``poles``."""
-    found, chosen, counted = listed(structure, None, None, poles, 15), [], 0
+    found = listed(structure, None, None, poles, 15)
+    chosen = []
+    counted = 0
     if not found.certified:
         raise AccuracyError(" ".join(found.notes))
     for resonance in found:

@@ -39,7 +39,8 @@ def _hidden(start: NodeStart) -> float:
 
 def _of_mode(structure: Structure, omega: float, waves: np.ndarray) -> float:
     """The energy of a real motion of one frequency, from its rightward and leftward waves."""
-    total, ends = 0.0, np.zeros((2, 2, structure.size + 1), dtype=complex)
+    total = 0.0
+    ends = np.zeros((2, 2, structure.size + 1), dtype=complex)
     for j in range(1, structure.size):
         (a, b), travel = waves[:, j], kernels.travel()(omega, structure.delay[j])
         power = kernels.formula("wave_power")(structure.impedance[j], omega * np.abs([a, b])) / 2

@@ -30,15 +30,15 @@ def _misprint(
 
 def _discrete_error(experiment: Experiment, *, unit_mass: bool = False, velocity_factor: complex = 1) -> float:
     """The largest relative error of the matrix formula, after t = 0."""
-    structure, grid, t = structure_of(experiment.problem), experiment.x, TIMES[1:]
+    structure = structure_of(experiment.problem)
+    grid = experiment.x
+    t = TIMES[1:]
     string, masses = weights(structure, grid)
     f, g = np.array(sampled(data_of(start_of(experiment.problem, experiment.initial)), grid)) * (
         string + (masses > 0 if unit_mass else masses)
     )
-    u, truth = (
-        by_matrices(structure, grid, experiment.omega, t, f, g * velocity_factor),
-        experiment.standard(t).u,
-    )
+    u = by_matrices(structure, grid, experiment.omega, t, f, g * velocity_factor)
+    truth = experiment.standard(t).u
     return float((np.linalg.norm(u - truth, axis=1) / np.linalg.norm(truth, axis=1)).max())
 
 

@@ -9,11 +9,11 @@ from ._condition import (
     polynomial_conditions,
     real_frequencies,
 )
+from ._decimals import Listing, Root, box_bound, in_order, not_certified, unlisted_on_failure, working_bits
 from ._depth import growth_rate
 from ._gathering import Gathering
-from ._listed import Resonance, Resonances, RootList, enclosure_of, has_unit_norm, origin_of, units_of
-from ._listing import Listing, Root, box_bound, in_order, not_certified, unlisted_on_failure, working_bits
 from ._modes import mode_scale, unit_mode
+from ._resonance_list import Resonance, Resonances, RootList, enclosure_of, has_unit_norm, origin_of, units_of
 from ._resonances import is_trapped, listed, resonances
 from ._roots import find_roots
 

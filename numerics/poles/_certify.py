@@ -91,10 +91,8 @@ def _converge(condition: Condition, z: acb, bits: int, known: Sequence[Enclosure
         change = 2 * half_curvature / value - ratio * ratio
         for zero in known:
             inverse = 1 / (z - zero.centre)
-            ratio, change = (
-                ratio - zero.multiplicity * inverse,
-                change + zero.multiplicity * inverse * inverse,
-            )
+            ratio -= zero.multiplicity * inverse
+            change += zero.multiplicity * inverse * inverse
         # From a blind start, plain Newton steps find their way better.
         step = (-1 / ratio.mid() if known and iteration < 12 else ratio.mid() / change.mid()).mid()
         if not step.is_finite():
@@ -132,7 +130,10 @@ def refined(condition: Condition, basin: Basin, start: acb, bits: int) -> Enclos
 
     Secants pick the next z. A sharp resonance is followed until its decay rate has its share of the bits too.
     """
-    z, before, guard, wanted = start, None, 64 + condition.bits_lost, bits
+    z = start
+    before = None
+    guard = 64 + condition.bits_lost
+    wanted = bits
     for _ in range(40):
         # Few distinct precisions, since the coefficients are worked out for each.
         with precision(128 * ((wanted + guard) // 128 + 1)):
@@ -196,7 +197,7 @@ def _certified(condition: Condition, z: acb, bits: int, largest: int) -> Enclosu
     if abs(z.real) < radius:
         # By mirror symmetry, a lone zero in a disc centred on the axis is on the axis.
         z = acb(0, z.imag)
-    multiplicity = radius > 0 and _zeros_in_disc(condition, z, radius, largest)
+    multiplicity = _zeros_in_disc(condition, z, radius, largest) if radius > 0 else 0
     return Enclosure(z, radius, multiplicity, bits) if multiplicity else None
 
 
@@ -215,10 +216,13 @@ def enclose(condition: Condition, start: complex | acb, bits: int, known: Sequen
     if condition.is_long and not known and (simple := enclose_simple(condition, start, bits)):
         return simple
     # Over a wider disc, the balls of a long row grow too fast to show anything.
-    bits = max(bits, 60 + 3 * condition.size * condition.is_long)
+    bits = max(bits, 60 + 3 * condition.size if condition.is_long else 60)
     z, guard, stage_bits = acb(start), guard_bits(condition), bits
-    # A row of equal elements can trap a mode in each of its gaps, all at one frequency.
-    for largest in (1, _LARGEST_CLUSTER, *[condition.size] * (_LARGEST_CLUSTER < condition.size <= 40)):
+    multiplicities = [1, _LARGEST_CLUSTER]
+    if _LARGEST_CLUSTER < condition.size <= 40:
+        # A row of equal elements can trap a mode in each of its gaps, all at one frequency.
+        multiplicities.append(condition.size)
+    for largest in multiplicities:
         if largest > 1:
             bits += cluster_bits(condition)
         with precision(largest * (bits + guard) + (bits if known else 0)):

@@ -163,12 +163,14 @@ class Condition:
         """D′/D in floating point, without the zeros at the origin. Rescaled at each node against overflow."""
         upper, (values, slopes, distinct, which) = z.imag > 0, self._float_tables
         small = kernels.travel()(np.where(upper, z, -z), 2 * distinct[:, None])
-        grow, shrink = np.where(upper, small, 1), np.where(upper, 1, small)
+        grow = np.where(upper, small, 1)
+        shrink = np.where(upper, 1, small)
         m, dm = (np.broadcast_to(horner(table[..., None], z), (*table.shape[1:], len(z))) for table in (values, slopes))
         a, b, da, db = np.zeros_like(z), np.ones_like(z), np.zeros_like(z), np.zeros_like(z)
         for kind, n, delay in zip(self.kinds, which, self.delay, strict=False):
             if delay:
-                da, db = (da + 1j * delay * a) * grow[n], (db - 1j * delay * b) * shrink[n]
+                da = (da + 1j * delay * a) * grow[n]
+                db = (db - 1j * delay * b) * shrink[n]
                 a, b = a * grow[n], b * shrink[n]
             here, slope = m[kind], dm[kind]
             da, db = slope[0] * a + slope[1] * b + here[0] * da + here[1] * db
@@ -193,21 +195,28 @@ def cluster_bits(condition: Condition) -> int:
     return 200 + 2 * max(int(r.p).bit_length() + int(r.q).bit_length() for r in numbers.atoms(sp.Rational))
 
 
+def _order_at_origin(structure: Structure) -> int:
+    # The matrix of each element that pins the string keeps a factor ω, and so does that of a left anchor.
+    order = sum(site.load.pins and not site.anchored for site in structure.sites)
+    if structure.anchored[0] and not structure.chain.open_left:
+        order += 1
+    # Any right end but an anchor takes one away.
+    if structure.chain.open_right or not structure.anchored[-1]:
+        order -= 1
+    # With nothing to hold the string, ω = 0 is a root besides, and a double one if nothing drags it.
+    if not structure.pinned:
+        order += 2 if structure.is_free else 1
+    return order
+
+
 @lru_cache(maxsize=32)
 def condition_of(structure: Structure) -> Condition:
     keys = [(site, structure.exact_impedance[j : j + 2]) for j, site in enumerate(structure.sites)]
     distinct = {key: n for n, key in enumerate(dict.fromkeys(keys))}
-    pins = sum(site.load.pins and not site.anchored for site in structure.sites)
-    # The matrix of each element that pins the string keeps a factor ω. So does a left anchor, and any other right end
-    # takes one away. With nothing to hold the string, ω = 0 is a root besides, and a double one if nothing drags it.
-    order = (
-        pins
-        + structure.anchored[0] * (0 not in structure.stretches)
-        - (not structure.anchored[-1] or structure.size in structure.stretches)
-    )
-    order += (not structure.pinned) + structure.is_free
-    kinds, is_real = [distinct[key] for key in keys], structure.closed and structure.chain.lossless
-    return Condition(kinds, [_transfer(*key) for key in distinct], structure.exact_delay, order, is_real)
+    kinds = [distinct[key] for key in keys]
+    is_real = structure.closed and structure.chain.lossless
+    matrices = [_transfer(*key) for key in distinct]
+    return Condition(kinds, matrices, structure.exact_delay, _order_at_origin(structure), is_real)
 
 
 def polynomial_conditions(polynomials: Iterable[tuple[sp.Expr, ...]]) -> list[tuple[Condition, int]]:

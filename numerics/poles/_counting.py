@@ -14,7 +14,7 @@ from ._long_rows import turn_along
 _MOST_DISCS, _MOST_WORK = 200_000, 20_000_000
 
 
-class Counter:
+class ZeroCounter:
     """The argument principle, along a chain of overlapping discs in each of which arg D moves under π/2."""
 
     def __init__(self, condition: Condition) -> None:

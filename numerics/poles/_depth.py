@@ -62,7 +62,8 @@ def _roots(polynomial: Polynomial) -> list[acb]:
     guesses = np.roots(scaled[::-1])
     # The corrections need distinct points.
     for n in range(1, degree):
-        guesses[n] += (guesses[n] in guesses[:n]) * 1e-9 * n * (abs(guesses[n]) or 1e-100)
+        if guesses[n] in guesses[:n]:
+            guesses[n] += 1e-9 * n * (abs(guesses[n]) or 1e-100)
     centres = [(acb(complex(guess)) * unit).mid() for guess in guesses]
     radii = [
         degree * abs(horner(polynomial, z) / polynomial[-1] / prod(z - w for w in centres if w is not z))
@@ -133,7 +134,8 @@ def _growth(condition: Condition, width: float, trial: float) -> _Growth:
     a: _Growth | None = None
     b: _Growth | None = _Growth(sp.S.Zero, 0, one, one)
     for kind, delay in zip(condition.kinds, condition.exact_delay, strict=False):
-        a, b = _times(a, _Growth(delay, 0, one, one)), _times(b, _Growth(-delay, 0, one, one))
+        a = _times(a, _Growth(delay, 0, one, one))
+        b = _times(b, _Growth(-delay, 0, one, one))
         m = bounds[kind]
         a, b = (_plus(_times(m[n], a), _times(m[n + 1], b), depth) for n in (0, 2))
     assert b is not None  # the path straight through the nodes is never blocked

@@ -12,7 +12,7 @@ from numerics.base import precision
 
 from ._certify import Enclosure
 from ._condition import Condition
-from ._listing import Listing
+from ._decimals import Listing
 
 
 @dataclass
@@ -56,7 +56,8 @@ class Gathering:
         self.roots: list[Gathered] = []
 
     def add(self, listing: Listing, zero: Enclosure, copies: int) -> None:
-        new, reach = Gathered(listing, zero, copies * zero.multiplicity), 1e-12 * abs(zero.value)
+        new = Gathered(listing, zero, copies * zero.multiplicity)
+        reach = 1e-12 * abs(zero.value)
         low, high = (bisect_left(self.roots, zero.value.real + side * reach, key=_real_part) for side in (-1, 1))
         for known in self.roots[low:high]:
             if known.listing is not listing and _are_one(known, new):

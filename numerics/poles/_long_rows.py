@@ -86,7 +86,8 @@ def _standing_stretches(travel: Discs) -> Discs:
 def _standing_factors(condition: Condition, z: Discs) -> Discs:
     """The same for the displacement. Between strong scatterers that lie close, the two waves would all but cancel."""
     values, _, rates, which = _tables(condition, True)
-    m, travel = _evaluated(values, z)[..., ::-1, ::-1], (rates[:, None] * z[None]).exp()
+    m = _evaluated(values, z)[..., ::-1, ::-1]
+    travel = (rates[:, None] * z[None]).exp()
     determinants, stretches = _determinants(m), _standing_stretches(travel)
     # An anchor leaves no displacement to divide by, so the ratio begins a stretch later.
     first = _product(stretches[which[1]], m[condition.kinds[0]])
@@ -162,18 +163,19 @@ def _slopes(condition: Condition, z: Discs) -> tuple[Discs, np.ndarray]:
     """The derivative, less a power of two. Between strong scatterers, standing waves cancel least."""
     values, slopes, rates, which = _tables(condition, True)
     travel = (rates[:, None] * z[None]).exp()
-    stretch, rate = _standing_stretches(travel), (travel * rates[:, None])[..., None, None].scaled(np.full((2, 2), 0.5))
+    stretch = _standing_stretches(travel)
+    rate = (travel * rates[:, None])[..., None, None].scaled(np.full((2, 2), 0.5))
     node, change = (_evaluated(table, z)[condition.kinds] for table in (values, slopes))
-    m, slope = _product(node, stretch[which]), _product(change, stretch[which]) + _product(node, rate[which])
+    m = _product(node, stretch[which])
+    slope = _product(change, stretch[which]) + _product(node, rate[which])
     powers = np.full(len(z.mid), -1)
     while (count := len(m.mid)) > 1:
         exponents = np.frexp(m.size.max(axis=(2, 3), keepdims=True))[1]
-        m, slope, powers = (
-            m.scaled(2.0**-exponents),
-            slope.scaled(2.0**-exponents),
-            powers + exponents.sum(axis=0).ravel(),
-        )
-        early, late, rest = slice(0, count - 1, 2), slice(1, count, 2), slice(count - count % 2, count)
+        m, slope = m.scaled(2.0**-exponents), slope.scaled(2.0**-exponents)
+        powers = powers + exponents.sum(axis=0).ravel()
+        early = slice(0, count - 1, 2)
+        late = slice(1, count, 2)
+        rest = slice(count - count % 2, count)
         slope = Discs.joined([_product(slope[late], m[early]) + _product(m[late], slope[early]), slope[rest]])
         m = Discs.joined([_product(m[late], m[early]), m[rest]])
     slope = slope[0].scaled(np.array([[1, -1], [-1, 1]]))
@@ -204,7 +206,8 @@ def standing_slope(condition: Condition, z: np.ndarray) -> np.ndarray:
     values, slopes, rates, which = _tables(condition, True)
     m, dm = (horner(table.mid[..., None], z) + 0 * z for table in (values, slopes))
     gains = np.expm1(rates.mid[:, None] * z) / 2
-    state, change = np.array([np.ones_like(z), -np.ones_like(z)]), np.zeros((2, len(z)), dtype=complex)
+    state = np.array([np.ones_like(z), -np.ones_like(z)])
+    change = np.zeros((2, len(z)), dtype=complex)
     for kind, delay in zip(condition.kinds, which, strict=True):
         twice_rightward = state[0] + state[1]
         change += gains[delay] * (change[0] + change[1]) + rates.mid[delay] * (gains[delay] + 0.5) * twice_rightward

@@ -62,7 +62,8 @@ class _Half:
 
     def up_to(self, home: int, scale: acb) -> tuple[list[tuple[acb, acb]], list[acb]]:
         """The waves on stretches 0 … home, and the multiples of their shapes at the nodes between, in one scale."""
-        waves, amplitudes = [(self.waves[home][0] * scale, self.waves[home][1] * scale)], []
+        waves = [(self.waves[home][0] * scale, self.waves[home][1] * scale)]
+        amplitudes = []
         for j in reversed(range(home)):
             amplitudes.append(self.nodes[j][0] * scale)
             scale = scale * self.nodes[j][1]
@@ -88,7 +89,9 @@ def _constants(structure: Structure, bits: int) -> list[tuple[Any, ...]]:
 
 
 def _joined(structure: Structure, omega: acb) -> Mode:
-    left, right, size = _Half(structure, omega), _Half(structure.mirrored, omega), structure.size
+    left = _Half(structure, omega)
+    right = _Half(structure.mirrored, omega)
+    size = structure.size
     products = {
         (j, n): (left.waves[j][n] * right.waves[size - j][1 - n]).abs_lower()
         for j in structure.stretches
@@ -158,7 +161,8 @@ def unit_mode(structure: Structure, zero: Enclosure) -> list[np.ndarray]:
 def mode_values(structure: Structure, zero: Enclosure, x: np.ndarray, unit_norm: bool) -> np.ndarray:
     """φ at points of the string, in floating point."""
     mode = mode_at(structure, zero, 58, unit_norm)
-    j, total = structure.stretch_of(x), np.zeros(len(x), dtype=complex)
+    j = structure.stretch_of(x)
+    total = np.zeros(len(x), dtype=complex)
     for amplitudes, distance in ((mode.rightward, x - structure.start[j]), (mode.leftward, structure.stop[j] - x)):
         amplitude = np.array([0 if a.contains(0) else complex(a) for a in amplitudes], dtype=complex)[j]
         with np.errstate(over="ignore", invalid="ignore"):

@@ -24,10 +24,10 @@ from numerics.base import (
 
 from ._certify import Enclosure
 from ._condition import condition_of, hidden_conditions
+from ._decimals import Listing, box_bound, in_order, not_certified, unlisted_on_failure
 from ._depth import growth_rate
 from ._gathering import Gathering
-from ._listed import Origin, Resonance, Resonances
-from ._listing import Listing, box_bound, in_order, not_certified, unlisted_on_failure
+from ._resonance_list import Origin, Resonance, Resonances
 from ._roots import Roots, find_roots
 from ._sensitivity import Sensitivity
 

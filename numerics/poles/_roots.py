@@ -18,7 +18,7 @@ from numerics.base import MAX_POLES, CertificateError, counted, precision
 
 from ._certify import Box, Enclosure, basins, enclose, enclose_simple, refined
 from ._condition import Condition
-from ._counting import Counter
+from ._counting import ZeroCounter
 from ._depth import depth_bound
 from ._origin import has_its_order
 from ._proposals import by_aberth, by_newton, by_taylor
@@ -39,10 +39,10 @@ class Roots:
     doubt: str | None
 
 
-class _Search:
+class _RootSearch:
     def __init__(self, condition: Condition, bits: int) -> None:
         self.condition, self.bits = condition, bits
-        self.counter = Counter(condition)
+        self.counter = ZeroCounter(condition)
         self.zeros: list[Enclosure] = []
         self._reals: list[float] = []
         # How wide a box was when a crowd of each size was last looked for in vain.
@@ -157,10 +157,8 @@ class _Search:
 
     def _part_crowd(self, box: Box, count: int) -> bool:
         """Look for all the zeros in a box that is small beside the usual gap between them."""
-        width, middle = (
-            abs(complex(box.right - box.left, box.top - box.bottom)),
-            complex(sum(box[:2]), sum(box[2:])) / 2,
-        )
+        width = abs(complex(box.right - box.left, box.top - box.bottom))
+        middle = complex(box.left + box.right, box.bottom + box.top) / 2
         is_small = width * self.condition.crossing_time < 1 and width < abs(middle) / 10
         if not is_small or self._crowds.get(count, np.inf) < 100 * width:
             return False
@@ -212,7 +210,7 @@ def find_roots(condition: Condition, width: float, depth: float | None, bits: in
     unit = 1 / crossing if crossing else condition.largest_node_root() or 1
     if not has_its_order(condition):
         return Roots([], "the order of the root at ω = 0 could not be confirmed")
-    search, doubt = _Search(condition, bits), None
+    search, doubt = _RootSearch(condition, bits), None
     for margin in _MARGINS:
         right = width + margin * (min(width, 20 * unit) or unit)
         sides = [condition, condition.turned] if condition.two_sided else [condition]

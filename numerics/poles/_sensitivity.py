@@ -55,7 +55,8 @@ class Sensitivity:
         gaps = (b.at - a.at for a, b in pairwise(chain.nodes) if not compare_places(problem, a.at, b.at))
         moving = sorted({s.name for gap in gaps for s in gap.free_symbols})
         self.notes = [f"Two elements touch, so the derivative by {name} is from one side only." for name in moving]
-        self.notes += ["There are no parameters to differentiate by."] * (not problem.parameters)
+        if not problem.parameters:
+            self.notes.append("There are no parameters to differentiate by.")
 
     def remarks(self, found: Iterable[Any]) -> list[str]:
         values = [value for derivatives in found for value in derivatives.values()]
@@ -84,7 +85,8 @@ class Sensitivity:
                 if self.stays_real or zero.centre.real == 0:
                     # Such a root stays on its axis.
                     values = [_along(v, self.stays_real) if isinstance(v, acb) else v for v in values]
-                shown = [settled(v, bits, zero.bits // 2 * (extra > 0)) if isinstance(v, acb) else v for v in values]
+                negligible = zero.bits // 2 if extra else 0
+                shown = [settled(v, bits, negligible) if isinstance(v, acb) else v for v in values]
             if all(v is not None and (isinstance(v, acb) or zero.multiplicity > 1 or extra > 3 * bits) for v in shown):
                 found = {
                     s.name: to_mpc(v) if isinstance(v, acb) else v for s, v in zip(self.symbols, shown, strict=True)

@@ -160,7 +160,9 @@ def _looks_like_condition(search: Search, slip: Slip) -> bool:
 
 def _doubt_of_consequence(search: Search, slip: Slip) -> str:
     relation, premises, head = search.relation, slip.support.premises, search.head
-    cues, statement, right = relation.cues, relation.statement, slip.failing.sense.terms[1]
+    cues = relation.cues
+    statement = relation.statement
+    right = slip.failing.sense.terms[1]
     authors = [premise for premise in premises if premise.sentence]
     if not may_be_meant(search, premises):
         return "the lines that it would follow from are far back"

@@ -27,12 +27,10 @@ _MOST_SLIPS = 6
 
 class Referee:
     def __init__(self, manuscript: Manuscript, seconds: float) -> None:
-        self.manuscript, self.case, self.premises, self.seconds = (
-            manuscript,
-            manuscript.case,
-            manuscript.premises,
-            seconds,
-        )
+        self.manuscript = manuscript
+        self.case = manuscript.case
+        self.premises = manuscript.premises
+        self.seconds = seconds
         case = self.case
         values = (
             ((case.names[s], case.problem.parameters.get(s.name)) for s in symbols_of(case.problem)) if case else ()

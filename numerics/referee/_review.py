@@ -10,7 +10,7 @@ import sympy as sp
 
 from derive import InputError, Problem
 from derive.documents import WORDS, Place, Source, Statement
-from derive.manuscripts import Case, Manuscript, Premise, Relation
+from derive.manuscripts import CaseFormulas, Manuscript, Premise, Relation
 from numerics.base import Tabular, counted, precision
 
 from ._arithmetic import BITS
@@ -120,8 +120,9 @@ def review(
     lines: tuple[int, int] | None, seconds: float,
 ) -> Review:  # fmt: skip
     """``lines`` are those of the main file that are to be judged. What comes before them still counts as premises."""
-    manuscript = Manuscript(source, Case(problem, aliases) if problem else None, let)
-    referee, statements = Referee(manuscript, seconds), manuscript.document.statements
+    manuscript = Manuscript(source, CaseFormulas(problem, aliases) if problem else None, let)
+    referee = Referee(manuscript, seconds)
+    statements = manuscript.document.statements
 
     def is_wanted(place: Place) -> bool:
         return lines is None or (place.file == source.name and lines[0] <= place.line <= lines[1])

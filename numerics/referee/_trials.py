@@ -161,7 +161,9 @@ class Trial:
             numbers = {
                 p for p in list(right.walk())[:3] if p.kind == "number" and abs(p.label) >= (2 if has_unit else 100)
             }
-        gap, across, down = settled(point(left) - point(right)), arb(0), arb(0)
+        gap = settled(point(left) - point(right))
+        across = arb(0)
+        down = arb(0)
         for old in sorted(numbers, key=repr)[:8]:
             value, place = old.label if old.kind == "rounded" else (old.label, _last_place(old.label))
             new = term("number", value + place)
@@ -220,7 +222,8 @@ class Trial:
         """Whether the left (0) or right (1) side varies with a name that the other side knows nothing of."""
         point, system = self.point, self.system
         assert point
-        value, other = self.sense.pairs[0][side], self.sense.pairs[0][1 - side]
+        value = self.sense.pairs[0][side]
+        other = self.sense.pairs[0][1 - side]
         tied = system.free_names(*(each for pair in system.equations for each in pair))
         strays = system.free_names(value) - system.reach(other) - tied - system.whole - system.coordinates
         with suppress(NoValue):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from derive.algebra import OutOfTime, deadline
 from derive.documents import Place
-from derive.manuscripts import RESONANCE, Case, Premise, Sense, is_proved
+from derive.manuscripts import RESONANCE, CaseFormulas, Premise, Sense, is_proved
 from derive.notation import OMEGA
 
 from ._arithmetic import settled
@@ -79,7 +79,7 @@ def conditions(support: Support, here: Place) -> list[str]:
     return words
 
 
-def confirmed(support: Support, case: Case | None, seconds: float, here: Place) -> Verdict:
+def confirmed(support: Support, case: CaseFormulas | None, seconds: float, here: Place) -> Verdict:
     """Proved if algebra can show it, and otherwise verified."""
     trial, point = support.trial, support.trial.point
     assert point

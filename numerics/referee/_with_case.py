@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from derive.algebra import OutOfTime, deadline
 from derive.documents import Name, Unreadable
-from derive.manuscripts import RESONANCE, RESONANT_SUBSCRIPTS, Case, Head, Premise, Relation, Sense, claim_of
+from derive.manuscripts import RESONANCE, RESONANT_SUBSCRIPTS, CaseFormulas, Head, Premise, Relation, Sense, claim_of
 from derive.notation import NORMALISATION, OMEGA, Term, edits_of, is_zero, minus, number, over, term
 from derive.proofs import Claim
 from numerics.checks import judge, refutation
@@ -22,7 +22,7 @@ _SENSES = {"resonance_condition": "Its roots are the resonances.", "at_resonance
 _FREQUENCIES = {OMEGA, RESONANCE, OMEGA._replace(subscript="1"), OMEGA._replace(subscript="2")}
 
 
-def as_resonance(case: Case, head: Name, sense: Sense) -> Sense:
+def as_resonance(case: CaseFormulas, head: Name, sense: Sense) -> Sense:
     """That the right side is a root of the resonance condition. A decimal is set against a step of Newton's."""
     pairs = []
     for _, value in sense.pairs:
@@ -36,7 +36,7 @@ def as_resonance(case: Case, head: Name, sense: Sense) -> Sense:
     return Sense(tuple(pairs), sense.unusual)
 
 
-def names_resonance(case: Case, relation: Relation) -> Name | None:
+def names_resonance(case: CaseFormulas, relation: Relation) -> Name | None:
     """The name, if the relation may be giving the value of a resonance."""
     left, right = relation.senses[0].pairs[0]
     if not relation.opens or left.kind != "name" or case.frequency_of(left.label, right) is None:
@@ -50,7 +50,7 @@ def names_resonance(case: Case, relation: Relation) -> Name | None:
     )
 
 
-def _subject(case: Case, trial: Trial) -> str:
+def _subject(case: CaseFormulas, trial: Trial) -> str:
     if case.resonance not in trial.premises:
         return "identity"
     is_named = RESONANCE in Trial(
@@ -59,7 +59,7 @@ def _subject(case: Case, trial: Trial) -> str:
     return "resonance_condition" if any(map(is_zero, trial.sense.terms)) and not is_named else "at_resonances"
 
 
-def _claims(case: Case, trial: Trial, subject: str) -> list[Claim]:
+def _claims(case: CaseFormulas, trial: Trial, subject: str) -> list[Claim]:
     """It is empty unless the relation is about the case alone."""
     if any(premise is not case.resonance for premise in trial.system.unsolved):
         return []
@@ -67,7 +67,7 @@ def _claims(case: Case, trial: Trial, subject: str) -> list[Claim]:
     return [claim for claim in claims if claim] if None not in claims else []
 
 
-def confirmed_by_case(case: Case, search: Search, support: Support, seconds: float) -> Verdict:
+def confirmed_by_case(case: CaseFormulas, search: Search, support: Support, seconds: float) -> Verdict:
     """A relation about the case alone is judged as a claim is, for all values of the parameters."""
     trial, here = support.trial, search.relation.place
     subject = _subject(case, trial)
@@ -88,7 +88,7 @@ def confirmed_by_case(case: Case, search: Search, support: Support, seconds: flo
     return confirmed(support, case, seconds, here)
 
 
-def _is_closed(case: Case, trial: Trial) -> bool:
+def _is_closed(case: CaseFormulas, trial: Trial) -> bool:
     system = trial.system
     calls = (part for side in trial.sense.terms for part in side.walk() if part.kind == "call")
     return (
@@ -107,13 +107,14 @@ def _own_modes_are_defined(search: Search) -> bool:
     return any(re.search("phi", head.name.letter) and Name("x") in head.parameters for head in heads)
 
 
-def _is_claimed(case: Case, search: Search, trial: Trial, is_pole: bool) -> bool:
+def _is_claimed(case: CaseFormulas, search: Search, trial: Trial, is_pole: bool) -> bool:
     """Whether a relation about the case alone is stated as true in general."""
     relation, system = search.relation, trial.system
     cues, (left, right) = relation.cues, trial.sense.pairs[0]
     free = [system.free_names(side) for side in (left, right)]
     vary = [bool(names & _FREQUENCIES) for names in free]
-    scatters, is_resonant = bool(trial.sense.names & case.coefficients.keys()), RESONANCE in free[0] | free[1]
+    scatters = bool(trial.sense.names & case.coefficients.keys())
+    is_resonant = RESONANCE in free[0] | free[1]
     if relation.statement.is_inline or (cues.is_limiting and relation.opens):
         return False
     if (free[0] | free[1]) & (_FREQUENCIES - {OMEGA, RESONANCE}) and not scatters:
@@ -140,11 +141,12 @@ def _is_claimed(case: Case, search: Search, trial: Trial, is_pole: bool) -> bool
     return bool(free[0]) and free[0] == free[1]
 
 
-def _blamed(case: Case, search: Search, trial: Trial) -> Iterator[tuple[Premise, str]]:
+def _blamed(case: CaseFormulas, search: Search, trial: Trial) -> Iterator[tuple[Premise, str]]:
     """Each earlier definition that one edit would set right, and words for that."""
     written = [p for p in trial.premises if isinstance(p.relation, Relation) and not p.is_derived and p.head]
     for premise in written[:12]:
-        source, others = premise.relation, [other for other in trial.premises if other is not premise]
+        source = premise.relation
+        others = [other for other in trial.premises if other is not premise]
         assert isinstance(source, Relation)
         for edit in edits_of(source.right.nodes, {})[:60]:
             with suppress(Unreadable):
@@ -156,7 +158,9 @@ def _blamed(case: Case, search: Search, trial: Trial) -> Iterator[tuple[Premise,
                     yield premise, edit.words
 
 
-def refuted_by_case(case: Case, search: Search, slip: Slip | None, is_pole: bool, seconds: float) -> Verdict | None:
+def refuted_by_case(
+    case: CaseFormulas, search: Search, slip: Slip | None, is_pole: bool, seconds: float
+) -> Verdict | None:
     relation, here = search.relation, search.relation.place
     trials = (
         [slip.failing] if slip else [search.trial(premises, search.senses[0]) for premises in search.sets[1:2] or [()]]
@@ -197,7 +201,7 @@ def refuted_by_case(case: Case, search: Search, slip: Slip | None, is_pole: bool
     )
 
 
-def own_line(case: Case, relation: Relation) -> Premise | None:
+def own_line(case: CaseFormulas, relation: Relation) -> Premise | None:
     """What gemsem derives for a name, if the line carries one of gemsem's labels."""
     head = Head.of(relation.senses[0].terms[0])
     if (

@@ -31,7 +31,7 @@ _MOST_EXPANSIONS = 40_000
 Neighbours = Callable[[complex], np.ndarray]
 
 
-class _Place(NamedTuple):
+class _TrackedRoot(NamedTuple):
     """A root, half the way to it from its nearest neighbour, and the distance of the next."""
 
     root: complex
@@ -77,12 +77,12 @@ def _neighbours(problem: Problem) -> Neighbours:
     return offsets
 
 
-def _place(neighbours: Neighbours, guess: complex) -> _Place:
+def _place(neighbours: Neighbours, guess: complex) -> _TrackedRoot:
     first, second, third = neighbours(guess)
-    return _Place(guess + first, (first - second) / 2, min(abs(third), abs(guess)))
+    return _TrackedRoot(guess + first, (first - second) / 2, min(abs(third), abs(guess)))
 
 
-def _pair(neighbours: Neighbours, mean: complex) -> _Place:
+def _pair(neighbours: Neighbours, mean: complex) -> _TrackedRoot:
     """One of the two roots nearest to a point. The series is taken again about their mean, where it is best."""
     for _ in range(6):
         place, before = _place(neighbours, mean), mean
@@ -91,7 +91,7 @@ def _pair(neighbours: Neighbours, mean: complex) -> _Place:
     return place
 
 
-def _moved(old: _Place, neighbours: Neighbours, step: float) -> tuple[_Place, float, bool]:
+def _moved(old: _TrackedRoot, neighbours: Neighbours, step: float) -> tuple[_TrackedRoot, float, bool]:
     """Where a root has gone, what part of an allowed step that was, and whether it has met its mirror partner."""
     if not old.paired:
         guess = old.root + old.slope * step
@@ -100,7 +100,9 @@ def _moved(old: _Place, neighbours: Neighbours, step: float) -> tuple[_Place, fl
         strain = max(abs(new.root - old.root), 2 * abs(new.root - guess)) / (_STRIDE * gap)
         return new._replace(slope=(new.root - old.root) / step), strain, False
     new = _pair(neighbours, old.mean)
-    room, before, after = min(old.room, new.room), old.half**2, new.half**2
+    room = min(old.room, new.room)
+    before = old.half**2
+    after = new.half**2
     strain, met = abs(new.mean - old.mean) / (_STRIDE * room), False
     if old.mirrored and new.mirrored:
         strain = max(strain, abs(after - before) / (_CLOSE * room) ** 2)
@@ -110,10 +112,10 @@ def _moved(old: _Place, neighbours: Neighbours, step: float) -> tuple[_Place, fl
         strain = max(strain, 2 * abs(after - before) / (abs(before) or 1e-300))
     towards = old.half * ((1j if before.real > 0 else -1j) if met else 1)
     half = new.half if (new.half / towards).real > 0 else -new.half
-    return _Place(new.mean + half, half or 1e-30 * towards, new.room), strain, met
+    return _TrackedRoot(new.mean + half, half or 1e-30 * towards, new.room), strain, met
 
 
-def _bend(old: _Place, new: _Place, halfway: Neighbours) -> float:
+def _bend(old: _TrackedRoot, new: _TrackedRoot, halfway: Neighbours) -> float:
     """How near a mirrored pair's q comes to hiding a turn within a step, and so perhaps two collisions."""
     middle = _pair(halfway, (old.mean + new.mean) / 2)
     before, between, after = ((place.half**2).real for place in (old, middle, new))
@@ -123,10 +125,10 @@ def _bend(old: _Place, new: _Place, halfway: Neighbours) -> float:
 
 
 @dataclass
-class Passage:
+class Journey:
     """``arrivals`` says where each root went. ``lost`` ones could not be followed, and the rest left the box."""
 
-    arrivals: dict[int, _Place] = field(default_factory=dict)
+    arrivals: dict[int, _TrackedRoot] = field(default_factory=dict)
     lost: set[int] = field(default_factory=set)
     collisions: list[tuple[float, complex]] = field(default_factory=list)
     # The values at which a pair was very close.
@@ -149,7 +151,7 @@ class Family:
         from scipy.optimize import brentq
 
         @cache
-        def pair(value: float) -> _Place:
+        def pair(value: float) -> _TrackedRoot:
             return _pair(_neighbours(self.at(value)), near)
 
         def square(value: float) -> float:
@@ -161,18 +163,21 @@ class Family:
             value = min(start, stop, key=lambda end: abs(square(end)))
         return value, complex(0, pair(value).mean.imag)
 
-    def follow(self, start: float, stop: float, roots: np.ndarray) -> Passage:
-        passage, here, step = Passage(), start, 1e-6 * (stop - start)
+    def follow(self, start: float, stop: float, roots: np.ndarray) -> Journey:
+        passage, here, step = Journey(), start, 1e-6 * (stop - start)
         neighbours, places = _neighbours(self.at(start)), {}
         for n, root in enumerate(roots.tolist()):
             place = _place(neighbours, root)._replace(root=root)
             if (copies := np.flatnonzero(roots == root)).size > 1:
                 place = place._replace(half=1e-30 * abs(root) * (1 if n == copies[0] else -1))
             places[n] = place
-        work, growth, stops = 0, np.inf, [*turning_points(self.problem, self.parameter, start, stop), stop]
+        work = 0
+        growth = np.inf
+        stops = [*turning_points(self.problem, self.parameter, start, stop), stop]
         while places and here != stop:
             stops = stops[1:] if stops[0] == here else stops
-            planned, there = step, stops[0] if abs(step) >= abs(stops[0] - here) else here + step
+            planned = step
+            there = stops[0] if abs(step) >= abs(stops[0] - here) else here + step
             work += len(places) + 10
             try:
                 if there == here or work > _MOST_EXPANSIONS + 100 * len(roots):
@@ -215,7 +220,7 @@ class Family:
         return passage
 
 
-def _matches(passage: Passage, starts: np.ndarray, ends: np.ndarray) -> set[tuple[complex, complex]]:
+def _matches(passage: Journey, starts: np.ndarray, ends: np.ndarray) -> set[tuple[complex, complex]]:
     matched = set()
     for n, place in passage.arrivals.items() if ends.size else ():
         nearest = ends[np.abs(ends - place.root).argmin()]
@@ -235,7 +240,9 @@ class Link(NamedTuple):
 
 def link(family: Family, ends: tuple[float, float], before: np.ndarray, after: np.ndarray) -> Link:
     forward = family.follow(*ends, before)
-    matched, collisions, broken = _matches(forward, before, after), forward.collisions, False
+    matched = _matches(forward, before, after)
+    collisions = forward.collisions
+    broken = False
     if {end for _, end in matched} != set(after):
         # A root that has come into the box may have deflected one of ours unseen, so both directions must agree.
         backward = family.follow(*ends[::-1], after)

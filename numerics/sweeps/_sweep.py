@@ -91,7 +91,8 @@ def _collisions(
     ]
     for value, z in (meeting for joined in links for meeting in joined.collisions):
         seen = any(abs(value - v) <= 1e-9 * abs(v) and abs(z - other) <= 1e-6 * abs(z) for v, other in found)
-        found += [(value, z)] * (not seen and -z.imag <= family.depth)
+        if not seen and -z.imag <= family.depth:
+            found.append((value, z))
     return tuple(sorted(found, key=lambda meeting: meeting[0], reverse=values[0] > values[-1]))
 
 
@@ -130,7 +131,8 @@ def sweep(
         problem.with_parameters(**{name: exact(value, name)})
     width = float(box_bound(max_frequency, "the maximum frequency"))
     depth = np.inf if max_decay is None else float(box_bound(max_decay, "the maximum decay"))
-    family, run = Family(problem, name, width, depth), executor.map if executor else map
+    family = Family(problem, name, width, depth)
+    run = executor.map if executor else map
     roots, certified = zip(*run(partial(_roots, family, max_frequency, max_decay), asked.tolist()), strict=True)
     gaps = list(pairwise(asked.tolist()))
     links = list(run(partial(link, family), gaps, roots, roots[1:]))

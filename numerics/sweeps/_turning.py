@@ -54,7 +54,8 @@ def _turns(value: sp.Expr, symbol: sp.Symbol, start: float, stop: float) -> set[
 @precision(128)
 def turning_points(problem: Problem, name: str, start: float, stop: float) -> list[float]:
     """Those strictly between two values, in the order in which they are met."""
-    (symbol,), (low, high) = (s for s in symbols_of(problem) if s.name == name), sorted((start, stop))
+    (symbol,) = (s for s in symbols_of(problem) if s.name == name)
+    low, high = sorted((start, stop))
     real, found = sp.Dummy(real=True), set()
     for value in _varying(problem, name):
         value = value.xreplace({symbol: real})

@@ -1,6 +1,6 @@
 """Trying the lines that algebra cannot prove, cited theorems and approximations, on concrete examples."""
 
 from ._own_lines import OwnLines, printed_kernel
-from ._theorems import Trial, tried
+from ._theorems import Comparison, tried
 
-__all__ = ["OwnLines", "Trial", "printed_kernel", "tried"]
+__all__ = ["Comparison", "OwnLines", "printed_kernel", "tried"]

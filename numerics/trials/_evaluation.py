@@ -42,7 +42,7 @@ def rule(start: float, stop: float, *cuts: float) -> tuple[np.ndarray, np.ndarra
 
 
 @dataclass(frozen=True)
-class Point:
+class Probe:
     """Where a letter is read. ``meanings`` has numbers, or functions of this point and the letter's arguments.
 
     Infinite ranges stop at ``reach``. On an open end, x is measured ``outward`` from its node. ``channel`` is the side
@@ -62,10 +62,10 @@ class Point:
             return x
         return self.sample.nodes[0 if self.outward < 0 else -1] + self.outward * x
 
-    def at(self, name: str, value: Any) -> Point:
+    def at(self, name: str, value: Any) -> Probe:
         return replace(self, meanings={**self.meanings, name: value})
 
-    def along(self, name: str, values: np.ndarray) -> Point:
+    def along(self, name: str, values: np.ndarray) -> Probe:
         """With a variable that runs along a new last axis."""
         spread = {k: v[..., None] if isinstance(v, np.ndarray) else v for k, v in self.meanings.items()}
         return replace(self, meanings={**spread, name: values})
@@ -75,17 +75,17 @@ class Point:
         return meaning(self, *arguments) if callable(meaning) else meaning
 
 
-def _integral(e: sp.Expr, name: str, start: float, stop: float, point: Point) -> Array:
+def _integral(e: sp.Expr, name: str, start: float, stop: float, point: Probe) -> Array:
     points, weights = rule(*np.clip([start, stop], -point.reach, point.reach), 0)
     return (weights * value_of(e, point.along(name, points))).sum(axis=-1)
 
 
-def _along_string(e: sp.Expr, stretches: range, point: Point) -> Array:
+def _along_string(e: sp.Expr, stretches: range, point: Probe) -> Array:
     bounds = (-np.inf, *point.sample.nodes, np.inf)
     return sum(_integral(e, "x", bounds[j], bounds[j + 1], replace(point, stretch=j)) for j in stretches)
 
 
-def _derivative(e: sp.Expr, names: list[str], point: Point) -> Array:
+def _derivative(e: sp.Expr, names: list[str], point: Probe) -> Array:
     if not names:
         return value_of(e, point)
     name, total = names[0], 0
@@ -95,12 +95,12 @@ def _derivative(e: sp.Expr, names: list[str], point: Point) -> Array:
     return total / _STEP
 
 
-def _residue(e: sp.Expr, pole: complex, point: Point) -> Array:
+def _residue(e: sp.Expr, pole: complex, point: Probe) -> Array:
     arms = 0.05 * np.exp(2j * np.pi * np.arange(24) / 24)
     return (arms * value_of(e, point.along("omega", pole + arms))).mean(axis=-1)
 
 
-def _total(e: sp.Expr, point: Point) -> Array:
+def _total(e: sp.Expr, point: Probe) -> Array:
     sample, (summand,) = point.sample, e.args
     if isinstance(e, OnString | Inside):
         return _along_string(summand, sample.stretches if isinstance(e, OnString) else range(1, sample.last), point)
@@ -117,7 +117,7 @@ def _total(e: sp.Expr, point: Point) -> Array:
     return sum(value_of(summand, place) for place in places)
 
 
-def value_of(e: sp.Expr, point: Point) -> Array:
+def value_of(e: sp.Expr, point: Probe) -> Array:
     if e.is_Atom and e.is_number:
         return float(e) if e.is_extended_real else complex(e)
     if e.is_Symbol:

@@ -14,7 +14,7 @@ from derive import x
 from numerics.data import Force, Initial
 from numerics.motion import solve
 
-from ._evaluation import Point, rule
+from ._evaluation import Probe, rule
 from ._sample import Array, Sample
 
 
@@ -46,20 +46,20 @@ class Motion:
     bumps: tuple[Bump, ...] = ()
     force: tuple[float, sp.Expr] | None = None
 
-    def f(self, _: Point, at: Array) -> Array:
+    def f(self, _: Probe, at: Array) -> Array:
         return sum(bump.height * bump.shape(at) for bump in self.bumps)
 
-    def g(self, _: Point, at: Array) -> Array:
+    def g(self, _: Probe, at: Array) -> Array:
         return sum(bump.speed(at) for bump in self.bumps)
 
-    def u(self, _: Point, at: float, time: Array) -> Array:
+    def u(self, _: Probe, at: float, time: Array) -> Array:
         f = sp.Add(*(bump.height * bump.shape(x, sp.exp) for bump in self.bumps))
         g = sp.Add(*(bump.speed(x, sp.exp) for bump in self.bumps))
         forces = [Force(*self.force)] if self.force else []
         solution = solve(self.sample.problem, Initial(f, g), at, np.ravel(time), forces=forces, method="standard")
         return solution.u.reshape(np.shape(time))
 
-    def u_hat(self, point: Point, at: float, omega: Array) -> Array:
+    def u_hat(self, point: Probe, at: float, omega: Array) -> Array:
         """The transform, from the Green's function."""
         sample, total = self.sample, 0
         for j, y in enumerate(sample.nodes):
@@ -78,7 +78,7 @@ class Motion:
         bump = self.bumps[0 if channel < 0 else -1]
         return bump.transform(omega / bump.velocity) / (2 * np.pi * abs(bump.velocity))
 
-    def energy(self, point: Point) -> float:
+    def energy(self, point: Probe) -> float:
         """Of bumps that lie within one stretch."""
         y, weights = rule(-point.reach, point.reach)
         j = self.sample.stretch_at(self.bumps[0].centre)
@@ -96,17 +96,18 @@ def incoming(sample: Sample, push: float = 0) -> Motion:
     return Motion(sample, (Bump(-4.5, 0.6, 1, sample.speed(0), push), Bump(5.6, 0.6, 0.7, -sample.speed(sample.last))))
 
 
-def response(point: Point, at: Array, omega: Array) -> Array:
+def response(point: Probe, at: Array, omega: Array) -> Array:
     return point.sample.response(point.channel, point.stretch, point.position(at), omega)
 
 
-def harmonic(point: Point, at: Array, time: Array) -> Array:
+def harmonic(point: Probe, at: Array, time: Array) -> Array:
     return response(point, at, 1.7) * np.exp(-1.7j * time)
 
 
-def mode(point: Point, at: Array, omega: Array = None) -> Array:
+def mode(point: Probe, at: Array, omega: Array = None) -> Array:
     """It is 1 at the last node of an open sample. At another frequency than the pole, it suits only the left end."""
-    sample, omega = point.sample, point.letter("omega_n") if omega is None else omega
+    sample = point.sample
+    omega = point.letter("omega_n") if omega is None else omega
     scale = 1 if sample.is_closed else sample.suiting(-1, sample.last, sample.nodes[-1], omega)[0]
     if point.stretch == sample.last and not sample.is_closed:
         # Rounding would bring in a little of the incoming wave.
@@ -114,7 +115,7 @@ def mode(point: Point, at: Array, omega: Array = None) -> Array:
     return sample.suiting(-1, point.stretch, point.position(at), omega)[0] / scale
 
 
-def defect(point: Point, omega: Array) -> Array:
+def defect(point: Probe, omega: Array) -> Array:
     sample = point.sample
     phi, pull = sample.suiting(-1, sample.last, sample.nodes[-1], omega)
     return 1j * omega * sample.impedance(sample.last) - pull / phi
@@ -123,14 +124,14 @@ def defect(point: Point, omega: Array) -> Array:
 def piecewise(meaning: Callable[..., Array]) -> Callable[..., Array]:
     """A function of position, for points that lie on more than one stretch."""
 
-    def anywhere(point: Point, at: Array, *more: Array) -> Array:
+    def anywhere(point: Probe, at: Array, *more: Array) -> Array:
         each = [meaning(replace(point, stretch=j), at, *more) for j in point.sample.stretches]
         return np.choose(point.sample.stretch_at(at), each)
 
     return anywhere
 
 
-def lagging_body(point: Point) -> float:
+def lagging_body(point: Probe) -> float:
     """Where a free body of mass 2 gets to, if another is tied to it by a dashpot, and both start to move."""
     from scipy.linalg import expm
 

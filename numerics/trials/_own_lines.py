@@ -14,7 +14,7 @@ from derive.proofs import Line
 from numerics.base import guarded, kernels, mp, natural_frequency, precise_kernel, structure_of, to_mpmath
 from numerics.frequency import Drive, respond
 
-from ._theorems import Trial
+from ._theorems import Comparison
 
 # A limit is taken at this part of the natural frequency, which is beyond any ratio of the problem's values.
 _DIGITS, _TINY = 1200, sp.Rational(1, 10**300)
@@ -44,41 +44,42 @@ class OwnLines:
     def _values(self, frequency: Any, *sides: sp.Expr) -> list[Any]:
         return list(printed_kernel(self.notes, self.problem, list(sides), _DIGITS)(frequency))
 
-    def number(self, line: Line) -> Trial:
+    def number(self, line: Line) -> Comparison:
         """A value that is stated, or rounded to six digits."""
         with guarded(_DIGITS):
-            return Trial(_relative(*self._values(self._unit, line.left, line.right)), 1e-5)
+            return Comparison(_relative(*self._values(self._unit, line.left, line.right)), 1e-5)
 
-    def _chebyshev(self, line: Line) -> Trial:
+    def _chebyshev(self, line: Line) -> Comparison:
         name = self.notes.letters.operator("chebyshevu", "").__name__
         polynomials = {f: sp.Dummy() for f in line.right.atoms(AppliedUndef) if f.func.__name__ == name}
         frequency = self._unit * sp.Rational(83, 100)
         values = [mp.chebyu(*self._values(frequency, *f.args)) for f in polynomials]
         sides = [line.left, line.right.xreplace(polynomials)]
         kernel = printed_kernel(self.notes, self.problem, sides, _DIGITS, *polynomials.values())
-        return Trial(_relative(*kernel(frequency, *values)), 1e-9)
+        return Comparison(_relative(*kernel(frequency, *values)), 1e-9)
 
-    def _drift(self, line: Line) -> Trial | None:
+    def _drift(self, line: Line) -> Comparison | None:
         """A unit impulse leaves the string at the limit of −iω times the response to a unit force."""
         if not line.right.has(sp.Subs):
             # The motion of a free string is in general letters, and is tried with the theorems.
             return None
         (right,) = self._values(self._unit, line.right.replace(sp.Subs, lambda *_: sp.S.One))
-        slow, j = 1j * to_mpmath(self._unit * _TINY), self.structure.stretches[0]
+        slow = 1j * to_mpmath(self._unit * _TINY)
+        j = self.structure.stretches[0]
         rightward, leftward = respond(self.structure, slow, Drive({}, {}, {0: mp.mpf(1)}), "mpmath")
-        return Trial(_relative(-1j * slow * (rightward[j] + leftward[j]), right), 1e-9)
+        return Comparison(_relative(-1j * slow * (rightward[j] + leftward[j]), right), 1e-9)
 
-    def _taylor(self, line: Line) -> Trial:
+    def _taylor(self, line: Line) -> Comparison:
         left, right, phase = self._values(self._unit * _TINY, line.left, line.right, self.notes["gap-phase"].left)
-        return Trial(float(abs(left - right) / abs(phase) ** 2), 1e-9)
+        return Comparison(float(abs(left - right) / abs(phase) ** 2), 1e-9)
 
-    def _lowest_pole(self, line: Line) -> Trial:
+    def _lowest_pole(self, line: Line) -> Comparison:
         """It is the root of the Taylor polynomial, whose constant term is −1, that has a positive real part."""
         (wavenumber,) = self._values(self._unit, line.right)
         (residual,) = self._values(wavenumber / to_mpmath(self.structure.exact_slowness[1]), self.notes["taylor"].right)
-        return Trial(float(abs(residual) if wavenumber.real > 0 else mp.inf), 1e-9)
+        return Comparison(float(abs(residual) if wavenumber.real > 0 else mp.inf), 1e-9)
 
-    def tried(self, line: Line) -> Trial | None:
+    def tried(self, line: Line) -> Comparison | None:
         """None if it is not one of these kinds of line."""
         ways = {
             "chebyshev-displacement": self._chebyshev,

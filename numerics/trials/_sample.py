@@ -61,7 +61,9 @@ class Sample:
         return [*sorted(found, key=lambda z: z.real or np.inf), *(-z.conjugate() for z in found if z.real)]
 
     def _carried(self, j: int, state: tuple[Array, Array], distance: Array, omega: Array) -> tuple[Array, Array]:
-        (phi, pull), phase, size = state, omega * distance / self.speed(j), omega * self.impedance(j)
+        phi, pull = state
+        phase = omega * distance / self.speed(j)
+        size = omega * self.impedance(j)
         return phi * np.cos(phase) + pull / size * np.sin(phase), pull * np.cos(phase) - size * phi * np.sin(phase)
 
     def suiting(self, side: int, j: int, x: Array, omega: Array) -> tuple[Array, Array]:
@@ -89,6 +91,8 @@ class Sample:
 
     def green(self, x: float, y: Array, omega: Array) -> Array:
         """The displacement at x under a unit force at points y, all of one stretch and on one side of x."""
-        here, there, side = int(self.stretch_at(x)), int(self.stretch_at(np.mean(y))), 1 if np.mean(y) > x else -1
+        here = int(self.stretch_at(x))
+        there = int(self.stretch_at(np.mean(y)))
+        side = 1 if np.mean(y) > x else -1
         (near, near_pull), (far, far_pull) = (self.suiting(s, here, x, omega) for s in (-side, side))
         return near * self.suiting(side, there, y, omega)[0] / (side * (near_pull * far - near * far_pull))

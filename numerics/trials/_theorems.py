@@ -16,13 +16,13 @@ from derive.notes import Notes
 from derive.proofs import Line, letters_in, name_of
 
 from . import _meanings as meanings
-from ._evaluation import Point, rule, value_of
+from ._evaluation import Probe, rule, value_of
 from ._meanings import Bump, Motion
 from ._sample import Sample
 from ._unfolding import unfolded
 
 
-class Trial(NamedTuple):
+class Comparison(NamedTuple):
     """The relative difference of a line's sides, and the most that its example allows."""
 
     difference: float
@@ -70,7 +70,7 @@ def _open(kind: _Kind) -> Sample:
 
 
 def _lagrange(kind: _Kind) -> _Example:
-    def coordinate(point: Point, time: Any) -> Any:
+    def coordinate(point: Probe, time: Any) -> Any:
         return meanings.harmonic(point, point.letter("x"), time)
 
     return _Example(
@@ -95,7 +95,7 @@ def _green_total(kind: _Kind) -> _Example:
 
 
 def _two_frequencies(kind: _Kind) -> _Example:
-    def second(point: Point, x: Any) -> Any:
+    def second(point: Probe, x: Any) -> Any:
         return meanings.response(point, x, point.letter("omega_2"))
 
     letters = {"omega_1": 4.5, "omega_2": 4.5, "u_second": second, "same_end": 1}
@@ -126,7 +126,7 @@ def _on_grids(kind: _Kind) -> _Example:
 
 
 def _transform(kind: _Kind) -> _Example:
-    def pulse(point: Point, x: Any, time: Any) -> Any:
+    def pulse(point: Probe, x: Any, time: Any) -> Any:
         return np.exp(-((time - 6) ** 2)) * np.cos(x)
 
     return _Example(_BARE, {"u": pulse, "time": 5.5})
@@ -148,7 +148,7 @@ def _late_motion(kind: _Kind) -> _Example:
 
 
 def _arc(kind: _Kind) -> _Example:
-    def left_over(point: Point, x: float, time: float) -> Any:
+    def left_over(point: Probe, x: float, time: float) -> Any:
         arms = 0.05 * np.exp(2j * np.pi * np.arange(24) / 24)
         poles = np.array(point.sample.poles)[:, None]
         residues = (arms * point.letter("u_hat", x, poles + arms)).mean(axis=1)
@@ -171,7 +171,7 @@ def _trapped_energy(kind: _Kind) -> _Example:
     return _Example(motion.sample, motion.meanings() | letters)
 
 
-def _green(point: Point, x: float, y: float, omega: Any) -> Any:
+def _green(point: Probe, x: float, y: float, omega: Any) -> Any:
     return point.sample.green(x, y, omega)
 
 
@@ -240,7 +240,8 @@ _EXAMPLES: dict[str, Callable[[_Kind], _Example]] = {
 def _with_energies(sides: sp.Tuple) -> sp.Tuple:
     """Lagrange's equation speaks of any energies. Give it those of a mass, a dashpot and a spring."""
     (time,) = (s for s in sides.free_symbols if s.name == "time")
-    q, (M, b, K) = sp.Function("coordinate")(time), sp.symbols("M_j b_j K_j")
+    q = sp.Function("coordinate")(time)
+    M, b, K = sp.symbols("M_j b_j K_j")
     energies = {
         "kinetic": M * q.diff(time) ** 2 / 2,
         "dissipation": b * q.diff(time) ** 2 / 2,
@@ -252,14 +253,15 @@ def _with_energies(sides: sp.Tuple) -> sp.Tuple:
 @lru_cache(maxsize=512)
 def _difference(label: str, kind: _Kind, sides: sp.Tuple) -> float:
     example = _EXAMPLES[label](kind)
-    point = Point(example.sample, meanings.USUAL | example.meanings, **example.where)
+    point = Probe(example.sample, meanings.USUAL | example.meanings, **example.where)
     if label.startswith("lagrange"):
         sides = calculated(_with_energies(sides))
     weights: Any = 1
     if example.smeared:
         centre = point.letter(example.smeared)
         points, weights = rule(centre - 4, centre + 4, centre)
-        point, weights = point.along(example.smeared, points), weights * Bump(centre + 0.2, 0.5, 1).shape(points)
+        point = point.along(example.smeared, points)
+        weights = weights * Bump(centre + 0.2, 0.5, 1).shape(points)
     left, right = (complex(np.sum(weights * value_of(side, point))) for side in sides)
     if sides[1] == 0:
         return abs(left)
@@ -267,7 +269,7 @@ def _difference(label: str, kind: _Kind, sides: sp.Tuple) -> float:
     return abs(left - right) / max(abs(left), abs(right)) if abs(right) > 1e-4 else np.inf
 
 
-def tried(notes: Notes, line: Line) -> Trial | None:
+def tried(notes: Notes, line: Line) -> Comparison | None:
     """None if the line belongs to one problem's own numbers, and not to the general theory."""
     letters, usual = notes.letters, notes.letters.usual_names()
     names = frozenset(usual.get(name_of(e), "") for e in letters_in(sp.Tuple(line.left, line.right)))
@@ -277,4 +279,4 @@ def tried(notes: Notes, line: Line) -> Trial | None:
     kind = _Kind(has_mass, has_dashpot, has_spring, "tail" not in notes, names)
     example = _EXAMPLES[line.label](kind)
     kept = {*example.meanings, *(("kinetic", "dissipation", "potential") if line.label == "lagrange" else ())}
-    return Trial(_difference(line.label, kind, unfolded(notes, line, kept)), example.allowed)
+    return Comparison(_difference(line.label, kind, unfolded(notes, line, kept)), example.allowed)

@@ -123,15 +123,18 @@ class _Motion:
                 ]
             )
         )
-        caption = (
-            "The string at several times."
-            + " The SEM is drawn only where it holds; any other part is shaded." * bool(self.sem)
-        )
+        caption = "The string at several times."
+        if self.sem:
+            caption += " The SEM is drawn only where it holds; any other part is shaded."
         yield Picture("snapshots", snapshots(self.scene(self.asked)), caption, self.scene(self.even[::2]).film())
-        caption = "The displacement over space and time." + " The SEM holds above the dashed front." * self._has_front
+        caption = "The displacement over space and time."
+        if self._has_front:
+            caption += " The SEM holds above the dashed front."
         yield sections.picture("space-time", self._space_time, caption, 3.4)
         if (energy := self.best.energy) and energy.total.any() and energy.trapped != energy.initial:
-            caption = "Where the energy is." + " Its infinite parts are left out." * (energy.initial == np.inf)
+            caption = "Where the energy is."
+            if energy.initial == np.inf:
+                caption += " Its infinite parts are left out."
             if 0 < energy.trapped < energy.initial:
                 caption += f" The trapped modes keep {energy.trapped:.6g} of it for ever."
             yield sections.picture("energy", lambda ax: plot_energy(self.best, ax), caption, 2.2)

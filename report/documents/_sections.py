@@ -16,7 +16,7 @@ from derive import Problem
 from derive.model import description_of, legible, quantities_of, renaming_of, with_values
 from derive.notes import Section
 from derive.proofs import Line
-from derive.text import Label, latex
+from derive.text import Label, counted_noun, latex
 from numerics import Check, Force, Initial, Resonances, Samples, resonances
 from numerics.base import structure_of
 from numerics.checks import TITLE, labels_checked
@@ -81,7 +81,7 @@ def description(problem: Problem) -> Blocks:
         kinds = Counter(what.split()[0] for what, _ in rows)
         rows = [row for row in rows if row[0].split()[0] in ("string", "left", "right")]
         counts = ", ".join(
-            f"{n} {kind}{'s' * (n > 1)}" for kind, n in kinds.items() if kind not in ("string", "left", "right")
+            counted_noun(n, kind) for kind, n in kinds.items() if kind not in ("string", "left", "right")
         )
         yield Paragraph(f"The string has {counts}. Their values are in the table of the derivation.")
     if any(width(part) > 34 for _, parts in rows for part in parts):
@@ -106,7 +106,8 @@ def initial_data(initial: Initial, forces: Sequence[Force], problem: Problem) ->
             words.append(f"It travels {value}.")
         else:
             words.append(f"Its {name} is {'sampled' if isinstance(value, Samples) else 'not shown here'}.")
-    words += ["An element starts with a motion of its own."] * bool(initial.impulses or initial.coordinates)
+    if initial.impulses or initial.coordinates:
+        words.append("An element starts with a motion of its own.")
     yield Paragraph(" ".join(["The string starts with displacement $f$ and velocity $g$.", *words]))
     yield from shown
     for force in forces[:_MOST_ROWS]:
@@ -198,7 +199,8 @@ def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
 
 def frequency_results(problem: Problem, found: Resonances, prefix: str = "") -> Blocks:
     if not (closed := structure_of(problem).closed):
-        caption, frequencies = "The scattering coefficients at real frequencies.", spectrum_frequencies(problem, found)
+        caption = "The scattering coefficients at real frequencies."
+        frequencies = spectrum_frequencies(problem, found)
         yield picture(f"{prefix}spectrum", lambda ax: plot_spectrum(problem, frequencies, ax), caption, 2.2)
     verdict = (
         "Ball arithmetic certifies that none is missed, and every digit of $\\omega$."
@@ -233,10 +235,12 @@ def frequency_results(problem: Problem, found: Resonances, prefix: str = "") -> 
     caption = "The resonances in the complex plane. The nearer one lies to the real axis, the longer it rings."
     if not all(r.trapped for r in found):
         yield picture(f"{prefix}poles", lambda ax: plot_resonances(found, ax), caption, 2.6)
-    caption = "Some low modes, with a line at each element." + (not closed) * (
-        " One that leaks grows with distance from the structure, because what is far away left earlier, when the "
-        "motion was larger."
-    )
+    caption = "Some low modes, with a line at each element."
+    if not closed:
+        caption += (
+            " One that leaks grows with distance from the structure, because what is far away left earlier, when the "
+            "motion was larger."
+        )
     yield picture(f"{prefix}modes", lambda ax: draw_modes(problem, found, ax), caption, 2.2)
 
 

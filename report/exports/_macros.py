@@ -16,7 +16,8 @@ from report.typesetting import filled, label_start, power_of_ten, to_latex
 def _table(problem: Problem) -> str:
     found = resonances(problem, count=default_pole_count(problem), digits=10)
     rows = [rf"${power_of_ten(r.re)}$ & ${power_of_ten(r.im)}$ \\" for r in found]
-    rows += [r"\multicolumn{2}{l}{This list is not certified.}"] * (not found.certified)
+    if not found.certified:
+        rows.append(r"\multicolumn{2}{l}{This list is not certified.}")
     header = r"$\mathrm{Re} \, \omega$ & $\mathrm{Im} \, \omega$ \\ \hline"
     return "\n".join([r"\begin{tabular}{ll}", header, *rows, r"\end{tabular}"])
 

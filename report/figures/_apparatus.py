@@ -39,7 +39,8 @@ def fittings(problem: Problem) -> list[Fitting]:
     found = []
     for label, element in attachments_of(problem):
         values = {name: float(with_values(problem, value)) for name, value in values_of(element)}
-        x, hung = values.pop("at"), tuple(coordinate_name(label, name) for name in law_of(element).names)
+        x = values.pop("at")
+        hung = tuple(coordinate_name(label, name) for name in law_of(element).names)
         words = tuple(
             f"${letter} = {values[name]:.4g}$" for name, letter in letters_of(element).items() if values[name]
         )
@@ -87,17 +88,21 @@ class Apparatus:
         return np.array([x + self.width * np.array(sideways), heights])
 
     def _links_of(self, fitting: Fitting, top: float, bottom: float, rest: float) -> list[np.ndarray]:
-        offset = 1.4 * self.width * (fitting.spring and fitting.damping)
+        offset = 1.4 * self.width if fitting.spring and fitting.damping else 0
         left, right = fitting.x - offset, fitting.x + offset
         strokes = [np.array([[left, right], [y, y]]) for y in (top, bottom)]
-        strokes += [self._spring(left, top, bottom)] * fitting.spring
-        return strokes + [self._dashpot(right, top, bottom, rest)] * fitting.damping
+        if fitting.spring:
+            strokes.append(self._spring(left, top, bottom))
+        if fitting.damping:
+            strokes.append(self._dashpot(right, top, bottom, rest))
+        return strokes
 
     def move(self, displacement: np.ndarray, coordinates: Mapping[str, float]) -> None:
         structure, strokes = self.structure, []
         masses, boxes = [], []
         for fitting in self.fittings:
-            x, y = fitting.x, displacement[np.abs(structure.position - fitting.x).argmin()]
+            x = fitting.x
+            y = displacement[np.abs(structure.position - fitting.x).argmin()]
             drops = HANG * self.top * np.linspace(0, 1, len(fitting.hung) + 1)[1:]
             hung = [coordinates.get(name, 0) - drop for name, drop in zip(fitting.hung, drops, strict=True)]
             if fitting.boxed:
@@ -105,7 +110,8 @@ class Apparatus:
                 boxes += [(x, height) for height in hung or [y]]
             else:
                 strokes += self._links_of(fitting, y, *((hung[0], drops[0]) if hung else (self.floor, -self.floor)))
-                masses += [(x, hung[0] if hung else y)] * fitting.mass
+                if fitting.mass:
+                    masses.append((x, hung[0] if hung else y))
         gap = np.full((2, 1), _GAP)
         self._links.set_data(*np.hstack([gap, *(part for stroke in strokes for part in (stroke, gap))]))
         self._masses.set_data(*np.reshape(masses, (-1, 2)).T)

@@ -26,10 +26,12 @@ def plot_phase(
     structure = structure_of(problem)
     if len(structure.channels) < 1 + (of == "t"):
         raise InputError(f"this string has too few open ends to have an {of}: draw its poles or modes")
-    poles, noughts = resonances(problem, max_frequency=max_frequency, max_decay=max_decay).frequencies, np.zeros(0)
+    poles = resonances(problem, max_frequency=max_frequency, max_decay=max_decay).frequencies
+    noughts = np.zeros(0)
     with suppress(InputError):
         noughts = zeros(problem, of, max_frequency=max_frequency, max_decay=max_decay).frequencies
-    width, heights = float(max_frequency) or 1, np.abs(np.r_[poles, noughts].imag)
+    width = float(max_frequency) or 1
+    heights = np.abs(np.r_[poles, noughts].imag)
     # A few deep ones are left out, so that the rest can be told apart.
     height = (
         float(max_decay or 0)
@@ -41,7 +43,7 @@ def plot_phase(
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         result = scattering(problem, plane)
     facing = structure.facing
-    shift = 2 * facing.position[-1] * facing.slowness[-1] * (of == "r")
+    shift = 2 * facing.position[-1] * facing.slowness[-1] if of == "r" else 0
     phase = np.angle(result.reflection if of == "r" else result.transmission) + shift * plane.real
     ax, labels = axes_or_new(ax, 3.4), Labels(problem.units)
     image = ax.imshow(
@@ -54,7 +56,8 @@ def plot_phase(
     for points, marker, label in ((noughts, "o", "zeros"), (poles, "X", "poles")):
         if (points := points[np.abs(points.imag) <= height]).size:
             # A pole is drawn over a zero, and smaller, so that a pair that nearly cancels shows both.
-            size, (face, edge) = 9 if len(poles) < 25 else 6, ("white", INK)[:: 1 if marker == "o" else -1]
+            size = 9 if len(poles) < 25 else 6
+            face, edge = ("white", INK)[:: 1 if marker == "o" else -1]
             style: Any = {"mfc": face, "mec": edge, "mew": 0.6, "ms": size * (1 if marker == "o" else 0.85)}
             ax.plot(points.real, points.imag, marker, label=label, clip_on=False, **style)
     ax.set(xlabel=labels.frequency("Re"), ylabel=labels.frequency("Im"), xlim=(0, width), ylim=(-height, height))
@@ -65,7 +68,8 @@ def plot_phase(
 
 def plot_bands(bands: Bands, ax: Axes | None = None) -> Axes:
     """ω against the Bloch phase qP, with the gaps shaded."""
-    ax, edges = axes_or_new(ax, 3.4), np.array(bands.bands, dtype=float).reshape(-1, 2)
+    ax = axes_or_new(ax, 3.4)
+    edges = np.array(bands.bands, dtype=float).reshape(-1, 2)
     for low, high in edges:
         # Crowded towards the edges, where q changes fastest.
         frequencies = low + (high - low) * (1 - np.cos(np.linspace(1e-4, np.pi, 601))) / 2

@@ -57,7 +57,7 @@ def plot_resonances(resonances: Resonances, ax: Axes | None = None) -> Axes:
     ax, poles = axes_or_new(ax), resonances.frequencies
     trapped = np.array([resonance.trapped for resonance in resonances], dtype=bool)
     ax.vlines(poles.real, poles.imag, 0, color=SKY, lw=0.7)
-    label = "resonances" + " (not certified)" * (not resonances.certified)
+    label = "resonances" + (" (not certified)" if not resonances.certified else "")
     ax.plot(poles.real[~trapped], poles.imag[~trapped], "o", color=BLUE, ms=5 if len(poles) < 60 else 2, label=label)
     if trapped.any():
         ax.plot(poles.real[trapped], poles.imag[trapped], "*", color=VERMILION, ms=11, label="trapped", zorder=5)
@@ -67,9 +67,10 @@ def plot_resonances(resonances: Resonances, ax: Axes | None = None) -> Axes:
         )
     free, spacing = -np.inf, np.ptp(np.r_[0, poles.real]) / 13
     for resonance, pole in zip(resonances, poles, strict=True):
-        words = f"×{resonance.multiplicity}" * (resonance.multiplicity > 1)
+        words = f"×{resonance.multiplicity}" if resonance.multiplicity > 1 else ""
         if not words and pole.real > max(free, 0) and not resonance.trapped and len(poles) <= 14:
-            words, free = f"Q = {float(f'{float(resonance.quality_factor):.2g}'):g}", pole.real + spacing
+            words = f"Q = {float(f'{float(resonance.quality_factor):.2g}'):g}"
+            free = pole.real + spacing
         ax.annotate(words, (pole.real, pole.imag), xytext=(0, -13), textcoords="offset points", ha="center", fontsize=8)
     ax.margins(x=0.07)
     _complex_plane(ax, poles, Labels(units_of(resonances)))
@@ -79,7 +80,8 @@ def plot_resonances(resonances: Resonances, ax: Axes | None = None) -> Axes:
 
 def plot_modes(resonances: Any, x: Any, ax: Axes | None = None) -> Axes:
     """The real part of each resonance's mode, turned and scaled so that its largest value is 1."""
-    ax, labels = axes_or_new(ax), Labels(next((origin_of(resonance).structure.units for resonance in resonances), None))
+    ax = axes_or_new(ax)
+    labels = Labels(next((origin_of(resonance).structure.units for resonance in resonances), None))
     for resonance, colour, dashes in zip(resonances, cycle(COLOURS), cycle(DASHES)):
         if resonance.trapped and resonance.multiplicity > 1:
             continue

@@ -66,11 +66,9 @@ class Labels:
     def __init__(self, units: Mapping[str, str] | None) -> None:
         self.units = {key: unit.strip() for key, unit in (_SI if units is None else units).items()}
         self.units.setdefault("displacement", self.units.get("length", ""))
-        self.x, self.t, self.u = (
-            self._with("$x$", "length"),
-            self._with("$t$", "time"),
-            self._with("$u$", "displacement"),
-        )
+        self.x = self._with("$x$", "length")
+        self.t = self._with("$t$", "time")
+        self.u = self._with("$u$", "displacement")
         self.energy = self._with("energy", "energy")
 
     def _with(self, label: str, measure: str, pattern: str = "{}") -> str:

@@ -90,7 +90,8 @@ def plot_energy(solution: Solution, ax: Axes | None = None) -> Axes:
     if solution.energy is None:
         raise InputError("this solution has no energies: the SEM gives none, nor does a displacement with a jump")
     ax, order = axes_or_new(ax), solution.t.argsort()
-    energy, parts = solution.energy, np.array([getattr(solution.energy, name) for name in PARTS])
+    energy = solution.energy
+    parts = np.array([getattr(solution.energy, name) for name in PARTS])
     largest = parts.max(where=np.isfinite(parts), initial=0)
     ax.set_ylim(-0.04 * largest, 1.05 * max(largest, energy.work.max()) or 1)
     for name, colour, dashes in zip((*PARTS, "work"), (*COLOURS[: len(PARTS)], INK), cycle(DASHES), strict=False):

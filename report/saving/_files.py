@@ -67,7 +67,10 @@ def _move_all(moves: dict[Path, Path], scratch: Path) -> None:
     done: list[tuple[Path, Path]] = []
     try:
         for n, (draft, path) in enumerate(moves.items()):
-            for source, target in [(path, scratch / f"old-{n}")] * os.path.lexists(path) + [(draft, path)]:
+            steps = [(draft, path)]
+            if os.path.lexists(path):
+                steps.insert(0, (path, scratch / f"old-{n}"))
+            for source, target in steps:
                 source.replace(target)
                 done.append((source, target))
     except BaseException as failure:

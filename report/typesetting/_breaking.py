@@ -93,7 +93,8 @@ class Breaker:
     def rows(self, lines: Sequence[Line]) -> list[Row]:
         if len(lines) > 1 and not any(context_of(line).continues for line in lines):
             together = r", \qquad ".join(line.latex for line in lines)
-            if width(together) <= self.ems - 7 * any(context_of(line).rests_on for line in lines):
+            reason_width = 7 if any(context_of(line).rests_on for line in lines) else 0
+            if width(together) <= self.ems - reason_width:
                 return [Row("", together, lines[-1])]
         names: dict[sp.Expr, Label] = {}
         looks, rows = context_of(lines[0]).looks, []
@@ -112,7 +113,9 @@ class Breaker:
             if width(right) > (room := self.ems - indent - 2.5):
                 parts = self._broken(line.right, room - width(condition_latex(line)), names, looks)
                 parts[-1] += condition_suffix(line)
-            rows += self._continued("" if stacked else left, r"\quad " * stacked + relation_sign(line), parts)
+            rows += self._continued(
+                "" if stacked else left, (r"\quad " if stacked else "") + relation_sign(line), parts
+            )
             rows[-1] = replace(rows[-1], line=line)
         shown = 0
         while shown < len(names):
@@ -186,5 +189,8 @@ def reasons(
         theorem = next((line.theorem for line in covered if line.theorem), "")
         word = "by" if any(line.kind in ("proved", "cited") for line in covered) else "from"
         labels = [uses[key] for key in sorted(uses)]
-        found.append((f"by {theorem}" + " and" * bool(labels) if theorem else word * bool(labels), labels))
+        if theorem:
+            found.append((f"by {theorem} and" if labels else f"by {theorem}", labels))
+        else:
+            found.append((word if labels else "", labels))
     return found

@@ -140,6 +140,7 @@ def _outer_terms(source: str) -> list[str]:
     depth, terms = 0, [""]
     for token in re.findall(r"\\left|\\right|.", source):
         depth += (token in ("{", r"\left")) - (token in ("}", r"\right"))
-        terms += [""] * (token in "+-" and not depth)
+        if token in "+-" and not depth:
+            terms.append("")
         terms[-1] += token
     return terms

@@ -47,7 +47,7 @@ class _Page:
     def equations(self, block: Equations) -> str:
         rows, cells = self.breaker.rows(block.lines), ""
         for row, (words, labels) in zip(rows, reasons(rows, block.lines, self.numbers), strict=True):
-            why = f"<small>{escape(words)} {', '.join(map(self._reference, labels))}</small>" * bool(words)
+            why = f"<small>{escape(words)} {', '.join(map(self._reference, labels))}</small>" if words else ""
             cells += (
                 f"<span>{mathml(row.left) if row.left else ''}</span><span>{mathml('{} ' + row.right)} {why}</span>"
             )

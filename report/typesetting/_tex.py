@@ -70,7 +70,9 @@ class _Setter:
     """With ``plain``, nothing but amsmath is needed."""
 
     def __init__(self, blocks: Sequence[Block], ems: float, plain: bool, label_prefix: str = "gemsem") -> None:
-        self.numbers, self.ems, self.plain = numbering(blocks, label_prefix), ems - _NUMBER_EMS, plain
+        self.numbers = numbering(blocks, label_prefix)
+        self.ems = ems - _NUMBER_EMS
+        self.plain = plain
         self.breaker = Breaker(self.ems)
 
     def _reference(self, label: str) -> str:
@@ -97,7 +99,7 @@ class _Setter:
         beside = left + right + max(sizes) + 3 <= self.ems
         written: list[tuple[str, bool]] = []
         for row, text, size in zip(rows, texts, sizes, strict=True):
-            reason = rf"\text{{\small {text}}}" * bool(text)
+            reason = rf"\text{{\small {text}}}" if text else ""
             fits = beside or (not self.plain and left + width(row.right) + size + 3 <= self.ems)
             written.append((f"{indent}{row.left} &{row.right}{self._margin(reason * fits)}", False))
             if reason and not fits:
@@ -108,15 +110,18 @@ class _Setter:
         label = rf" \label{{{self.numbers[block.lines[0].label][1]}}}" if block.numbered else ""
         body = ""
         for n, (text, is_reason) in enumerate(written):
-            body += (" \\\\*[-2pt]\n  " if is_reason else " \\\\\n  ") * bool(n) + text
-            body += label if n == last else r" \notag" * block.numbered
-        name = environment + "*" * (not block.numbered)
+            if n:
+                body += " \\\\*[-2pt]\n  " if is_reason else " \\\\\n  "
+            body += text
+            if block.numbered:
+                body += label if n == last else r" \notag"
+        name = environment if block.numbered else f"{environment}*"
         return f"\\begin{{{name}}}\n  {body}\n\\end{{{name}}}"
 
     def _margin(self, reason: str) -> str:
         """In a report, reasons line up at the right, clear of the numbers."""
         if self.plain:
-            return f" && {reason}" * bool(reason)
+            return f" && {reason}" if reason else ""
         return rf" & \llap{{{reason}}}\hspace{{2.6em}} &"
 
     def _table(self, table: Table) -> str:
@@ -138,7 +143,10 @@ class _Setter:
                 return f"\n\\{'sub' * (level - 1)}section{{{self.text(text)}}}"
             case Paragraph(text, lead):
                 carries_on = after_display and text[:1].islower()
-                return "\n" * (not carries_on) + (f"\\textbf{{{self.text(lead)}}} " if lead else "") + self.text(text)
+                start = "" if carries_on else "\n"
+                if lead:
+                    start += f"\\textbf{{{self.text(lead)}}} "
+                return start + self.text(text)
             case Equations():
                 return self._equations(block)
             case Table():

@@ -11,7 +11,7 @@ from derive.algebra import Jump, OnEnds, OnNodes, OnPoles, OnString
 from derive.course import Course
 from derive.notes import at, d, omega_1, omega_2, omega_n, star, time, y
 from derive.paper import MASS_SPRING, paper_notes
-from derive.proofs import Case, Use, context_of, follows, with_context
+from derive.proofs import SpecialCase, Use, context_of, follows, with_context
 
 NOTES = paper_notes()
 LETTERS, FIELDS = NOTES.letters, Course([MASS_SPRING]).fields
@@ -144,7 +144,7 @@ def test_a_letter_varies_with_what_its_definition_does():
 
 
 def test_a_law_for_solutions_is_no_law_for_any_function():
-    for use in (Use("helmholtz", at={wave: f}), Use("helmholtz", case=Case({wave: f}))):
+    for use in (Use("helmholtz", at={wave: f}), Use("helmholtz", case=SpecialCase({wave: f}))):
         assert not accepts(d(f, x, 2), -(LETTERS.k**2) * f, use, place=OnString)
     first, second = context_of(NOTES["by-parts"]).variables
     for factor, is_true in ((f, True), (d(f, x), False)):

@@ -7,7 +7,7 @@ import sympy as sp
 
 from derive import Problem, Scatterer, omega
 from derive.documents import expanded, nodes_of
-from derive.manuscripts import Case, System
+from derive.manuscripts import CaseFormulas, System
 from derive.manuscripts._symbolic import Translation
 from derive.notation import Reading, read_side
 from derive.text import latex
@@ -26,7 +26,7 @@ def random_formula(chance, depth):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_printed_formula_reads_back_with_its_value(seed):
-    chance, case = random.Random(seed), Case(Problem(scatterers=[Scatterer(0, *NAMES)]), {})
+    chance, case = random.Random(seed), CaseFormulas(Problem(scatterers=[Scatterer(0, *NAMES)]), {})
     point = dict(
         zip((*NAMES, omega), (sp.Float(0.83, 40), sp.Float(1.37, 40), sp.Float(0.59, 40), 0.7 + sp.I / 3), strict=True)
     )

@@ -54,8 +54,8 @@ def test_a_failed_certificate_is_a_public_error_or_a_doubt(monkeypatch):
 
     problem = Problem(scatterers=[Scatterer(0, 1)])
     resonance = resonances(problem, count=1)[0]
-    monkeypatch.setattr("numerics.poles._listing.sharpen", fail)
-    monkeypatch.setattr("numerics.poles._listed.mode_values", fail)
+    monkeypatch.setattr("numerics.poles._decimals.sharpen", fail)
+    monkeypatch.setattr("numerics.poles._resonance_list.mode_values", fail)
     assert not resonances(problem, count=1, max_decay=2).certified
     with pytest.raises((AccuracyError, InputError)):
         resonance.mode([0])

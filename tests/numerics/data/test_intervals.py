@@ -10,7 +10,7 @@ import sympy as sp
 from derive import x
 from gemsem import Force, Problem, Scatterer, formula, solve
 from numerics.base import precision, to_mpf
-from numerics.data._intervals import BITS, ENDLESS, Cell
+from numerics.data._intervals import BITS, ENDLESS, Interval
 
 UNARY = [
     *(sp.sqrt, sp.cos, sp.sin, sp.exp, sp.log, sp.asin, sp.acosh, sp.atanh, sp.atan, sp.cosh, sp.tanh, sp.Abs, sp.erf),
@@ -28,7 +28,7 @@ def random_formula(source, depth):
 
 def bounds(e, start, stop):
     with precision(BITS):
-        return Cell(x, start, stop).range(e)
+        return Interval(x, start, stop).range(e)
 
 
 @pytest.mark.parametrize("seed", range(20))

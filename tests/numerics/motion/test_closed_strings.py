@@ -6,7 +6,7 @@ import sympy as sp
 from derive import Anchor, FreeEnd, InputError, Layer, Oscillator, Problem, Scatterer, derive, omega, x
 from gemsem import load_case
 from numerics import Initial, resonances, scattering, solve, solve_to_digits, verify
-from numerics.methods import _node
+from numerics.methods import _stepped_node
 from support import REFERENCE, gaussian, misfit, reference
 
 FIXED = Problem(left=Anchor(0), right=Anchor(3))
@@ -64,8 +64,10 @@ def test_a_pluck_matches_its_fourier_series():
 
 
 def test_a_thousand_periods_take_no_more_steps_than_two(monkeypatch):
-    steps, advance = [], _node.Node.advance
-    monkeypatch.setattr(_node.Node, "advance", lambda node, stop: steps.append(stop) or advance(node, stop))
+    steps, advance = [], _stepped_node.SteppedNode.advance
+    monkeypatch.setattr(
+        _stepped_node.SteppedNode, "advance", lambda node, stop: steps.append(stop) or advance(node, stop)
+    )
     solution = solve(FIXED, PLUCK, POINTS, [0, 6000], tolerance=1e-9)
     assert misfit(solution.u[1], solution.u[0]) < 1e-9 and max(steps) < 12
     assert solution.energy.total == pytest.approx(0.75)

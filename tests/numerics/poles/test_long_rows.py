@@ -13,7 +13,7 @@ from numerics.base import Discs, listening, precision, structure_of
 from numerics.poles import _counting, _long_rows, _roots, condition_of
 from numerics.poles._certify import Box
 from numerics.poles._condition import Condition
-from numerics.poles._counting import Counter
+from numerics.poles._counting import ZeroCounter
 from numerics.poles._long_rows import slopes_over
 from witnesses.hostile import random_element
 from witnesses.matrices import coefficients
@@ -37,7 +37,7 @@ def test_the_count_in_discs_is_that_of_the_walk_in_balls(seed):
     slow.is_long = False
     with precision():
         for box in (Box(0.11, 2.93, -0.71, 0.4), Box(0.9, 1.77, -0.031, 0.02)):
-            assert Counter(quick).count(box) == Counter(slow).count(box)
+            assert ZeroCounter(quick).count(box) == ZeroCounter(slow).count(box)
 
 
 def test_an_edge_so_deep_that_floats_overflow_is_left_whole_to_the_walk(monkeypatch):
@@ -48,7 +48,7 @@ def test_an_edge_so_deep_that_floats_overflow_is_left_whole_to_the_walk(monkeypa
         assert sizes == [32]
         slow = Condition(condition.kinds, condition.exact, condition.exact_delay)
         slow.is_long, box = False, Box(0.11, 2.93, -2000, 0.4)
-        assert Counter(condition).count(box) == Counter(slow).count(box) > 5
+        assert ZeroCounter(condition).count(box) == ZeroCounter(slow).count(box) > 5
 
 
 PARTS = {
@@ -131,7 +131,7 @@ def test_disc_arithmetic_holds_the_exact_result(radius):
 
 @pytest.mark.parametrize("spring", [10**6, 10**9, 10**15])
 def test_a_crowd_between_stiff_springs_needs_no_subdivision(spring, monkeypatch):
-    monkeypatch.setattr(_roots._Search, "_halves", None)
+    monkeypatch.setattr(_roots._RootSearch, "_halves", None)
     springs = [Scatterer(j, spring=spring) for j in range(1, 50)]
     found = resonances(Problem(scatterers=springs, left=Anchor(0), right=Anchor(50)), max_frequency=4, digits=30)
     with mpmath.workdps(60):

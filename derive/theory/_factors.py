@@ -1,4 +1,4 @@
-"""What follows from a closed form: its poles, their estimates, and amplitudes."""
+"""Factors of the resonance condition: one that is no resonance, and those that the string never feels."""
 
 from __future__ import annotations
 

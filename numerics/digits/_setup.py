@@ -50,7 +50,7 @@ class Panel:
     digits: float = 0
 
 
-class Setting:
+class ExactSetup:
     """Times are fractions, so that ties are exact. A position is given by its travel time from node 0."""
 
     def __init__(self, problem: Problem, initial: Initial, digits: int, size: float, points: list[sp.Expr]) -> None:
@@ -159,7 +159,9 @@ class Setting:
         )
 
     def panels(self, j: int, start: Fraction, stop: Fraction) -> list[Panel]:
-        found, waiting, tried = [], [(start, stop)] * (start < stop), 0
+        if start >= stop:
+            return []
+        found, waiting, tried = [], [(start, stop)], 0
         while waiting:
             low, high = waiting.pop()
             if panel := self._panel(j, low, high):

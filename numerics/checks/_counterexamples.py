@@ -27,7 +27,7 @@ _CONVENTION = "as it would be with the time factor exp(+iωt); gemsem uses exp(�
 
 
 @dataclass(frozen=True)
-class _Point:
+class _ClaimPoint:
     """Parameter values, and a ball that holds a frequency."""
 
     problem: Problem
@@ -103,25 +103,25 @@ def _lowest(problem: Problem, count: int, digits: int) -> Resonances:
     return resonances(problem, count=count, digits=digits)
 
 
-class Trial:
+class ClaimTrial:
     def __init__(self, claim: Claim) -> None:
         derivation = claim.formulas
         self.derivation, self.quantity, self.claim, self.ours = derivation, claim.subject, claim.claimed, claim.ours
         self.definitions, problem = claim.definitions(), derivation.problem
-        self._sides = sp.Tuple(self.claim, *[self.ours] * (self.quantity not in AT_RESONANCES))
+        self._sides = sp.Tuple(self.claim) if self.quantity in AT_RESONANCES else sp.Tuple(self.claim, self.ours)
         defined = {omega, *(name for name, _ in self.definitions)}
         used = sp.Tuple(self.claim, self.ours, *(value for _, value in self.definitions)).free_symbols
         self.symbols = sorted({*symbols_of(problem), *used} - defined, key=str)
         self.problems = _near_problems(problem, _starting_values(problem, self.symbols))
 
-    def values(self, point: _Point, conjugated: bool = False) -> dict[sp.Expr, acb]:
+    def values(self, point: _ClaimPoint, conjugated: bool = False) -> dict[sp.Expr, acb]:
         known = {s: ball(point.problem.parameters[s]) for s in self.symbols}
         known[omega] = point.frequency.conjugate() if conjugated else point.frequency
         for name, definition in self.definitions:
             known[name] = ball(definition, known)
         return known
 
-    def value(self, expression: sp.Expr, point: _Point, conjugated: bool = False) -> acb:
+    def value(self, expression: sp.Expr, point: _ClaimPoint, conjugated: bool = False) -> acb:
         """With ``conjugated``, the expression with i and −i exchanged."""
         value = ball(expression, self.values(point, conjugated))
         return value.conjugate() if conjugated else value
@@ -132,11 +132,12 @@ class Trial:
         sizes = [c for c in constants if 1e-90 < c < 1e90]
         return [c * sp.Rational(n, 1009) for c in sizes[:: len(sizes) // 12 + 1] for n in (1000, 1018)]
 
-    def points(self, digits: int, wide: bool = False) -> list[list[_Point]]:
+    def points(self, digits: int, wide: bool = False) -> list[list[_ClaimPoint]]:
         """For each set of parameter values, some resonances or some real frequencies."""
         problems = self.problems
         if wide and problems:
-            far = _far_values(dict(problems[0].parameters), self._landmarks() * (self.quantity not in AT_RESONANCES))
+            landmarks = [] if self.quantity in AT_RESONANCES else self._landmarks()
+            far = _far_values(dict(problems[0].parameters), landmarks)
             problems = [*problems[:1], *_admitted(problems[0], far)]
         if self.quantity in AT_RESONANCES:
             all_count = self.quantity == "resonance_condition"
@@ -145,16 +146,18 @@ class Trial:
                 (p, [enclosure_of(r) for r in listing if all_count or not has_unit_norm(r)])
                 for p, listing in zip(problems, found, strict=True)
             ]
-            return [[_Point(p, z.square) for zero in some for z in (zero, zero.mirrored())] for p, some in zeros]
+            return [[_ClaimPoint(p, z.square) for zero in some for z in (zero, zero.mirrored())] for p, some in zeros]
         multiples = [sp.Rational(n, 100) for n in (73, 191, 1013, -37)]
-        groups = [[_Point(p, ball(natural_frequency(structure_of(p)) * m)) for m in multiples] for p in problems]
+        groups = [[_ClaimPoint(p, ball(natural_frequency(structure_of(p)) * m)) for m in multiples] for p in problems]
         if wide and problems:
             unit = natural_frequency(structure_of(problems[0]))
             sizes = [unit * sp.Rational(17, 10) ** n for n in range(-52, 53) if abs(n) < 12 or n % 4 == 0]
-            groups.append([_Point(problems[0], ball(s * side)) for side in (1, -1) for s in sizes + self._landmarks()])
+            groups.append(
+                [_ClaimPoint(problems[0], ball(s * side)) for side in (1, -1) for s in sizes + self._landmarks()]
+            )
         return groups
 
-    def _difference(self, point: _Point) -> tuple[acb, acb, dict[sp.Expr, acb]]:
+    def _difference(self, point: _ClaimPoint) -> tuple[acb, acb, dict[sp.Expr, acb]]:
         known = self.values(point)
         ours = acb(0) if self.quantity == "resonance_condition" else ball(self.ours, known)
         return ball(self.claim, known), ours, known
@@ -206,7 +209,7 @@ class Trial:
                     unseen = {p for p in unseen if p in known and not _visible(p, known[p], level)}
         return agreed if agreed >= 0.9 * len(points) and not unseen else 0
 
-    def _resemblance(self, groups: list[list[_Point]]) -> str:
+    def _resemblance(self, groups: list[list[_ClaimPoint]]) -> str:
         points = [point for group in groups for point in group]
         if self.quantity == "resonance_condition":
             mirrored = [self.value(self.claim, p, conjugated=True) for p in points]
@@ -227,7 +230,7 @@ class Trial:
                 factor_text = f"1 + {_text(ratios[0] - 1)}" if near_one else _text(ratios[0])
                 if not all(ratio.overlaps(ratios[0]) for ratio in ratios):
                     factor_text += " here, which depends on the parameters but not on omega"
-                return f"{start}{' times' * conjugated} a constant factor, {factor_text}."
+                return f"{start}{' times' if conjugated else ''} a constant factor, {factor_text}."
         return ""
 
     def is_finite(self) -> bool:
@@ -243,13 +246,13 @@ class Trial:
         unit = float(natural_frequency(structure_of(problem)))
 
         def ratio(z: complex) -> complex:
-            known = self.values(_Point(problem, acb(complex(z))))
+            known = self.values(_ClaimPoint(problem, acb(complex(z))))
             return complex(ball(self.claim, known) / ball(self.ours, known))
 
         with precision(300), np.errstate(all="ignore"):
             starts = np.outer([0.3, 1, 3, 10], np.exp(1j * np.arange(0.2, 6.2, 1.1))).ravel() * unit
             if all(ratio(z) == 0 for z in starts[:3]):
-                return f"The claim is zero at every frequency, as at {_Point(problem, acb(unit))}."
+                return f"The claim is zero at every frequency, as at {_ClaimPoint(problem, acb(unit))}."
             for z in starts:
                 for _ in range(50):
                     step = np.divide(1e-7 * z * (here := ratio(z)), ratio(z * (1 + 1e-7)) - here)
@@ -261,6 +264,6 @@ class Trial:
                 if np.abs(turns).max() < 1 and turns.sum() > np.pi:
                     return (
                         "It is ours times a factor that vanishes, at "
-                        f"{_Point(problem, acb(complex(np.round(z / unit, 5) * unit)))}."
+                        f"{_ClaimPoint(problem, acb(complex(np.round(z / unit, 5) * unit)))}."
                     )
         return ""

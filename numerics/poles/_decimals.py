@@ -64,8 +64,9 @@ def in_order(roots: list[Any], digits: int) -> list[Any]:
 
 
 def not_certified(structure: Structure, doubts: list[str]) -> list[str]:
-    trust = [f"ball arithmetic cannot evaluate {structure.on_trust}, so its value is SymPy's"]
-    return [f"Not certified: {doubt}." for doubt in dict.fromkeys(doubts + trust * bool(structure.on_trust))]
+    if structure.on_trust:
+        doubts = [*doubts, f"ball arithmetic cannot evaluate {structure.on_trust}, so its value is SymPy's"]
+    return [f"Not certified: {doubt}." for doubt in dict.fromkeys(doubts)]
 
 
 @contextmanager

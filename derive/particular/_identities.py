@@ -32,12 +32,17 @@ def unitarity(setting: Setting) -> None:
         return
     notes.result("unitarity")
     notes.say("At a real frequency no power is lost, as [[flux-balance]] requires:")
-    total = abs(r) ** 2 + (setting.wave(0).Z / setting.wave(-1).Z * abs(t) ** 2 if setting.far_open else 0)
-    notes.prove("unitarity", total, 1, *_behind(setting, "reflection", *["transmission"] * setting.far_open), real=True)
+    total, labels = abs(r) ** 2, ["reflection"]
+    if setting.far_open:
+        total += setting.wave(0).Z / setting.wave(-1).Z * abs(t) ** 2
+        labels.append("transmission")
+    notes.prove("unitarity", total, 1, *_behind(setting, *labels), real=True)
 
 
 def special_frequencies(setting: Setting, values: dict[sp.Symbol, tuple[sp.Expr, str]]) -> None:
-    notes, letters, (r, t, _) = setting.notes, setting.letters, coefficient_letters(setting)
+    notes = setting.notes
+    letters = setting.letters
+    r, t, _ = coefficient_letters(setting)
     if not setting.far_open:
         return
     law = setting.nodes[0].law
@@ -47,8 +52,9 @@ def special_frequencies(setting: Setting, values: dict[sp.Symbol, tuple[sp.Expr,
             [(sp.sqrt(law.stiffness[0][0] / law.inertia[0][0]), r)] if law.stiffness[0][0] * law.inertia[0][0] else []
         )
     for n, (frequency, coefficient) in enumerate(frequencies):
-        hidden, mark = n > 1 or sp.count_ops(frequency) > 25, str(n + 1) * (len(frequencies) > 1)
-        own = letters.symbol(f"special{mark}", r"\Omega" + f"_{{{mark}}}" * bool(mark), complex=True)
+        hidden = n > 1 or sp.count_ops(frequency) > 25
+        mark = str(n + 1) if len(frequencies) > 1 else ""
+        own = letters.symbol(f"special{mark}", r"\Omega" + (f"_{{{mark}}}" if mark else ""), complex=True)
         notes.result("full transmission" if coefficient == r else "no transmission at an oscillator's own frequency")
         if not hidden and not n:
             notes.say(
@@ -72,14 +78,17 @@ def special_frequencies(setting: Setting, values: dict[sp.Symbol, tuple[sp.Expr,
 
 def trapping(setting: Setting) -> None:
     """With two nodes, what is left of D when the elements hold the string still."""
-    notes, D, frequencies = setting.notes, coefficient_letters(setting)[2], still_frequencies(setting.chain)
+    notes = setting.notes
+    D = coefficient_letters(setting)[2]
+    frequencies = still_frequencies(setting.chain)
     walls = [setting.fraction(j).Q for j in range(len(setting.nodes)) if setting.fraction(j).Q != 1]
     if len(setting.nodes) != 2 or len(frequencies) != 1 or len(walls) + (not setting.far_open) < 2:
         return
     if not all(is_zero(notes.written_out(Q, setting.definitions).subs(omega, frequencies[0])) for Q in walls):
         return
     notes.result("a trapped mode")
-    own, needed = notes.letters.symbol("special", r"\Omega", complex=True), notes.definitions_behind(D)
+    own = notes.letters.symbol("special", r"\Omega", complex=True)
+    needed = notes.definitions_behind(D)
     steps = [
         line.label for line in needed if line.label.startswith(("denominator", "displacement", "pull", "arriving"))
     ]
@@ -107,7 +116,10 @@ def cancellation(setting: Setting, states: States) -> None:
     if not alone or node.bare or node.owners or not node.law.lossless:
         return
     notes.result("the cancellation of the regular terms")
-    (r, t, D), kappa, Z, mu = coefficient_letters(setting), setting.fraction(0).P, letters.Z, letters.mu
+    r, t, D = coefficient_letters(setting)
+    kappa = setting.fraction(0).P
+    Z = letters.Z
+    mu = letters.mu
     left, right = notes["ansatz-near"].left, notes["ansatz-far"].left
     (r1, t1, D1, kappa1, k1), (r2, t2, D2, kappa2, k2) = (
         [at(e, omega=w) for e in (r, t, D, kappa, letters.k)] for w in (omega_1, omega_2)
@@ -119,13 +131,16 @@ def cancellation(setting: Setting, states: States) -> None:
     )
     densities, labels = [], []
     for word, piece in (("left", left), ("right", right)):
-        one, two = at(piece, omega=omega_1), star(at(piece, omega=omega_2))
+        one = at(piece, omega=omega_1)
+        two = star(at(piece, omega=omega_2))
         densities.append(letters.function(f"rho_{word}", rf"\rho_{{\mathrm{{{word[0].upper()}}}}}", x))
         product = fields.string_product(d(one, x) * d(two, x), omega_1 * omega_2 * one * two)
         labels.append(notes.define(f"density-{word}", densities[-1], product).label)
     notes.say("For two waves sent from the left, the inner product is then")
     product = Inner(*(letters.function(f"U_plus_{n}", rf"\breve{{U}}_{{{n}}}", x) for n in (1, 2)))
-    point, weight, beat = share * t1 * star(t2), 2 * mu * omega_1 * omega_2, exp(I * (k1 - k2) * x)
+    point = share * t1 * star(t2)
+    weight = 2 * mu * omega_1 * omega_2
+    beat = exp(I * (k1 - k2) * x)
     parts = sp.Integral(densities[0], (x, -oo, 0)) + sp.Integral(densities[1], (x, 0, oo)) + point
     notes.define("own-product", product, parts, "inner-product", real=True)
     scattered = r1 * star(r2) + t1 * star(t2)

@@ -33,7 +33,8 @@ def _shapes(data: Data, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
                 getattr(data.shares[k], name)(panels.edges[[n]], side)[0] if k in data.shares else 0
                 for k, n, side in ((j - 1, 0, "left"), (j + 1, -1, "right"))
             )
-            durations, terms = np.diff(panels.edges) * slowness, size * panels.detail(*beyond)
+            durations = np.diff(panels.edges) * slowness
+            terms = size * panels.detail(*beyond)
             # A node may cut a panel far shorter than anything in the data, which then hardly varies across it.
             for n in {n for n in (0, -1) if panels.edges[n] in data.structure.bounds(j)}:
                 durations[n] /= np.clip(_phase_across(terms[n] / (data.speed if order else data.scale)), 1e-30, 1)

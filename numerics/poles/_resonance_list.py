@@ -13,6 +13,7 @@ import numpy as np
 from flint import acb
 
 from derive import InputError
+from derive.text import counted_noun
 from numerics.base import (
     AccuracyWarning,
     CertificateError,
@@ -28,7 +29,7 @@ from numerics.base import (
 )
 
 from ._certify import Enclosure
-from ._listing import Root
+from ._decimals import Root
 from ._modes import mode_at, mode_values
 
 Item = TypeVar("Item", bound=Root)
@@ -144,7 +145,7 @@ class RootList(Tabular, Generic[Item]):
 
     def _verdict(self, noun: str) -> str:
         verdict = "certified complete" if self.certified else "NOT certified"
-        return " ".join([f"{len(self)} {noun}{'s' * (len(self) != 1)}, {verdict}.", *self.notes])
+        return " ".join([f"{counted_noun(len(self), noun)}, {verdict}.", *self.notes])
 
 
 @dataclass(frozen=True)

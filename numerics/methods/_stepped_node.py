@@ -14,7 +14,7 @@ import numpy as np
 from numerics.data import EPS, RESOLVED_PHASE, TERMS, Data, Fitter, Function, Panels, limit_of
 from numerics.fields import OutOfReach, TransientPanels
 
-from ._collocation import Step, advanced, first_state
+from ._collocation import Advance, advanced, first_state
 from ._node_modes import node_modes
 
 TOO_FINE = "the waves have more corners or oscillations than it can follow"
@@ -30,7 +30,9 @@ class Record:
     """
 
     def __init__(self, start: Panels) -> None:
-        self._edges, self._coefficients, self.size = start.edges, start.coefficients, len(start.coefficients)
+        self._edges = start.edges
+        self._coefficients = start.coefficients
+        self.size = len(start.coefficients)
         self.height = start.peak
 
     def extend(self, more: Panels) -> None:
@@ -72,7 +74,7 @@ class _Side(NamedTuple):
     impedance: float
 
 
-class Node:
+class SteppedNode:
     def __init__(self, data: Data, j: int, records: dict[tuple[int, int], Record], plan: Plan) -> None:
         structure, site = data.structure, data.structure.sites[j]
         self.plan, self.time, self.left_out = plan, 0.0, np.zeros(2)
@@ -164,7 +166,7 @@ class Node:
         probes = np.concatenate([inside - blur, inside + blur, (bounds[1:] + bounds[:-1]) / 2])
         return Fitter(function, tolerance, self.plan.blur, probes, inside, self.plan.most_panels, 8).fit(edges)[0].edges
 
-    def _across(self, edges: np.ndarray, waves: list[np.ndarray]) -> tuple[Step, float]:
+    def _across(self, edges: np.ndarray, waves: list[np.ndarray]) -> tuple[Advance, float]:
         drive = Panels(edges, np.sum([2 * side.impedance * w for side, w in zip(self._sides, waves, strict=True)], 0))
         push, (starts, stops) = drive.derivative().coefficients, drive.end_values
         blows = starts - np.concatenate([[self._drive], stops[:-1]])
@@ -174,7 +176,7 @@ class Node:
             push += Panels.sample(partial(limit_of, signal), edges).coefficients
         return advanced(self._modes, self._state, edges[1:] - edges[:-1], push, blows, are_seams), stops[-1]
 
-    def _refined(self, edges: np.ndarray, step: Step) -> np.ndarray:
+    def _refined(self, edges: np.ndarray, step: Advance) -> np.ndarray:
         """Halve the panels that miss, and resolve the transients that another node is to receive."""
         allowed = 4 * self._relative_error * np.maximum(self._heights, step.heights)
         missing = (step.misfit > allowed).any(axis=1) & (edges[1:] - edges[:-1] > 16 * self._blur(edges[1:]))
@@ -186,12 +188,13 @@ class Node:
         edges = np.unique(np.concatenate([edges, added]))
         return edges[np.r_[np.diff(edges) > self._blur(edges[1:]), True] | (edges == edges[0])]
 
-    def _following(self, edges: np.ndarray, step: Step) -> list[np.ndarray]:
+    def _following(self, edges: np.ndarray, step: Advance) -> list[np.ndarray]:
         rates, sizes = self._modes.rates, np.abs(step.transients[:, 0])
         excess = sizes * np.maximum(np.abs(rates) / self.plan.pace, 1) / self._tolerance(self._sides[0].leaving) / 4
         added, total = [], 0
         for k, m in np.argwhere((excess > 1) & (sizes > ROUNDING * step.heights[0])).tolist():
-            width, blur = 1.9 * RESOLVED_PHASE / abs(rates[m]), 16 * self._blur(edges[k])
+            width = 1.9 * RESOLVED_PHASE / abs(rates[m])
+            blur = 16 * self._blur(edges[k])
             life = min(np.log(10 * excess[k, m]) / max(-rates[m].real, 1e-200), self.plan.duration)
             if width > blur and life < self.plan.most_ringing * width:
                 count = np.ceil(min(life, edges[k + 1] - edges[k] - 1.5 * width) / width)
