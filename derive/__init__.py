@@ -3,7 +3,7 @@
 from .algebra import InputError
 from .course import Derivation, derive
 from .model import Anchor, Element, FreeEnd, Layer, Oscillator, Problem, Scatterer
-from .theory import omega, t, x
+from .waves import omega, t, x
 
 __all__ = [
     "Anchor",

@@ -115,6 +115,6 @@ def initials(problem: Problem) -> st.SearchStrategy[Initial]:
         shape = sp.Rational(str(height)) * sp.exp(-sharpness * distance**2) * sp.cos(wavenumber * distance)
         return Initial(0, shape) if motion == "struck" else Initial(shape, motion)
 
-    stretches = st.sampled_from(structure.channels or structure.stretches)
+    stretches = st.sampled_from(structure.channels or structure.stretch_numbers)
     motions = st.sampled_from([0, "rightward", "leftward", "struck"])
     return st.builds(pulse, stretches, st.integers(1, 4), st.integers(0, 4), magnitudes(), motions)

@@ -49,3 +49,10 @@ def test_no_text_reaches_an_evaluator():
 def test_every_public_name_exists_and_is_documented():
     manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in gemsem.__all__ if getattr(gemsem, name) is None or f"`{name}" not in manual] == []
+
+
+def test_no_two_classes_share_a_name():
+    paths = (path for package in LAYERS for path in (ROOT / package).rglob("*.py"))
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in paths)
+    names = Counter(node.name.lstrip("_") for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []

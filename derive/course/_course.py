@@ -44,8 +44,9 @@ from derive.particular import (
     trapping,
     unitarity,
 )
-from derive.theory import elements as el
-from derive.theory import load_of, omega
+from derive.theory import load_of
+from derive.waves import elements as el
+from derive.waves import omega
 
 
 class Course:
@@ -143,7 +144,7 @@ class Course:
             "Nothing pulls this string back. As $\\omega \\to 0$ it moves as a whole, against the impedances of its "
             "open ends and any dashpots, until the momentum that it was given is spent:"
         )
-        ends = [setting.wave(j).Z if setting.media[j].density != 0 else 0 for j in (0, -1)]
+        ends = [setting.wave(j).Z if setting.media[j].is_string else 0 for j in (0, -1)]
         push = overlap_with(notes, sp.S.One, sp.S.One)[0]
         drag = sp.Add(*(load_of(node).drag for node in setting.nodes))
         values = {el.Z_left: ends[0], el.Z_right: ends[1], el.b: drag, el.force: sp.Subs(push, omega, 0)}

@@ -99,7 +99,7 @@ def _passages(tokens: list[TexToken]) -> Iterator[tuple[str, list[TexToken]]]:
     yield "", prose
 
 
-class _Reader:
+class _StatementFinder:
     def __init__(self) -> None:
         self.document, self.lead, self.displays = SourceDocument(), "", 0
 
@@ -158,7 +158,7 @@ class _Reader:
 
 
 def document_of(source: Source) -> SourceDocument:
-    reader = _Reader()
+    reader = _StatementFinder()
     for opener, tokens in _passages(expanded(source)):
         if not opener:
             reader.prose(tokens)

@@ -10,7 +10,7 @@ from sympy import I
 from derive.algebra import Inner, Jump, OnNodes, OnString, Pair, vector_function
 from derive.notes import Notes, Uses, d, star, time
 from derive.proofs import Use, context_of
-from derive.theory import omega, x
+from derive.waves import omega, x
 
 from ._motion import Fields
 

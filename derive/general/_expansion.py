@@ -10,8 +10,8 @@ from sympy import I, exp, oo, pi
 from derive.algebra import Inner, Jump, OnChannels, OnNodes, OnString, Pair
 from derive.notes import Notes, Uses, at, d, star, time, y
 from derive.proofs import Use, context_of
-from derive.theory import elements as el
-from derive.theory import omega, x
+from derive.waves import elements as el
+from derive.waves import omega, x
 
 from ._energy import States, by_parts
 from ._motion import Fields

@@ -9,8 +9,8 @@ from sympy import I, exp, oo
 
 from derive.algebra import Jump, OnNodes, OnPoles, OnString
 from derive.notes import Letters, Notes, Uses, at, d, omega_n, time, y
-from derive.theory import elements as el
-from derive.theory import omega, x
+from derive.waves import elements as el
+from derive.waves import omega, x
 
 from ._energy import by_parts
 from ._expansion import overlap_with

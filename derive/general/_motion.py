@@ -10,8 +10,8 @@ from sympy import I, exp
 from derive.algebra import Jump, OnEnds, OnNodes, OnString, axis, component
 from derive.notes import Letters, Notes, at, d, star, time
 from derive.proofs import CHANNEL, PLACE, SpecialCase
-from derive.theory import elements as el
-from derive.theory import omega, x
+from derive.waves import elements as el
+from derive.waves import omega, x
 
 WAVE_LETTERS = ("speed", "wavenumber", "impedance")
 

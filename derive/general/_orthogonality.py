@@ -8,7 +8,7 @@ from sympy import I, exp, oo, pi
 from derive.algebra import Inner, Inside, Jump, OnEnds, OnNodes, OnString
 from derive.notes import Notes, Uses, at, d, omega_1, omega_2, star
 from derive.proofs import CHANNEL, PLACE, POLE, Use, context_of
-from derive.theory import omega, x
+from derive.waves import omega, x
 
 from ._energy import States
 from ._motion import WAVE_LETTERS

@@ -10,8 +10,8 @@ from sympy import I, exp, oo, pi
 from derive.algebra import Inner, Inside, OnEnds, OnNodes, OnPoles, OnString, Pair
 from derive.notes import Letters, Notes, Uses, at, d, omega_1, omega_2, omega_n, star, time, y
 from derive.proofs import POLE, SpecialCase
-from derive.theory import elements as el
-from derive.theory import omega, x
+from derive.waves import elements as el
+from derive.waves import omega, x
 
 from ._energy import States
 from ._expansion import FREQUENCIES, overlap_with, sources

@@ -16,7 +16,8 @@ from derive.model import Problem, chain_of, renaming_of, substituted_fields, sym
 from derive.notation import NORMALISATION, OMEGA, Term, function, number, over, power, symbol, term, times
 from derive.notes import Letters
 from derive.text import read_formula, typeset
-from derive.theory import Formulas, formulas_of, hidden_factor, omega, results_of
+from derive.theory import Formulas, formulas_of, hidden_factor, results_of
+from derive.waves import omega
 
 from ._premises import Premise
 

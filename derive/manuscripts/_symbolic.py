@@ -10,7 +10,7 @@ import sympy as sp
 
 from derive.documents import Name
 from derive.notation import OMEGA, Term, symbol
-from derive.theory import omega
+from derive.waves import omega
 
 from ._case import RESONANCE, CaseFormulas
 from ._system import System

@@ -2,7 +2,7 @@
 
 from ._appearance import description_of, legible, renaming_of
 from ._as_code import AsCode
-from ._chain import Chain, Medium, Node, chain_of
+from ._chain import Chain, Node, chain_of
 from ._contents import (
     attachments_of,
     compare_places,
@@ -42,7 +42,6 @@ __all__ = [
     "FreeEnd",
     "Law",
     "Layer",
-    "Medium",
     "Node",
     "Oscillator",
     "Parameters",

@@ -1,20 +1,18 @@
-"""A problem as an ordered chain of nodes, with a uniform stretch on each side of each.
+"""A problem as an ordered chain of nodes, with a stretch on each side of each.
 
-    stretch 0   node 0   stretch 1   node 1  …  node n−1   stretch n
-
-Beyond a closed end there is no string, and the density there is 0.
+stretch 0   node 0   stretch 1   node 1  …  node n−1   stretch n
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cmp_to_key, partial
-from typing import NamedTuple
+from functools import cached_property, cmp_to_key, partial
 
 import sympy as sp
 
 from derive.algebra import InputError
+from derive.waves import Medium, Stretch, Uniform
 
 from ._contents import attachments_of, compare_places, place_of, unvalued_names, with_values
 from ._law import Law
@@ -23,11 +21,6 @@ from ._problem import Problem
 
 # At equal positions, events are taken in this order.
 _LEFT_END, _LAYER_STOPS, _THIN_LAYER, _ATTACHMENT, _LAYER_STARTS, _RIGHT_END = range(6)
-
-
-class Medium(NamedTuple):
-    tension: sp.Expr
-    density: sp.Expr
 
 
 @dataclass(frozen=True)
@@ -63,13 +56,24 @@ class Chain:
     nodes: tuple[Node, ...]
     media: tuple[Medium, ...]
 
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        places = [node.at for node in self.nodes]
+        return list(map(Stretch, self.media, [places[0], *places], [*places, places[-1]]))
+
+    @property
+    def outer_delays(self) -> tuple[sp.Expr, sp.Expr]:
+        """From x = 0 to the first node and to the last, each at the speed of the string beyond it."""
+        first, last = (self.media[j].delay(sp.S.Zero, self.nodes[j].at) for j in (0, -1))
+        return first, last
+
     @property
     def open_left(self) -> bool:
-        return self.media[0].density != 0
+        return self.media[0].is_string
 
     @property
     def open_right(self) -> bool:
-        return self.media[-1].density != 0
+        return self.media[-1].is_string
 
     @property
     def closed(self) -> bool:
@@ -77,11 +81,12 @@ class Chain:
 
     @property
     def lossless(self) -> bool:
-        return all(node.law.lossless for node in self.nodes)
+        return all(node.law.lossless for node in self.nodes) and all(medium.lossless for medium in self.media)
 
     def mirrored(self) -> Chain:
         """The chain under x → −x."""
-        return Chain(tuple(replace(node, at=-node.at) for node in reversed(self.nodes)), self.media[::-1])
+        nodes = tuple(replace(node, at=-node.at) for node in reversed(self.nodes))
+        return Chain(nodes, tuple(medium.mirrored() for medium in reversed(self.media)))
 
 
 def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Expr] = ()) -> Chain:
@@ -93,8 +98,8 @@ def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Ex
     def place(position: sp.Expr) -> sp.Expr:
         return place_of(problem, position) if numeric or position.is_number else value(position)
 
-    plain = Medium(value(problem.tension), value(problem.density))
-    beyond = plain._replace(density=sp.S.Zero)
+    plain = Uniform(value(problem.tension), value(problem.density))
+    beyond = replace(plain, density=sp.S.Zero)
     events: list[tuple[Node, int, Medium | None]] = []
     for end, rank in ((problem.left, _LEFT_END), (problem.right, _RIGHT_END)):
         if end:
@@ -106,7 +111,7 @@ def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Ex
         )
     events += [(Node(place(point)), _ATTACHMENT, None) for point in also_at]
     for layer in problem.layers:
-        own = plain._replace(**{name: value(v) for name, v in values_of(layer) if name in plain._fields})
+        own = replace(plain, **{name: value(v) for name, v in values_of(layer) if name in ("tension", "density")})
         if compare_places(problem, layer.start, layer.stop):
             events += [(Node(place(layer.start)), _LAYER_STARTS, own), (Node(place(layer.stop)), _LAYER_STOPS, plain)]
         else:
@@ -116,8 +121,9 @@ def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Ex
     events.sort(key=lambda event: (position(event[0].at), event[1]))
 
     nodes: list[Node] = []
-    media = [beyond if problem.left else plain]
-    lasting, on_string = plain, not problem.left
+    media: list[Medium] = [beyond if problem.left else plain]
+    lasting: Medium = plain
+    on_string = not problem.left
     for node, rank, entered in events:
         if node.at == sp.oo:
             break

@@ -11,7 +11,7 @@ from derive.algebra import Dot, SymmetricMatrix, axis, component, is_zero, vecto
 from derive.model import Chain, Problem, renaming_of, symbols_of
 from derive.proofs import PLACE, POLE, Declarations
 from derive.text import Looks, look, typeset
-from derive.theory import omega, x
+from derive.waves import omega, x
 
 time = sp.Symbol("time", positive=True)
 y = sp.Symbol("y", real=True)

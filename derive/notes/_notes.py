@@ -13,7 +13,7 @@ import sympy as sp
 
 from derive.proofs import Context, Kind, Line, SpecialCase, Use, context_of
 from derive.text import Looks, latex
-from derive.theory import omega
+from derive.waves import omega
 
 from ._letters import Letters, omega_n
 

@@ -9,7 +9,7 @@ from sympy import I, exp, pi
 
 from derive.course import Course
 from derive.notes import Notes, at, time
-from derive.theory import omega, x
+from derive.waves import omega, x
 
 from . import _printed
 from ._canonical import ANCHORED_MASS, MASS_SPRING, PREFIXES

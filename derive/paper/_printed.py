@@ -12,7 +12,7 @@ from derive.algebra import OnNodes, OnString
 from derive.course import Course
 from derive.notes import Notes, at, omega_n
 from derive.proofs import context_of
-from derive.theory import omega, x
+from derive.waves import omega, x
 
 from ._canonical import L, M, k_s
 

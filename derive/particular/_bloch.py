@@ -5,16 +5,21 @@ from __future__ import annotations
 import sympy as sp
 from sympy import I, exp
 
-from derive.theory import Link, bloch_cosine, cell_matrix
+from derive.theory import bloch_cosine, cell_matrix
+from derive.waves import Entries
+from derive.waves import elements as el
 
 from ._setting import Setting
-from ._transfer import Transfer
+from ._transfer import Transfer, as_matrices
 
 
 class _CellNotes:
     def __init__(self, setting: Setting, period: sp.Expr) -> None:
         self.setting, self.notes, self.letters = setting, setting.notes, setting.letters
-        self.period, self.rules, self.links = period, Transfer(setting), list[Link]()
+        self.period, self.rules = period, Transfer(setting)
+        self.loads = [(setting.fraction(j).P, setting.fraction(j).Q) for j in range(len(setting.nodes))]
+        self.thetas: list[sp.Expr] = []
+        self.stretches: list[Entries] = []
         self.steps: list[list[str]] = [[] for _ in setting.nodes]
 
     def _entry(self, letter: str, j: int, value: sp.Expr) -> sp.Expr:
@@ -33,10 +38,11 @@ class _CellNotes:
         for j, length in enumerate([self.period - sp.Add(*lengths), *lengths]):
             theta, wave = self.rules.letter("theta", j + 1, r"\theta"), setting.wave(j)
             notes.define(f"phase-{j + 1}", theta, wave.k * length, beside=j > 0, hidden=j > 0 and not setting.short)
-            self.links.append(Link(theta, wave.Z, *setting.fraction(j)[:2]))
+            self.thetas.append(theta)
+            self.stretches.append(el.stretch_matrix(theta, wave.Z))
 
     def matrix(self) -> tuple[sp.Matrix, sp.Expr]:
-        notes, (matrix, gain) = self.notes, cell_matrix(self.links, self._entry)
+        notes, (matrix, gain) = self.notes, cell_matrix(self.stretches, self.loads, self._entry)
         notes.say(
             r"A node adds its load times $\phi$ to $w$"
             + (", and to avoid dividing we multiply its matrix by its $Q$" if self.rules.scaled else "")
@@ -44,9 +50,9 @@ class _CellNotes:
         )
         before: list[sp.ImmutableMatrix] = []
         determinant: list[str] = []
-        for j, (link, labels) in enumerate(zip(self.links, self.steps, strict=True), 1):
+        for j, (stretch, load, labels) in enumerate(zip(self.stretches, self.loads, self.steps, strict=True), 1):
             entries = sp.ImmutableMatrix(2, 2, [notes[label].left for label in labels[:4]])
-            factors = [m for m in link.matrices() if m != sp.eye(2)]
+            factors = [m for m in as_matrices(el.node_matrix(*load), stretch) if m != sp.eye(2)]
             hidden = j > 2 and not self.setting.short
             if j == 2:
                 notes.say(
@@ -64,7 +70,7 @@ class _CellNotes:
         for j, labels in enumerate(self.steps, 1):
             A, B, C, D, *gains = (notes[label].left for label in labels)
             so_far = gains[0] if gains else so_far
-            uses = [notes.use(label, self.links[j - 1].Q ** 2) for label in determinant]
+            uses = [notes.use(label, self.loads[j - 1][1] ** 2) for label in determinant]
             line = notes.prove(f"determinant-{j}", A * D - B * C, so_far**2, *uses, *labels, hidden=j < len(self.steps))
             determinant = [line.label]
         return matrix, gain
@@ -83,7 +89,7 @@ class _CellNotes:
         )
         if self.setting.short:
             labels = [label for labels in self.steps for label in labels]
-            waves = [wave(link.theta) for link in self.links for wave in (sp.cos, sp.sin)]
+            waves = [wave(theta) for theta in self.thetas for wave in (sp.cos, sp.sin)]
             in_full = sp.expand(notes.written_out(bloch_cosine(matrix, gain), labels))
             notes.then("dispersion-in-full", sp.collect(in_full, waves, sp.factor_terms), *labels)
         if self.setting.chain.lossless:

@@ -8,7 +8,8 @@ from sympy import I, exp, oo, pi
 from derive.algebra import Inner, Number, is_zero
 from derive.general import DELTA, GAP, States
 from derive.notes import at, d, omega_1, omega_2, star
-from derive.theory import omega, still_frequencies, x
+from derive.theory import still_frequencies
+from derive.waves import omega, x
 
 from ._matching import coefficient_letters, is_direct
 from ._setting import Setting, is_finite_with, with_numbers

@@ -12,8 +12,9 @@ from derive.general import Fields, lagrange_letters
 from derive.model import Node, Oscillator, coordinates_named, energies_of, law_of
 from derive.notes import d, time
 from derive.text import latex, typeset
-from derive.theory import elements as el
-from derive.theory import entrywise, load_of, omega
+from derive.theory import entrywise, load_of
+from derive.waves import elements as el
+from derive.waves import omega
 
 from ._setting import LoadLetters, Setting
 

@@ -11,7 +11,7 @@ from derive.algebra import Jump, OnNodes
 from derive.general import Fields
 from derive.notes import at, d, time
 from derive.proofs import SpecialCase
-from derive.theory import omega, x
+from derive.waves import omega, x
 
 from ._setting import Setting
 

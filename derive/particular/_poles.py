@@ -5,15 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 import sympy as sp
-from sympy import I, exp, pi
+from sympy import I, exp
 
 from derive.algebra import Inside, OnNodes
 from derive.general import mode_letters
 from derive.notes import at, d, omega_n, star
-from derive.theory import hidden_factor, omega, x
+from derive.theory import hidden_factor
+from derive.waves import omega, x
 
 from ._identities import close
 from ._matching import coefficient_letters, is_direct, pieces, standing_wave
+from ._round_trip import solve_round_trip
 from ._setting import Setting, is_finite_with, mode_at_node, with_numbers
 
 Values = dict[sp.Symbol, tuple[sp.Expr, str]]
@@ -56,101 +58,6 @@ def _solve_polynomial(setting: Setting, coefficients: list[sp.Expr], values: Val
         notes.say("With the numbers,")
         notes.prove("pole-numbers", poles[mark], shown, "pole-1", *labels)
         close(setting, "pole-value", shown, value)
-
-
-def _only_a_spring(setting: Setting, j: int) -> bool:
-    load = setting.load(j)
-    return not setting.nodes[j].anchored and load.denominator == (1,) and len(load.numerator) == 1
-
-
-def _two_nodes(setting: Setting) -> None:
-    """A slab, a spring before a closed end, or two equal springs: the condition has one exponential."""
-    notes = setting.notes
-    letters = setting.letters
-    D = coefficient_letters(setting)[2]
-    (far, near), inner, outer = setting.nodes, setting.wave(1), setting.wave(2)
-    n, length = letters.symbol("n", "n", integer=True), setting.length(1)
-    theta, Z, kappa = inner.k * length, outer.Z, setting.fraction(1).P
-    uses = [
-        line.label
-        for line in notes.definitions_behind(D)
-        if not line.left.is_Symbol and line.left not in (kappa, inner.k)
-    ]
-    if far.law.bare and near.law.bare and inner.Z != Z:
-        beyond = setting.wave(0).Z if setting.far_open else None
-        sums, gaps = (
-            (inner.Z + side * Z) * (inner.Z + side * beyond if beyond else side if far.anchored else 1)
-            for side in (1, -1)
-        )
-        factor = I * omega / (2 * inner.Z) if beyond else -omega / 2 if far.anchored else I * omega / 2
-        if gaps == 0:
-            return
-        notes.say("In exponentials the condition has only two terms:")
-        notes.prove("denominator-waves", D, factor * (sums * exp(-I * theta) - gaps * exp(I * theta)), *uses)
-        notes.say("So the resonances are evenly spaced, and all decay at one rate. For each whole $<n>$,", n=n)
-        root = inner.c / length * (n * pi - I * sp.log(sums / gaps) / 2)
-        notes.closed_forms.append(
-            notes.cite("poles", omega_n, root, "the complex logarithm", "denominator-waves", "condition").label
-        )
-        return
-    twins = setting.far_open and far.law == near.law
-    if not (
-        _only_a_spring(setting, 1)
-        and len({w.Z for w in map(setting.wave, range(not setting.far_open, 3))}) == 1
-        and (twins or (far.law.bare and not setting.far_open))
-    ):
-        return
-    strength = letters.symbol("strength", r"\gamma")
-    shifted = letters.function("shifted", r"\zeta", omega)
-    notes.say("Name the strength of the spring against the string, and a shifted phase:")
-    notes.define(
-        "strength", strength, notes[setting.fraction(1).labels[0]].right * length / ((1 + twins) * inner.tension)
-    )
-    notes.define("shifted", shifted, strength - (2 - twins) * I * theta, beside=True)
-    side = -1 if not twins and not far.anchored else 1
-    scale = inner.tension / length
-    if twins:
-        right = (
-            2
-            * I
-            * scale**2
-            / (omega * Z)
-            * exp(-I * theta)
-            * (strength**2 * exp(2 * (strength - shifted)) - shifted**2)
-        )
-    else:
-        right = (
-            (-I if far.anchored else -1)
-            * scale
-            / 2
-            * exp(-I * theta)
-            * (shifted - side * strength * exp(strength - shifted))
-        )
-    notes.prove("denominator-waves", D, right, *uses, *setting.fraction(1).labels, "strength", "shifted", *inner.labels)
-    notes.say(
-        r"So $<left> = <right>$, which the branches $W_{n}$ of Lambert's function solve"
-        + (r", with either sign" if twins else "")
-        + r". A root at $\omega = 0$ is no resonance:",
-        left=shifted * exp(shifted),
-        right=side * strength * exp(strength),
-    )
-    for m, sign in enumerate((1, -1) if twins else (side,), 1):
-        root = I * inner.c * (sp.LambertW(sign * strength * exp(strength), n) - strength) / ((2 - twins) * length)
-        notes.closed_forms.append(
-            notes.cite(f"poles-{m}", omega_n, root, "Lambert's W function", "denominator-waves", "condition").label
-        )
-
-
-def _bare_ends(setting: Setting) -> None:
-    notes, nodes = setting.notes, setting.nodes
-    if len(nodes) == 2 and all(node.law.bare for node in nodes):
-        n = setting.letters.symbol("n", "n", integer=True)
-        notes.say("Its roots are evenly spaced. For each whole $<n>$,", n=n)
-        root = (
-            (n - sp.S.Half * int(nodes[0].anchored != nodes[1].anchored)) * pi * setting.wave(1).c / setting.length(1)
-        )
-        line = notes.cite("poles", omega_n, root, "the complex logarithm", "denominator-in-full", "condition")
-        notes.closed_forms.append(line.label)
 
 
 def _heavy_mass(setting: Setting) -> None:
@@ -204,12 +111,10 @@ def resonances(setting: Setting, values: Values) -> bool:
         else "Waves can leave with none coming in only where the denominator of $<r>$ vanishes:"
     )
     notes.given("condition", at(D, omega=omega_n), 0)
-    if closed:
-        _bare_ends(setting)
-    elif len(coefficients) in (2, 3):
+    if len(coefficients) in (2, 3):
         _solve_polynomial(setting, coefficients, values)
     elif len(setting.nodes) == 2 and setting.length(1) != 0:
-        _two_nodes(setting)
+        solve_round_trip(setting)
         _heavy_mass(setting)
     return True
 

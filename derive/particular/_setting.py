@@ -11,9 +11,10 @@ import sympy as sp
 
 from derive.algebra import Number, component, matrix_entry, sign, without_dots
 from derive.general import mode_letters
-from derive.model import Chain, Medium, Node, Problem, chain_of, mapped_part, symbols_of, unvalued_names, with_values
+from derive.model import Chain, Node, Problem, chain_of, mapped_part, symbols_of, unvalued_names, with_values
 from derive.notes import Letters, Notes, at, omega_n
-from derive.theory import Load, load_of, omega
+from derive.theory import Load, load_of
+from derive.waves import Uniform, omega
 
 # Longer chains are given their rule once, and a table.
 SHOWN_NODES = 3
@@ -54,7 +55,7 @@ def lettered_chain(problem: Problem, letters: Letters) -> Chain:
         replace(n, at=ours(n.at), law=n.law.mapped(ours), parts=tuple(mapped_part(p, ours) for p in n.parts))
         for n in chain.nodes
     )
-    return Chain(tuple(nodes), tuple(Medium(*map(ours, medium)) for medium in chain.media))
+    return Chain(tuple(nodes), tuple(medium.mapped(ours) for medium in chain.media))
 
 
 class Setting:
@@ -64,13 +65,16 @@ class Setting:
         self.notes, self.problem, self.letters = notes, problem, notes.letters
         self.chain = chain = lettered_chain(problem, self.letters)
         self.side = 1 if chain.open_left else -1
-        self.nodes, self.media = chain.nodes[:: -self.side], chain.media[:: -self.side]
+        self.nodes, self.media = (
+            chain.nodes[:: -self.side],
+            tuple(medium.uniform for medium in chain.media[:: -self.side]),
+        )
         self.short = len(self.nodes) <= SHOWN_NODES
-        self.far_open = self.media[0].density != 0
-        self.plain = Medium(
+        self.far_open = self.media[0].is_string
+        self.plain = Uniform(
             *(sp.expand_mul(e.xreplace(self.letters.adopted)) for e in (problem.tension, problem.density))
         )
-        self.waves: dict[Medium, MediumLetters] = {}
+        self.waves: dict[Uniform, MediumLetters] = {}
         self.fractions: dict[Node, LoadLetters] = {}
         self.outer_state: tuple[Any, Any] = (None, None)
 
@@ -108,14 +112,15 @@ class Setting:
         outer = {self.media[0], self.media[-1]}
         said = False
         for j, medium in enumerate(self.media):
-            if medium.density == 0 or medium in self.waves:
+            if not medium.is_string or medium in self.waves:
                 continue
             hidden = not (self.short or medium in outer)
             if not hidden and not said:
                 notes.say("Each other kind of string has its own speed, wavenumber and impedance:")
             mark, said = str(j + 1) if hidden else next(marks), said or not hidden
             tension, density = (
-                ours if value == plain else value for ours, value, plain in zip(own, medium, self.plain, strict=False)
+                ours if value == plain else value
+                for ours, value, plain in zip(own, medium.values(), self.plain.values(), strict=False)
             )
             c, Z = (letters.symbol(f"{name}_{mark}", positive=True) for name in "cZ")
             k = letters.function(f"k_{mark}", None, omega)

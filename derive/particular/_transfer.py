@@ -11,8 +11,8 @@ from derive.algebra import Inside, OnNodes, OnString
 from derive.general import WAVE_LETTERS, mode_letters
 from derive.notes import at, d, omega_n
 from derive.proofs import SpecialCase
-from derive.theory import Link, omega, x
-from derive.theory import elements as el
+from derive.waves import Entries, State, omega, walk, x
+from derive.waves import elements as el
 
 from ._matching import coefficient_letters, outer_waves, solve_coefficients
 from ._setting import Setting, mode_at_node
@@ -24,6 +24,10 @@ def _across(state: tuple[Any, Any], theta: Any, Z: Any) -> sp.Matrix:
 
 def _past(state: Any, P: Any, Q: Any) -> sp.Matrix:
     return el.across_node().xreplace({el.phi: state[0], el.w: state[1], el.P: P, el.Q: Q})
+
+
+def as_matrices(*each: Entries) -> list[sp.ImmutableMatrix]:
+    return [sp.ImmutableMatrix(2, 2, entries) for entries in each]
 
 
 class Transfer:
@@ -67,26 +71,41 @@ class Transfer:
             return sp.S.One, -I * omega * setting.wave(0).Z
         return (sp.S.Zero, omega * setting.wave(1).Z) if setting.nodes[0].anchored else (sp.S.One, sp.S.Zero)
 
-    def _step(self, j: int) -> None:
-        """Define the state past node j, counting from 0."""
-        setting, notes, state, labels = self.setting, self.notes, self.state(j + 1), []
-        before = self.states[-1] if j else self.start()
-        (P, Q, *_), theta = setting.fraction(j), self.letter("theta", j + 1, r"\theta")
-        if j:
-            phase = setting.wave(j).k * setting.length(j)
-            labels.append(notes.define(f"phase-{j + 1}", theta, phase, hidden=not setting.short, beside=j > 1).label)
-            before = tuple(_across(before, theta, setting.wave(j).Z))
-        if j and self.scaled:
-            amplitude = self.letter("a", j + 1, "a")
-            labels.append(notes.define(f"arriving-{j + 1}", amplitude, before[0], hidden=True).label)
-            before = amplitude, before[1]
-        labels.append(notes.define(f"displacement-{j + 1}", state[0], _past(before, P, Q)[0], hidden=True).label)
-        before = (before[0] if self.scaled or not j else state[0]), before[1]
-        labels.append(notes.define(f"pull-{j + 1}", state[1], _past(before, P, Q)[1], hidden=True).label)
-        self.states.append(state)
-        self.arriving.append(before[0])
+    def _define(self, kind: str, j: int, letter: Any, value: sp.Expr) -> Any:
+        self.labels[j].append(self.notes.define(f"{kind}-{j + 1}", letter, value, hidden=True).label)
+        return letter
+
+    def _stretch(self, j: int) -> Entries | None:
+        setting, theta = self.setting, self.letter("theta", j + 1, r"\theta")
         self.phases.append(theta)
-        self.labels.append(labels)
+        self.labels.append([])
+        if not j:
+            return None
+        phase = setting.wave(j).k * setting.length(j)
+        line = self.notes.define(f"phase-{j + 1}", theta, phase, hidden=not setting.short, beside=j > 1)
+        self.labels[j].append(line.label)
+        return el.stretch_matrix(theta, setting.wave(j).Z)
+
+    def _on_arrival(self, j: int, state: State) -> State:
+        """Unless a node multiplies the state by its Q, φ is the same on both sides of it, and needs one name."""
+        if not j:
+            return state
+        if self.scaled:
+            return self._define("arriving", j, self.letter("a", j + 1, "a"), state[0]), state[1]
+        return self._define("displacement", j, self.state(j + 1)[0], state[0]), state[1]
+
+    def _on_leaving(self, j: int, state: State) -> State:
+        phi, w = self.state(j + 1)
+        if self.scaled or not j:
+            self._define("displacement", j, phi, state[0])
+        return phi, self._define("pull", j, w, state[1])
+
+    def _define_states(self) -> None:
+        numbers = range(len(self.setting.nodes))
+        nodes = (el.node_matrix(fraction.P, fraction.Q) for fraction in map(self.setting.fraction, numbers))
+        for visit in walk(self.start(), map(self._stretch, numbers), nodes, self._on_arrival, self._on_leaving):
+            self.arriving.append(visit.arriving[0])
+            self.states.append(visit.leaving)
 
     def _matrices(self) -> None:
         setting, notes = self.setting, self.notes
@@ -101,8 +120,9 @@ class Transfer:
         )
         for j, state in enumerate(self.states):
             (P, Q, *_), before = setting.fraction(j), self.states[j - 1] if j else self.start()
-            node, stretch = Link(self.phases[j], setting.wave(j).Z if j else sp.S.One, P, Q).matrices()
-            matrices = ([node] if P != 0 or Q != 1 else []) + ([stretch] if j > 0 else [])
+            matrices = as_matrices(el.node_matrix(P, Q)) if P != 0 or Q != 1 else []
+            if j:
+                matrices += as_matrices(el.stretch_matrix(self.phases[j], setting.wave(j).Z))
             column = sp.ImmutableMatrix(before)
             product = sp.MatMul(*matrices, column) if matrices else column
             notes.prove(f"state-{j + 1}", sp.ImmutableMatrix(state), product, *self.labels[j])
@@ -149,8 +169,8 @@ class Transfer:
                 stretch += [setting.wave(j).tension, setting.wave(j).density] if j else [None, None]
             fraction = setting.fraction(j)
             values = {notes[label].left: notes[label].right for label in fraction.labels}
-            load = (fraction.P, fraction.Q) if self.scaled else (fraction.P,)
-            rows.append([j + 1, node.at, *stretch, *(part.xreplace(values) for part in load)])
+            parts = (fraction.P, fraction.Q) if self.scaled else (fraction.P,)
+            rows.append([j + 1, node.at, *stretch, *(part.xreplace(values) for part in parts)])
         notes.table(header, rows)
         self._periodic()
 
@@ -160,7 +180,7 @@ class Transfer:
             return
         notes.result("a periodic row")
         (P, Q, *_), theta, Z = setting.fraction(1), self.phases[1], setting.wave(1).Z
-        node, stretch = Link(theta, Z, P, Q).matrices()
+        node, stretch = as_matrices(el.node_matrix(P, Q), el.stretch_matrix(theta, Z))
         half_trace = self.letters.function("xi", r"\xi", omega)
         notes.say("Here every step is the same. With half the trace of its matrix,")
         notes.define("half-trace", half_trace, sp.expand((node * stretch).trace() / 2))
@@ -187,8 +207,7 @@ class Transfer:
         notes.result("matching conditions")
         if setting.short and len(setting.nodes) > 1:
             notes.say("The phase of each stretch is its wavenumber times its length:")
-        for j in range(len(setting.nodes)):
-            self._step(j)
+        self._define_states()
         if setting.short:
             self._matrices()
         else:

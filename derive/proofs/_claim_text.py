@@ -13,8 +13,8 @@ import sympy as sp
 from derive.algebra import InputError, exact, without_floats
 from derive.model import Problem, chain_of, symbols_of
 from derive.text import normal_name, read_formula
-from derive.theory import Formulas, formulas_of, omega, on_string, results_of
-from derive.theory import elements as el
+from derive.theory import Formulas, formulas_of, results_of
+from derive.waves import omega
 
 _RESULTS = ("resonance_condition", "normalisation")
 AT_RESONANCES = (*_RESULTS, "at_resonances")
@@ -60,7 +60,7 @@ def _coefficient_at(name: str, otherwise: sp.Expr | None, frequency: sp.Expr) ->
 
 def _transmitted_power(problem: Problem) -> sp.Expr:
     chain = chain_of(problem)
-    near, far = (on_string(el.impedance(), chain.media[j]) for j in (0, -1))
+    near, far = (chain.media[j].impedance for j in (0, -1))
     return far / near * sp.Abs(COEFFICIENTS["t", 1]) ** 2
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra import Algebra, is_zero, on_real_axis, sign
-from derive.theory import omega
+from derive.waves import omega
 
 from ._claim_text import AT_RESONANCES, Claim
 from ._merging import equal_by_unfolding, merged

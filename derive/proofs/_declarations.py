@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.algebra import Jump, OnChannels, OnPoles, Total
-from derive.theory import x
+from derive.waves import x
 
 # Besides the variables, a letter may depend on which stretch, node or end, which incident wave, and which resonance.
 PLACE, CHANNEL, POLE = "the place", "the channel", "the pole"

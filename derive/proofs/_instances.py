@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra import substituted
-from derive.theory import x
+from derive.waves import x
 
 from ._declarations import PLACE, Declarations, SpecialCase, bound_by, letters_in
 from ._line import Line, Use, context_of

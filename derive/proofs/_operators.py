@@ -10,14 +10,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.algebra import OnEnds, Total, integrate
-from derive.theory import x
+from derive.waves import x
 
 from ._declarations import PLACE, bound_by
 from ._instances import put
 from ._scope import Misuse, Scope
 
 
-class _Term(NamedTuple):
+class _Summand(NamedTuple):
     """A part, the sums and integrals that stand before it, and what those run over."""
 
     operators: frozenset[Any]
@@ -36,7 +36,7 @@ def _runs_over(integral: sp.Integral, scope: Scope) -> set[str]:
     return bound
 
 
-def _of_integral(e: sp.Integral, scope: Scope) -> Iterator[_Term]:
+def _of_integral(e: sp.Integral, scope: Scope) -> Iterator[_Summand]:
     (variable, start, stop), *outer = e.limits
     declared, bound = scope.declared, _runs_over(e, scope)
     is_explicit = not any(f.has(variable) for f in e.function.atoms(AppliedUndef, Total, sp.Integral))
@@ -55,12 +55,12 @@ def _of_integral(e: sp.Integral, scope: Scope) -> Iterator[_Term]:
     for operators, inner, part in _terms(function, scope.inside(e)):
         if inner & bound:
             raise Misuse
-        yield _Term(operators | limits, inner | bound, part)
+        yield _Summand(operators | limits, inner | bound, part)
 
 
-def _terms(e: sp.Expr, scope: Scope) -> Iterator[_Term]:
+def _terms(e: sp.Expr, scope: Scope) -> Iterator[_Summand]:
     if not e.has(Total, sp.Integral):
-        yield _Term(frozenset(), frozenset(), e)
+        yield _Summand(frozenset(), frozenset(), e)
     elif e.is_Add:
         for term in e.args:
             yield from _terms(term, scope)
@@ -71,13 +71,13 @@ def _terms(e: sp.Expr, scope: Scope) -> Iterator[_Term]:
         for operators, bound, part in _terms(inner, scope):
             if bound & scope.declared.depends(outside):
                 raise Misuse
-            yield _Term(operators, bound, outside * part)
+            yield _Summand(operators, bound, outside * part)
     elif isinstance(e, Total):
         for operators, bound, part in _terms(e.args[0], scope.inside(e)):
             # Only an open end has an x of its own to integrate over.
             if (bound - {x.name} if isinstance(e, OnEnds) else bound) & bound_by(e):
                 raise Misuse
-            yield _Term(operators | {type(e)}, bound | bound_by(e), part)
+            yield _Summand(operators | {type(e)}, bound | bound_by(e), part)
     elif isinstance(e, sp.Integral):
         yield from _of_integral(e, scope)
     else:

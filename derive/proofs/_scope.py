@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra import Inside, OnChannels, OnEnds, OnNodes, OnPoles, OnString, Total
-from derive.theory import x
+from derive.waves import x
 
 from ._declarations import Declarations, bound_by
 from ._line import Line, context_of

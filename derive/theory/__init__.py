@@ -1,8 +1,6 @@
 """What follows from the model: r, t, the resonance condition and the normalisation."""
 
-from . import _elements as elements
-from ._cells import Cell, Link, bloch_cosine, cell_matrix, check_cell
-from ._elements import omega, t, x
+from ._cells import Cell, bloch_cosine, cell_matrix, check_cell
 from ._factors import CLOSED_FORM_NODES, hidden_factor, hidden_factors, trivial_factor
 from ._formulas import Formulas, results_of
 from ._green import green_function
@@ -10,14 +8,13 @@ from ._loads import Load, entrywise, load_of
 from ._program import Program
 from ._recursion import Recursion, recursion_of
 from ._scattering import formulas_of
-from ._shooting import Shot, on_string
+from ._shooting import Shot
 from ._trapping import fitting_frequencies, still_frequencies, trapped_modes, undamped_part
 
 __all__ = [
     "CLOSED_FORM_NODES",
     "Cell",
     "Formulas",
-    "Link",
     "Load",
     "Program",
     "Recursion",
@@ -25,7 +22,6 @@ __all__ = [
     "bloch_cosine",
     "cell_matrix",
     "check_cell",
-    "elements",
     "entrywise",
     "fitting_frequencies",
     "formulas_of",
@@ -33,14 +29,10 @@ __all__ = [
     "hidden_factor",
     "hidden_factors",
     "load_of",
-    "omega",
-    "on_string",
     "recursion_of",
     "results_of",
     "still_frequencies",
-    "t",
     "trapped_modes",
     "trivial_factor",
     "undamped_part",
-    "x",
 ]

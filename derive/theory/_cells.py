@@ -4,46 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from derive.algebra import InputError, sign
-from derive.model import Chain, Medium, Node, Problem, chain_of, place_of, with_values
+from derive.model import Chain, Node, Problem, chain_of, place_of, with_values
+from derive.waves import Entries, State, Stretch, walk
+from derive.waves import elements as el
 
-from . import _elements as el
-from ._elements import omega
 from ._loads import load_of
-from ._shooting import on_string
 
 
-class Link(NamedTuple):
-    """A stretch, by its phase and impedance, and the load P/Q of the node that ends it."""
+def cell_matrix(
+    stretches: Sequence[Entries], loads: Sequence[tuple[Any, Any]], name: Callable[[str, int, sp.Expr], sp.Expr]
+) -> tuple[sp.Matrix, sp.Expr]:
+    """The matrix of a whole cell, and the product of the Q that it has been multiplied by.
 
-    theta: sp.Expr
-    Z: sp.Expr
-    P: sp.Expr
-    Q: sp.Expr
+    Each of the ``loads`` is the P and Q of the node that ends a stretch.
+    """
+    gains = [sp.S.One]
 
-    def matrices(self) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
-        """Those of the node and of the stretch, on (φ, w). The first is multiplied by Q."""
-        values = dict(zip((el.theta, el.Z, el.P, el.Q), map(sp.S, self), strict=True))
-        node, stretch = (
-            sp.ImmutableMatrix(move.jacobian([el.phi, el.w]).xreplace(values))
-            for move in (el.across_node(), el.across_stretch())
-        )
-        return node, stretch
+    def named(j: int, rows: State) -> State:
+        A, B, C, D = (name(letter, j + 1, entry) for letter, entry in zip("ABCD", (*rows[0], *rows[1]), strict=True))
+        if (scale := loads[j][1]) != 1:
+            gains.append(name("G", j + 1, gains[-1] * scale))
+        return sp.Matrix([[A, B]]), sp.Matrix([[C, D]])
 
-
-def cell_matrix(links: Sequence[Link], name: Callable[[str, int, sp.Expr], sp.Expr]) -> tuple[sp.Matrix, sp.Expr]:
-    """The matrix of a whole cell, and the product of the Q that it has been multiplied by."""
-    matrix, gain = sp.eye(2), sp.S.One
-    for j, link in enumerate(links, 1):
-        node, stretch = link.matrices()
-        entries = zip("ABCD", node * (stretch * matrix), strict=True)
-        matrix = sp.Matrix(2, 2, [name(letter, j, entry) for letter, entry in entries])
-        gain = gain if link.Q == 1 else name("G", j, gain * link.Q)
-    return matrix, gain
+    identity = sp.Matrix([[1, 0]]), sp.Matrix([[0, 1]])
+    *_, last = walk(identity, stretches, (el.node_matrix(*load) for load in loads), on_leaving=named)
+    return sp.Matrix.vstack(*last.leaving), gains[-1]
 
 
 def bloch_cosine(matrix: sp.Matrix, gain: sp.Expr) -> sp.Expr:
@@ -66,35 +56,30 @@ def check_cell(problem: Problem, period: sp.Expr) -> None:
 
 
 class Cell(NamedTuple):
-    """Each node of a cell with the length and the medium of the stretch before it. Every length is positive."""
+    """Each node of a cell with the stretch before it, whose length is positive."""
 
-    lengths: list[sp.Expr]
-    media: list[Medium]
+    stretches: list[Stretch]
     nodes: list[Node]
 
     @classmethod
     def of(cls, chain: Chain, period: sp.Expr) -> Cell:
-        nodes, media = list(chain.nodes), list(chain.media[:-1])
-        lengths = [node.at - nodes[j - 1].at + period * int(j == 0) for j, node in enumerate(nodes)]
-        if sign(lengths[0]) == 0:
-            return cls(lengths[1:], media[1:], [*nodes[1:-1], nodes[-1].joined(nodes[0])])
-        return cls(lengths, media, nodes)
+        nodes, (outer, *inner, _) = list(chain.nodes), chain.stretches
+        between_cells = outer._replace(start=nodes[-1].at - period)
+        if sign(between_cells.length) == 0:
+            return cls(inner, [*nodes[1:-1], nodes[-1].joined(nodes[0])])
+        return cls([between_cells, *inner], nodes)
 
-    def links(self) -> list[Link]:
-        return [
-            Link(
-                omega * length * on_string(el.slowness(), medium),
-                on_string(el.impedance(), medium),
-                *load_of(node).fraction().values(),
-            )
-            for length, medium, node in zip(*self, strict=True)
-        ]
+    def matrix(self, name: Callable[[str, int, sp.Expr], sp.Expr]) -> tuple[sp.Matrix, sp.Expr]:
+        loads: list[Any] = [tuple(load_of(node).fraction().values()) for node in self.nodes]
+        return cell_matrix([stretch.matrix() for stretch in self.stretches], loads, name)
 
     def clamped(self) -> Chain:
         """One period between two anchors. Each of its frequencies lies between one band and the next."""
-        nodes = [Node(sp.S.Zero, anchored=True)]
-        place = -self.lengths[0] * sp.Rational(191, 500)
-        for length, node in zip(self.lengths, self.nodes, strict=True):
-            nodes.append(replace(node, at=(place := place + length)))
-        beyond = self.media[0]._replace(density=sp.S.Zero)
-        return Chain((*nodes, Node(sp.Add(*self.lengths), anchored=True)), (beyond, *self.media, self.media[0], beyond))
+        media = [stretch.medium.uniform for stretch in self.stretches]
+        first = self.stretches[0]
+        cut = first.start + first.length * sp.Rational(191, 500)
+        period = self.stretches[-1].stop - first.start
+        nodes = (replace(node, at=stretch.stop - cut) for stretch, node in zip(*self, strict=True))
+        beyond = replace(media[0], density=sp.S.Zero)
+        anchors = Node(sp.S.Zero, anchored=True), Node(period, anchored=True)
+        return Chain((anchors[0], *nodes, anchors[1]), (beyond, *media, media[0], beyond))

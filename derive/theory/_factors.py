@@ -5,8 +5,8 @@ from __future__ import annotations
 import sympy as sp
 
 from derive.model import Chain
+from derive.waves import omega
 
-from ._elements import omega
 from ._loads import in_omega, load_of
 
 # Results are written out in full for two nodes, and in terms of named loads and phases for three.

@@ -6,8 +6,8 @@ import sympy as sp
 
 from derive.algebra import InputError, exact
 from derive.model import Problem, chain_of, compare_places
+from derive.waves import elements as el
 
-from . import _elements as el
 from ._shooting import Shot
 
 

@@ -14,9 +14,8 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from derive.model import Law, Node
-
-from . import _elements as el
-from ._elements import omega
+from derive.waves import elements as el
+from derive.waves import omega
 
 # Coefficients of powers of −iω, lowest first, which are real. Zero has none.
 Polynomial = tuple[sp.Expr, ...]

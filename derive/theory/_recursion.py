@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derive.model import Problem, chain_of
+from derive.waves import elements as el
+from derive.waves import omega
 
-from . import _elements as el
-from ._elements import omega
 from ._factors import hidden_factor
 from ._shooting import Shot
 
@@ -38,10 +38,10 @@ def recursion_of(problem: Problem) -> Recursion:
     rows = []
     for j, (node, load) in enumerate(zip(shot.chain.nodes, shot.loads, strict=True)):
         # The first node has no stretch before it: one of no length stands in.
-        k = j or 1
+        stretch = shot.chain.stretches[j or 1]
+        medium, width = stretch.medium.uniform, stretch.length if j else sp.S.Zero
         fraction = (sp.S.Zero, sp.S.One) if node.anchored else load.fraction().values()
-        stretch = shot.length(j) if j else sp.S.Zero, shot.slownesses[k], *shot.chain.media[k], shot.impedances[k]
-        rows.append([*stretch, *fraction, load.normalisation()])
+        rows.append([width, medium.slowness, *medium.values(), medium.impedance, *fraction, load.normalisation()])
     state = {el.phi: phi, el.w: w}
     moved = el.across_stretch().xreplace(state | {el.Z: Z, el.theta: theta})
     past = el.across_node().xreplace({el.phi: arriving, el.w: moved[1], el.P: P, el.Q: Q})

@@ -8,8 +8,8 @@ import sympy as sp
 
 from derive.model import Chain, Problem, chain_of, symbols_of
 from derive.text import look
+from derive.waves import omega
 
-from ._elements import omega
 from ._factors import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, hidden_factor, trivial_factor
 from ._formulas import Formulas
 from ._shooting import Shot

@@ -8,21 +8,16 @@ Substitutions are made all at once, because a user's symbols may share names wit
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import sympy as sp
 
-from derive.model import Chain, Medium
+from derive.model import Chain
+from derive.waves import Entries, omega, walk
+from derive.waves import elements as el
 
-from . import _elements as el
-from ._elements import omega
 from ._loads import load_of
 
 Namer = Callable[[str, int, sp.Expr], sp.Expr]
-
-
-def on_string(expression: Any, medium: Medium) -> Any:
-    return expression.xreplace({el.T: medium.tension, el.mu: medium.density})
 
 
 class Shot:
@@ -33,42 +28,40 @@ class Shot:
     """
 
     def __init__(self, chain: Chain, from_left: bool, name: Namer = lambda kind, j, value: value) -> None:
-        self.direction = -1 if from_left else 1
         self.chain = chain = chain.mirrored() if from_left else chain
         self.loads = [load_of(node) for node in chain.nodes]
-        self.slownesses = [on_string(el.slowness(), medium) for medium in chain.media]
-        self.impedances = [name("Z", j, on_string(el.impedance(), medium)) for j, medium in enumerate(chain.media)]
+        self.impedances = [name("Z", j, medium.impedance) for j, medium in enumerate(chain.media)]
         if chain.open_left:
             phi, w = el.state(0, 1, el.Z).xreplace({el.Z: self.impedances[0]})
         else:
             phi, w = el.closed_end_state(chain.nodes[0].anchored).xreplace({el.Z: self.impedances[1]})
-        self.start = phi, w
-        self.states: list[tuple[sp.Expr, sp.Expr]] = []
-        self.arrivals: list[tuple[sp.Expr, sp.Expr]] = []
+        self.start, self._name = (phi, w), name
         self.scales: list[sp.Expr] = []
-        for j, (node, load) in enumerate(zip(chain.nodes, self.loads, strict=True)):
-            if j:
-                phase = name("theta", j, omega * self.length(j) * self.slownesses[j])
-                phi, w = self._advance(phi, w, j, phase)
-                phi = name("phi", j + 1, phi)
-            pull, scale = (sp.S.Zero, sp.S.One) if node.anchored else load.fraction().values()
-            pull = name("kappa" if scale == 1 else "P", j + 1, pull)
-            scale = name("Q", j + 1, scale)
-            self.arrivals.append((phi, w))
-            phi, w = el.across_node().xreplace({el.phi: phi, el.w: w, el.P: pull, el.Q: scale})
-            w = name("w", j + 1, w)
-            self.states.append((phi, w))
-            self.scales.append(scale)
+        numbers = range(len(chain.nodes))
+        visits = list(
+            walk(
+                self.start,
+                map(self._stretch, numbers),
+                map(self._node, numbers),
+                on_arrival=lambda j, state: (name("phi", j + 1, state[0]), state[1]) if j else state,
+                on_leaving=lambda j, state: (state[0], name("w", j + 1, state[1])),
+            )
+        )
+        self.arrivals = [visit.arriving for visit in visits]
+        self.states = [visit.leaving for visit in visits]
+
+    def _stretch(self, j: int) -> Entries | None:
+        return self.chain.stretches[j].matrix(lambda kind, value: self._name(kind, j, value)) if j else None
+
+    def _node(self, j: int) -> Entries:
+        pull, scale = (sp.S.Zero, sp.S.One) if self.chain.nodes[j].anchored else self.loads[j].fraction().values()
+        pull = self._name("kappa" if scale == 1 else "P", j + 1, pull)
+        self.scales.append(self._name("Q", j + 1, scale))
+        return el.node_matrix(pull, self.scales[-1])
 
     def scale_from(self, j: int) -> sp.Expr:
         """What takes stretch j to the scale of the last."""
         return sp.Mul(*self.scales[j:])
-
-    def length(self, j: int) -> sp.Expr:
-        return self.chain.nodes[j].at - self.chain.nodes[j - 1].at
-
-    def _advance(self, phi: sp.Expr, w: sp.Expr, j: int, phase: sp.Expr) -> sp.Matrix:
-        return el.across_stretch().xreplace({el.phi: phi, el.w: w, el.Z: self.impedances[j], el.theta: phase})
 
     def _defect(self, wave: int) -> sp.Expr:
         """2iωZ times the outgoing (0) or incoming (1) amplitude, which clears their denominator."""
@@ -89,18 +82,18 @@ class Shot:
     @property
     def reflected(self) -> sp.Expr:
         """r D."""
-        return self.outgoing * el.travel(-2 * self.chain.nodes[-1].at * self.slownesses[-1])
+        return self.outgoing * el.travel(-2 * self.chain.outer_delays[1])
 
     @property
     def incident(self) -> sp.Expr:
         """D times the factor that scales this solution to a unit incident wave."""
-        phase = el.travel(-self.chain.nodes[-1].at * self.slownesses[-1])
+        phase = el.travel(-self.chain.outer_delays[1])
         return 2 * sp.I * omega * self.impedances[-1] * phase
 
     @property
     def transmitted(self) -> sp.Expr:
         """t D."""
-        phase = el.travel(self.chain.nodes[0].at * self.slownesses[0])
+        phase = el.travel(self.chain.outer_delays[0])
         return sp.powsimp(self.incident * phase, combine="exp") * self.scale_from(0)
 
     def normalisation_terms(self) -> list[sp.Expr]:
@@ -112,8 +105,6 @@ class Shot:
         for j, (load, (amplitude, _)) in enumerate(zip(self.loads, self.arrivals, strict=True)):
             term = load.normalisation() * amplitude**2
             if j:
-                phi, w = self.states[j - 1]
-                values = {el.T: self.chain.media[j].tension, el.mu: self.chain.media[j].density, el.phi: phi, el.w: w}
-                term += self.length(j) * el.normalisation_density().xreplace(values) * self.scales[j] ** 2
+                term += self.chain.stretches[j].normalisation(self.states[j - 1]) * self.scales[j] ** 2
             terms.append(term)
         return terms

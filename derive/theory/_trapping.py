@@ -8,11 +8,10 @@ import sympy as sp
 
 from derive.algebra import is_zero
 from derive.model import Chain
+from derive.waves import State, omega, walk
+from derive.waves import elements as el
 
-from . import _elements as el
-from ._elements import omega
 from ._loads import Polynomial, in_omega, load_of
-from ._shooting import on_string
 
 
 def undamped_part(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
@@ -35,29 +34,31 @@ def still_frequencies(chain: Chain) -> list[sp.Expr]:
 
 def fitting_frequencies(chain: Chain, near: float) -> list[sp.Expr]:
     """Frequencies near this one at which a stretch of a closed string is a whole number of quarter waves."""
-    found = []
-    for j in range(1, len(chain.nodes)) if chain.closed else ():
-        quarter = sp.pi / 2 / ((chain.nodes[j].at - chain.nodes[j - 1].at) * on_string(el.slowness(), chain.media[j]))
-        found.append(round(near / float(quarter)) * quarter)
-    return list(dict.fromkeys(found))
+    if not chain.closed:
+        return []
+    quarters = (sp.pi / 2 / stretch.delay for stretch in chain.stretches[1:-1])
+    return list(dict.fromkeys(round(near / float(quarter)) * quarter for quarter in quarters))
 
 
 def trapped_modes(chain: Chain, frequency: sp.Expr) -> int:
     """How many independent modes are shown to be trapped at a real frequency: one for each cavity that it fits."""
-    fractions = [
-        {k: sp.expand(v.subs(omega, frequency)) for k, v in load_of(n).fraction().items()} for n in chain.nodes
-    ]
-    last = len(chain.nodes) - 1
-    held = [is_zero(fraction[el.Q]) for fraction in fractions]
-    walls = [j for j in range(last + 1) if held[j] or (j, False) in ((0, chain.open_left), (last, chain.open_right))]
+
+    def there(e: sp.Expr) -> sp.Expr:
+        return sp.expand(e.xreplace({omega: frequency}))
+
+    def multiplied_out(j: int, state: State) -> State:
+        return there(state[0]), there(state[1])
+
+    fractions = [tuple(map(there, load_of(node).fraction().values())) for node in chain.nodes]
+    held = [is_zero(scale) for _, scale in fractions]
+    is_wall = list(held)
+    is_wall[0] |= not chain.open_left
+    is_wall[-1] |= not chain.open_right
     count = 0
-    for start, stop in pairwise(walls):
-        state = sp.Matrix([0, 1] if held[start] else [fractions[start][el.Q], fractions[start][el.P]])
-        for j in range(start + 1, stop + 1):
-            slowness, impedance = (on_string(e, chain.media[j]) for e in (el.slowness(), el.impedance()))
-            phase = sp.expand(frequency * slowness * (chain.nodes[j].at - chain.nodes[j - 1].at))
-            values = {el.phi: state[0], el.w: state[1], el.Z: impedance, el.theta: phase, omega: frequency}
-            state = el.across_stretch().xreplace(values)
-            state = el.across_node().xreplace({el.phi: state[0], el.w: state[1], **fractions[j]}).expand()
-        count += is_zero(state[1])
+    for start, stop in pairwise(j for j, wall in enumerate(is_wall) if wall):
+        pull, scale = fractions[start]
+        stretches = (stretch.matrix() for stretch in chain.stretches[start + 1 : stop + 1])
+        nodes = (el.node_matrix(*fraction) for fraction in fractions[start + 1 : stop + 1])
+        *_, last = walk((0, 1) if held[start] else (scale, pull), stretches, nodes, on_leaving=multiplied_out)
+        count += is_zero(last.leaving[1])
     return count

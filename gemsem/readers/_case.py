@@ -41,7 +41,7 @@ class CaseSource:
     ``output`` has x and t as the file gives them, ``table`` the text of its samples, and ``inputs`` the files read.
     """
 
-    output: tuple[_Grid | None, _Grid | None]
+    output: tuple[_OutputAxis | None, _OutputAxis | None]
     names: Mapping[str, sp.Expr]
     table: str
     inputs: list[Path] = field(default_factory=list)
@@ -123,7 +123,7 @@ def _profiles(
 
 
 @dataclass(frozen=True)
-class _Grid:
+class _OutputAxis:
     """Some numbers as the file gives them: a list, or the ends of a range of ``points``."""
 
     given: list[sp.Expr]
@@ -139,7 +139,7 @@ class _Grid:
         return [first + (last - first) * n / max(self.points - 1, 1) for n in range(self.points)] or self.given
 
 
-def _grid(raw: Any, key: str, names: Mapping[str, sp.Expr], problem: Problem) -> _Grid | None:
+def _grid(raw: Any, key: str, names: Mapping[str, sp.Expr], problem: Problem) -> _OutputAxis | None:
     def number(item: Any, where: str = "") -> sp.Expr:
         where = f"output {key} {where}".strip()
         return exact(with_values(problem, read_value(item, where, names)), where)
@@ -156,7 +156,7 @@ def _grid(raw: Any, key: str, names: Mapping[str, sp.Expr], problem: Problem) ->
     ends = real_vector(list(map(float, given)), f"output {key}")
     if isinstance(raw, dict) and not (1 + (ends[0] != ends[1]) <= points <= MAX_OUTPUT_POINTS and points.is_integer()):
         raise InputError(f"output {key} points must be a whole number from 2 to {MAX_OUTPUT_POINTS:,}")
-    return _Grid(given, int(points))
+    return _OutputAxis(given, int(points))
 
 
 def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_assumed: bool = False) -> Case:

@@ -15,27 +15,27 @@ from derive.text import did_you_mean
 CASE_FORMAT = 1
 
 
-class _Section(BaseModel):
+class _TomlTable(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
 
-class StringSection(_Section):
+class StringSection(_TomlTable):
     tension: Any = 1
     density: Any = 1
 
 
-class EndSection(_Section):
+class EndSection(_TomlTable):
     kind: StrictStr = "open"
     at: Any = None
 
 
-class RepeatSection(_Section):
+class RepeatSection(_TomlTable):
     index: StrictStr
     start: Any = Field(alias="from")
     stop: Any = Field(alias="to")
 
 
-class PartSection(_Section):
+class PartSection(_TomlTable):
     repeat: RepeatSection | None = None
 
 
@@ -77,25 +77,25 @@ class ForceSection(PartSection):
     signal: Any
 
 
-class InitialSection(_Section):
+class InitialSection(_TomlTable):
     displacement: Any = None
     velocity: Any = None
     file: StrictStr | None = None
     interpolation: StrictStr | None = None
 
 
-class RangeSection(_Section):
+class RangeSection(_TomlTable):
     start: Any = Field(alias="from")
     stop: Any = Field(alias="to")
     points: Any
 
 
-class OutputSection(_Section):
+class OutputSection(_TomlTable):
     x: Any = None
     t: Any = None
 
 
-class CaseFile(_Section):
+class CaseFile(_TomlTable):
     format: StrictInt = CASE_FORMAT
     title: StrictStr = Field(default="", max_length=300)
     parameters: dict[str, Any] = {}
@@ -113,7 +113,7 @@ class CaseFile(_Section):
     output: OutputSection = OutputSection()
 
 
-_SECTIONS: dict[str, type[_Section]] = {
+_SECTIONS: dict[str, type[_TomlTable]] = {
     "string": StringSection, "left": EndSection, "right": EndSection, "scatterer": ScattererSection,
     "layer": LayerSection, "initial": InitialSection, "output": OutputSection, "oscillator": OscillatorSection,
     "element": ElementSection, "repeat": RepeatSection, "force": ForceSection,
@@ -121,7 +121,7 @@ _SECTIONS: dict[str, type[_Section]] = {
 _LISTS = ("scatterer", "oscillator", "element", "layer", "force")
 
 
-def _keys(model: type[_Section]) -> list[str]:
+def _keys(model: type[_TomlTable]) -> list[str]:
     return [field.alias or name for name, field in model.model_fields.items()]
 
 

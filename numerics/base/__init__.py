@@ -40,6 +40,7 @@ from ._polynomials import (
 )
 from ._precision import bits_for, guarded, mp, precision, public
 from ._progress import counted, listening
+from ._segment import NUMBER
 from ._site import Site, true_degree
 from ._structure import Structure, natural_frequency, structure_of
 from ._tables import Tabular
@@ -51,6 +52,7 @@ __all__ = [
     "MAX_OUTPUT_POINTS",
     "MAX_POLES",
     "MAX_VERIFY_DIGITS",
+    "NUMBER",
     "RATE",
     "AccuracyError",
     "AccuracyWarning",

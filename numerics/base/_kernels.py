@@ -16,7 +16,7 @@ from sympy.printing.str import StrPrinter
 
 from derive import InputError
 from derive.algebra import exact, plain_number, without_floats
-from derive.theory import elements as el
+from derive.waves import elements as el
 
 from ._precision import guarded, mp
 
@@ -120,9 +120,9 @@ def transfer_terms() -> Kernel:
 
 
 @cache
-def medium() -> Kernel:
-    """(T, μ) → the exact slowness and impedance."""
-    return lambdified([el.T, el.mu], [el.slowness(), el.impedance()], "exact")
+def seen_through(backend: str) -> Kernel:
+    """(ω, Z, a reflection, a stretch's matrix row by row) → what crosses the stretch, and its echo."""
+    return lambdified([el.omega, el.Z, el.reflection, *el.matrix_entries], el.seen_through(), backend)
 
 
 @cache

@@ -10,55 +10,46 @@ import sympy as sp
 
 from derive import InputError, Problem
 from derive.model import Chain, chain_of, coordinate_name, quantities_of, with_values
+from derive.waves import Uniform
 
-from . import _kernels
 from ._balls import unenclosed
 from ._limits import MAX_MAGNITUDE, real_vector
 from ._precision import precision
+from ._segment import floats, segment_of
 from ._site import site_of
-
-
-def _floats(values: list[sp.Expr]) -> np.ndarray:
-    return np.array([float(v) for v in values])
+from ._uniform import UniformString
 
 
 class Structure:
     """Nodes 0 … n−1 and stretches 0 … n, where stretch j lies between nodes j−1 and j.
 
-    On stretch j the field is rightward[j] e^{ik(x − start[j])} + leftward[j] e^{−ik(x − stop[j])}.
-    Each wave is thus measured where it enters, and is never amplified when Im ω ≥ 0. On the outer
-    stretches ``start`` and ``stop`` are both the one node that the stretch has. ``on_trust`` names a constant
-    that ball arithmetic cannot evaluate, if there is one.
+    ``start`` and ``stop`` are the ends of each stretch. On the outer ones they are both the one node that it has.
+    ``stretch_numbers`` leaves out any that lies beyond a closed end. ``on_trust`` names a constant that ball arithmetic
+    cannot evaluate, if there is one.
     """
 
     def __init__(self, chain: Chain, on_trust: str = "", units: Mapping[str, str] | None = None) -> None:
         self.chain, self.on_trust, self.units = chain, on_trust, units
-        nodes = chain.nodes
-        self.size = len(nodes)
-        media = {medium: _kernels.medium()(*medium) for medium in set(chain.media)}
-        slowness, self.exact_impedance = zip(*(media[medium] for medium in chain.media), strict=True)
-        self.exact_slowness = slowness
-        self.exact_length = [
-            sp.S.Zero,
-            *(nodes[j].at - nodes[j - 1].at for j in range(1, self.size)),
-            sp.S.Zero,
-        ]
-        self.exact_delay = [length * s for length, s in zip(self.exact_length, slowness, strict=True)]
-
-        self.position = _floats([node.at for node in nodes])
-        self.sites = [site_of(node) for node in nodes]
-        self.anchored = [node.anchored for node in nodes]
-        self.tension, self.density = (_floats(list(values)) for values in zip(*chain.media, strict=True))
-        self.slowness = _floats(list(slowness))
-        self.impedance = _floats(list(self.exact_impedance))
-        self.delay = _floats(self.exact_delay)
+        self.size = len(chain.nodes)
+        self.position = floats(node.at for node in chain.nodes)
+        self.sites = [site_of(node) for node in chain.nodes]
+        self.anchored = [node.anchored for node in chain.nodes]
+        self.segments = [segment_of(stretch) for stretch in chain.stretches]
+        self.exact_impedance = tuple(medium.impedance for medium in chain.media)
+        self.impedance = floats(self.exact_impedance)
         self.start = np.r_[self.position[0], self.position]
         self.stop = np.r_[self.position, self.position[-1]]
-        self.stretches = [j for j, medium in enumerate(chain.media) if medium.density != 0]
-        self.crossing_time = float(self.delay.sum())
+        self.stretch_numbers = [j for j, medium in enumerate(chain.media) if medium.is_string]
+        self.crossing_time = float(np.sum([segment.delay for segment in self.segments]))
+        self.is_uniform = all(isinstance(medium, Uniform) for medium in chain.media)
         # Where a mode's scale is set.
         self.outer_node = 0 if chain.open_left or chain.closed else self.size - 1
         self.pinned = any(site.load.pins for site in self.sites)
+
+    @cached_property
+    def uniform(self) -> UniformString:
+        """What travelling waves need. It raises InputError unless every stretch is uniform."""
+        return UniformString(self)
 
     @cached_property
     def drag(self) -> sp.Expr:
@@ -84,12 +75,6 @@ class Structure:
         return self.chain.closed
 
     @property
-    def period(self) -> float:
-        """After how long a uniform string with bare, closed ends repeats itself, but for any drift."""
-        is_bare = self.closed and self.size == 2 and all(node.law.bare for node in self.chain.nodes)
-        return self.crossing_time * (2 if self.anchored[0] == self.anchored[1] else 4) if is_bare else np.inf
-
-    @property
     def scales_real_modes(self) -> bool:
         """Whether its left end is sure to move or to be pulled in any mode. An oscillator could shut one in."""
         return self.closed and not self.coordinates
@@ -107,12 +92,12 @@ class Structure:
 
     @property
     def ends(self) -> tuple[float, float]:
-        return self.bounds(self.stretches[0])[0], self.bounds(self.stretches[-1])[1]
+        return self.bounds(self.stretch_numbers[0])[0], self.bounds(self.stretch_numbers[-1])[1]
 
     @property
     def channels(self) -> list[int]:
         """The open outer stretches. Incidence is on the first."""
-        return [j for j in (0, self.size) if j in self.stretches]
+        return [j for j in (0, self.size) if j in self.stretch_numbers]
 
     # A cached_property has a lock of its own in Python 3.11, which could deadlock with that of the precision.
     @property
@@ -135,43 +120,7 @@ class Structure:
         return j == (0 if direction > 0 else self.size)
 
     def stretch_of(self, x: np.ndarray) -> np.ndarray:
-        return np.clip(np.searchsorted(self.position, x), self.stretches[0], self.stretches[-1])
-
-    def travel_time(self, x: np.ndarray) -> np.ndarray:
-        """The signed time that a wave takes from node 0 to x."""
-        j = self.stretch_of(x)
-        return (np.cumsum(self.delay) - self.delay)[j] + (x - self.start[j]) * self.slowness[j]
-
-    def position_after(self, times: np.ndarray) -> np.ndarray:
-        """The inverse of ``travel_time``, on the string."""
-        arrivals = np.cumsum(self.delay)
-        j = np.clip(arrivals[:-1].searchsorted(times), self.stretches[0], self.stretches[-1])
-        return np.asarray(np.clip(self.start[j] + (times - (arrivals - self.delay)[j]) / self.slowness[j], *self.ends))
-
-    def crossings(self, duration: float) -> float:
-        """How many times the inner stretches, all told, can be crossed in so long."""
-        return float((duration / self.delay[1:-1]).sum()) if self.delay[1:-1].all() else np.inf
-
-    def remoteness(self, x: np.ndarray) -> float:
-        """The largest distance from x = 0 of these points and the nodes, as a time. Its rounding blurs a wave."""
-        return float(max(np.abs(x).max(initial=0), *np.abs(self.position[[0, -1]])) * self.slowness.max())
-
-    @cached_property
-    def natural_frequencies(self) -> np.ndarray:
-        """How fast each node rings with its neighbours held still, or 0 if it is damped too much for that."""
-        frequencies = np.zeros(self.size)
-        for j, site in enumerate(self.sites):
-            if site.inertia.any():
-                # A stretch is a spring to an element that outweighs it, and a dashpot to a lighter one.
-                impedance, delay = self.impedance[j : j + 2], self.delay[j : j + 2]
-                taut = (delay > 0) & (site.weight > impedance * delay / 10)
-                rates = site.rates((impedance[taut] / delay[taut]).sum(), impedance[~taut].sum())
-                frequencies[j] = np.abs(rates[rates.imag != 0]).max(initial=0)
-        return frequencies
-
-    @property
-    def fastest_ringing(self) -> float:
-        return float(self.natural_frequencies.max())
+        return np.clip(np.searchsorted(self.position, x), self.stretch_numbers[0], self.stretch_numbers[-1])
 
     def points_on_string(self, values: object) -> np.ndarray:
         x = real_vector(values, "x")

@@ -13,7 +13,7 @@ import sympy as sp
 from derive import Derivation, omega
 from derive.course import notes_of
 from derive.model import symbols_of
-from derive.theory import elements as el
+from derive.waves import elements as el
 from numerics.base import (
     Site,
     Structure,
@@ -92,7 +92,9 @@ class CrossChecks:
             impedance = to_mpmath(facing.exact_impedance[j])
 
             def along(fraction: Any, start: Any = state, j: int = j, impedance: Any = impedance) -> Any:
-                return move(frequency, *start, impedance, frequency * to_mpmath(facing.exact_delay[j]) * fraction)
+                return move(
+                    frequency, *start, impedance, frequency * to_mpmath(facing.uniform.exact_delay[j]) * fraction
+                )
 
             phi, pull = along(1) if j else state
             coordinates, force = _driven(facing.sites[j], frequency, phi)
@@ -141,17 +143,19 @@ class CrossChecks:
             total = 0
             for j, (q, _, along) in enumerate(self._fields(pole)):
                 law = facing.chain.nodes[j].law
-                tension, density = map(to_mpmath, facing.chain.media[j])
+                tension, density = map(to_mpmath, facing.uniform.media[j].values())
                 total += (q.T * (_matrix(law.inertia) * pole**2 + _matrix(law.stiffness)) * q)[0]
                 if j:
-                    total += to_mpmath(facing.exact_length[j]) * _energy_integral(along, tension, density * pole**2)
+                    total += to_mpmath(facing.chain.stretches[j].length) * _energy_integral(
+                        along, tension, density * pole**2
+                    )
             yield kernel(pole)[0], total / (1 if facing.closed else q[0] ** 2)
 
     def _residue(self, working: int) -> Values:
         facing = self.structure.facing
         kernel = self._kernel([self.derivation.normalisation], working)
         impedance = to_mpmath(facing.exact_impedance[-1])
-        delay = to_mpmath(facing.chain.nodes[-1].at * facing.exact_slowness[-1])
+        delay = to_mpmath(facing.chain.outer_delays[1])
 
         def green(z: Any) -> Any:
             # A point force acts like an incident wave of amplitude i/(2ωZ).

@@ -90,7 +90,7 @@ class Data:
 
     @property
     def period(self) -> float:
-        return np.inf if self.forces else self.structure.period
+        return np.inf if self.forces else self.structure.uniform.period
 
     def drag(self, j: int) -> float:
         """What the string sets against a node's velocity."""
@@ -129,14 +129,14 @@ class Data:
         speeds += [signal.peak / self.drag(j) for j, signal, _ in self.forces]
         for j, share in self.shares.items():
             speeds += [share.g.peak] if share.g else []
-            speeds += [share.f_slope.peak / structure.slowness[j]] if share.f_slope else []
+            speeds += [share.f_slope.peak / structure.uniform.slowness[j]] if share.f_slope else []
         duration = self.duration or 1 / float(natural_frequency(structure))
         return float(max(*speeds, self.scale / duration))
 
     @cached_property
     def duration(self) -> float:
         """How long a wave takes to cross the data."""
-        return float(sum(np.ptp(share.edges) * self.structure.slowness[j] for j, share in self.shares.items()))
+        return float(sum(np.ptp(share.edges) * self.structure.uniform.slowness[j] for j, share in self.shares.items()))
 
     def error(self, time: float, order: int = 0) -> float:
         """What the misfits and the cut tails can have added to u, or to the velocity, by a time."""
@@ -146,7 +146,7 @@ class Data:
         echoes = time / structure.crossing_time if structure.closed else 0
         if any(structure.anchored) and not order:
             # An anchor turns each echo over, so that they do not pile up in the displacement.
-            impedances = structure.impedance[structure.stretches]
+            impedances = structure.impedance[structure.stretch_numbers]
             echoes = min(echoes, 4 * impedances.max() / impedances.min())
         pushed *= 1 + echoes
         if order:
@@ -162,9 +162,9 @@ class Data:
         """How long the data on an outer stretch takes to arrive; on an inner one, the time to cross."""
         structure = self.structure
         if 0 < j < structure.size:
-            return float(structure.delay[j])
+            return float(structure.uniform.delay[j])
         edges = self.shares[j].edges if j in self.shares else structure.start[[j]]
-        return float(np.abs(edges - structure.start[j]).max() * structure.slowness[j])
+        return float(np.abs(edges - structure.start[j]).max() * structure.uniform.slowness[j])
 
     @cached_property
     def lull(self) -> float:
@@ -172,7 +172,9 @@ class Data:
         structure = self.structure
         if self.starts or not self.shares.keys() <= {0, structure.size}:
             return 0.0
-        waits = [np.abs(s.edges - structure.start[j]).min() * structure.slowness[j] for j, s in self.shares.items()]
+        waits = [
+            np.abs(s.edges - structure.start[j]).min() * structure.uniform.slowness[j] for j, s in self.shares.items()
+        ]
         return float(min([*waits, *(signal.edges[0] for _, signal, _ in self.forces)], default=0))
 
     @property

@@ -83,7 +83,7 @@ def energetic_span(start: Start) -> tuple[list[float], dict[int, bool]]:
 
 def sight_of(start: Start) -> Sight:
     structure, (places, lasting) = start.structure, energetic_span(start)
-    times = structure.travel_time(np.r_[start.watched, structure.position[[0, -1]]])
+    times = structure.uniform.travel_time(np.r_[start.watched, structure.position[[0, -1]]])
     reach = 1.02 * start.duration + 0.02 * np.ptp(times) or 1 / float(natural_frequency(structure))
-    places += structure.position_after(np.array([times.min() - reach, times.max() + reach])).tolist()
+    places += structure.uniform.position_after(np.array([times.min() - reach, times.max() + reach])).tolist()
     return Sight(min(places), max(places), lasting)

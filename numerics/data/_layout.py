@@ -118,7 +118,9 @@ def _signals(start: Start, cutoff: float, only_seen: bool) -> list[tuple[int, Su
     for j, subject, signal in start.signals:
         last = start.duration
         if only_seen:
-            distance = np.abs(structure.travel_time(start.watched) - structure.travel_time(structure.position[[j]]))
+            distance = np.abs(
+                structure.uniform.travel_time(start.watched) - structure.uniform.travel_time(structure.position[[j]])
+            )
             last = min(last, 1.001 * (last - distance.min()) + 1e-9 * last)
         if last > 0:
             found.append((j, _signal(signal, subject, last, cutoff)))
@@ -137,9 +139,9 @@ def _has_cut_tails(start: Start, held: list[Panels | None]) -> bool:
 
 def _seen(start: Start, data: Data) -> tuple[float, float]:
     """The part of the string from which a wave can reach the output in time."""
-    times = start.structure.travel_time(start.watched)
+    times = start.structure.uniform.travel_time(start.watched)
     reach = 1.001 * start.duration + 1e-9 * (np.abs(times).max() + data.duration)
-    low, high = start.structure.position_after(np.array([times.min() - reach, times.max() + reach]))
+    low, high = start.structure.uniform.position_after(np.array([times.min() - reach, times.max() + reach]))
     return low, high
 
 
@@ -155,15 +157,15 @@ def data_of(start: Start, cutoff: float = 0, seen_part_of: Data | None = None) -
     forces = tuple((j, each.panels, each.error) for j, each in signals if each.panels)
     (f, f_error), (g, g_error) = ((each.panels, each.error) for each in found)
     shares = {}
-    for j in structure.stretches:
+    for j in structure.stretch_numbers:
         f_here, g_here = (panels and panels.between(*structure.bounds(j)) for panels in (f, g))
         if f_here or g_here:
-            shares[j] = Share(f_here, g_here, start.direction / structure.slowness[j])
+            shares[j] = Share(f_here, g_here, start.direction / structure.uniform.slowness[j])
 
     on_string = _node_values(structure, shares).mean(axis=1)
     displacement, starts = on_string[0], _node_starts(start, on_string, window)
     pushed = [0.0, *(node.swings[0] for node in starts.values())]
-    pushed += [s.g.antiderivative().peak * structure.slowness[j] / 2 for j, s in shares.items() if s.g]
+    pushed += [s.g.antiderivative().peak * structure.uniform.slowness[j] / 2 for j, s in shares.items() if s.g]
     pushed += [signal.antiderivative().peak / sum(structure.sides(j)) for j, signal, _ in forces]
     # The elements may move and yet leave the string still.
     scale = max(f.peak if f else 0, *pushed) or max((node.swings.max() for node in starts.values()), default=0)

@@ -23,7 +23,7 @@ from derive.course import Dispersion, dispersion_of
 from derive.model import chain_of, with_values
 from derive.notes import Notes
 from derive.text import counted_noun
-from derive.theory import Cell, Program, bloch_cosine, cell_matrix, check_cell
+from derive.theory import Cell, Program, bloch_cosine, check_cell
 from numerics.base import (
     MAX_DIGITS,
     CertificateError,
@@ -88,7 +88,7 @@ class Bands(Tabular):
     @cached_property
     def _kernel(self) -> Any:
         program = Program()
-        formula = bloch_cosine(*cell_matrix(self._cell.links(), program.named))
+        formula = bloch_cosine(*self._cell.matrix(program.named))
         return lambdified([omega], formula, "numpy", list(program.steps.items()))
 
     def cosine(self, frequencies: Any) -> np.ndarray:
@@ -107,7 +107,7 @@ class _Edges:
 
     def __init__(self, cell: Cell, bits: int, guard: int) -> None:
         self.program, self.bits, self.guard = Program(), bits, guard
-        matrix, self.gain = cell_matrix(cell.links(), self.program.named)
+        matrix, self.gain = cell.matrix(self.program.named)
         self.trace = matrix.trace()
         self.sense = sp.sign(self.program.written_out(self.gain).subs(omega, 0))
 

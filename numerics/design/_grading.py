@@ -9,7 +9,9 @@ import numpy as np
 import sympy as sp
 
 from derive import InputError
-from derive.theory import Link, bloch_cosine, cell_matrix, omega
+from derive.theory import bloch_cosine, cell_matrix
+from derive.waves import elements as el
+from derive.waves import omega
 from numerics.base import Structure, lambdified
 
 _FEWEST_CELLS = 6
@@ -24,9 +26,10 @@ class Grading(NamedTuple):
 
 @cache
 def _cosine(size: int) -> Any:
-    links = [Link(*sp.symbols("theta Z P Q", cls=sp.Dummy)) for _ in range(size)]
-    formula = bloch_cosine(*cell_matrix(links, lambda kind, j, value: value))
-    return lambdified([omega, *(letter for link in links for letter in link)], formula)
+    letters = [sp.symbols("theta Z P Q", cls=sp.Dummy) for _ in range(size)]
+    stretches = [el.stretch_matrix(theta, Z) for theta, Z, _, _ in letters]
+    formula = bloch_cosine(*cell_matrix(stretches, [(P, Q) for _, _, P, Q in letters], lambda kind, j, value: value))
+    return lambdified([omega, *(letter for link in letters for letter in link)], formula)
 
 
 def nodes_per_cell(structure: Structure) -> int:
@@ -37,7 +40,7 @@ def nodes_per_cell(structure: Structure) -> int:
         for first in range(size):
             nodes = range(first, structure.size, size)
             forms = [np.r_[s.inertia, s.friction, s.stiffness].ravel() for s in (structure.sites[j] for j in nodes)]
-            stretches = [(structure.delay[j], structure.impedance[j]) for j in nodes if j]
+            stretches = [(structure.uniform.delay[j], structure.impedance[j]) for j in nodes if j]
             if len({len(form) for form in forms}) > 1 or not (_is_monotone(forms) and _is_monotone(stretches)):
                 break
         else:
@@ -61,7 +64,7 @@ def grading(structure: Structure, frequencies: np.ndarray) -> Grading:
         for j in range(first, first + size):
             # The first cell borrows the stretch before the second.
             stretch = j or size
-            values += [frequencies * structure.delay[stretch], structure.impedance[stretch]]
+            values += [frequencies * structure.uniform.delay[stretch], structure.impedance[stretch]]
             values += structure.sites[j].fraction(frequencies)
         with np.errstate(all="ignore"):
             decay.append(np.abs(np.arccos(_cosine(size)(frequencies + 0j, *values)).imag))

@@ -100,10 +100,10 @@ class _SpectrumRows:
         self.digits = digits
         self.condition = condition_of(structure)
         self.two_ports = len(structure.channels) == 2
-        near, last = (structure.chain.nodes[j].at * structure.exact_slowness[j] for j in (0, -1))
+        near, last = structure.chain.outer_delays
         self.exact = (
             -2 * last,
-            near - last + sum(structure.exact_delay),
+            near - last + sum(structure.uniform.exact_delay),
             structure.exact_impedance[0] / structure.exact_impedance[-1],
         )
         self.lossless = structure.chain.lossless

@@ -11,8 +11,8 @@ from flint import acb
 
 from derive import InputError, Problem
 from derive.algebra import is_zero
-from derive.theory import elements as el
-from derive.theory import omega
+from derive.waves import Entries, State, omega, walk
+from derive.waves import elements as el
 from numerics.base import (
     MAX_DIGITS,
     Structure,
@@ -58,19 +58,20 @@ class Zeros(RootList[Root]):
 def _taylor_term(condition: Condition, order: int) -> sp.Expr:
     """One coefficient of the function at ω = 0, exactly."""
 
-    def cut(e: sp.Expr) -> sp.Expr:
+    def truncated(e: sp.Expr) -> sp.Expr:
         e = sp.expand(e)
         return sp.Add(*(e.coeff(omega, n) * omega**n for n in range(order + 1)))
 
-    a, b = sp.S.Zero, sp.S.One
-    for kind, delay in zip(condition.kinds, condition.exact_delay, strict=False):
-        travel = el.travel(2 * delay)
-        a = cut(
-            a * sp.Add(*(travel.diff(omega, n).subs(omega, 0) * omega**n / sp.factorial(n) for n in range(order + 1)))
-        )
-        p, q, r, s = (horner(entry, omega) for entry in condition.exact[kind][:4])
-        a, b = cut(p * a + q * b), cut(r * a + s * b)
-    return b.coeff(omega, order)
+    def stretch(delay: sp.Expr) -> Entries:
+        slopes = (el.travel(2 * delay).diff(omega, n).subs(omega, 0) for n in range(order + 1))
+        return sp.Add(*(slope * omega**n / sp.factorial(n) for n, slope in enumerate(slopes))), 1
+
+    def cut(j: int, state: State) -> State:
+        return truncated(state[0]), truncated(state[1])
+
+    nodes = ([horner(entry, omega) for entry in condition.exact[kind][:4]] for kind in condition.kinds)
+    *_, last = walk((0, 1), map(stretch, condition.exact_delay[:-1]), nodes, cut, cut)
+    return last.leaving[1].coeff(omega, order)
 
 
 def _numerator_of_r(structure: Structure) -> Condition:
@@ -94,7 +95,9 @@ def _numerator_of_r(structure: Structure) -> Condition:
 
 def _is_symmetric(structure: Structure) -> bool:
     loads = [site.exact[:2] for site in structure.sites]
-    return all(list(row) == list(row)[::-1] for row in (loads, structure.exact_delay, structure.exact_impedance))
+    return all(
+        list(row) == list(row)[::-1] for row in (loads, structure.uniform.exact_delay, structure.exact_impedance)
+    )
 
 
 def _changes_sign(condition: Condition, zero: Enclosure) -> bool:

@@ -80,7 +80,7 @@ class _SeriesNode:
                 waves[k, -d],
             )
             for k, d in ((j, 1), (j + 1, -1))
-            if k in structure.stretches
+            if k in structure.stretch_numbers
         ]
         self.time = Fraction(0)
         self.step = Fraction(PHASE / setup.rate).limit_denominator(10**60) if setup.rate else None

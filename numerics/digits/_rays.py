@@ -19,7 +19,7 @@ import flint
 import sympy as sp
 from flint import arb, arb_poly, arb_series
 
-from derive.theory import elements as el
+from derive.waves import elements as el
 from numerics.base import true_degree
 
 from ._setup import ExactSetup, Panel, number, too_long

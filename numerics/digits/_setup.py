@@ -58,12 +58,14 @@ class ExactSetup:
         self.digits, self.terms = digits, int((digits + _GROWTH) / 0.6)
         self.negligible = arb(size) * arb(10) ** -(digits + 3)
         # A long decimal may come as close to an irrational number as its length allows.
-        numbers = sp.Tuple(*points, *structure.exact_delay, *structure.exact_slowness).atoms(sp.Rational)
+        numbers = sp.Tuple(*points, *structure.uniform.exact_delay, *structure.uniform.exact_slowness).atoms(
+            sp.Rational
+        )
         self._tie_digits = digits + 30 + max(int(n.p).bit_length() + int(n.q).bit_length() for n in numbers) // 3
         self.places = [self.fraction(node.at) for node in structure.chain.nodes]
-        self.slowness = [self.fraction(s) for s in structure.exact_slowness]
+        self.slowness = [self.fraction(s) for s in structure.uniform.exact_slowness]
         self.impedance = [number(z) for z in structure.exact_impedance]
-        self.arrivals = [*accumulate(map(self.fraction, structure.exact_delay[:-1]))]
+        self.arrivals = [*accumulate(map(self.fraction, structure.uniform.exact_delay[:-1]))]
         rates = (
             np.abs(site.rates(0, sum(structure.sides(j)))).max(initial=0) for j, site in enumerate(structure.sites)
         )
@@ -92,7 +94,8 @@ class ExactSetup:
                 raise too_rough(f"the {subject} has a corner or a jump")
         f, g = formulas
         self.formulas = {
-            j: (f, g - start.direction * f.diff(self.x) / structure.exact_slowness[j]) for j in structure.stretches
+            j: (f, g - start.direction * f.diff(self.x) / structure.uniform.exact_slowness[j])
+            for j in structure.stretch_numbers
         }
         self.states = [[[arb(0)] * site.size for _ in range(2)] for site in structure.sites]
         for j, state in enumerate(self.states):
@@ -111,10 +114,10 @@ class ExactSetup:
 
     def located(self, x: sp.Expr) -> tuple[int, Fraction]:
         """The stretch that a point is on, and its travel time."""
-        place, stretches = self.fraction(x), self.structure.stretches
+        place, stretches = self.fraction(x), self.structure.stretch_numbers
         j = min(max(sum(node < place for node in self.places), stretches[0]), stretches[-1])
         distance = x - self.structure.chain.nodes[self._origin(j)].at
-        return j, self.arrivals[self._origin(j)] + self.fraction(distance * self.structure.exact_slowness[j])
+        return j, self.arrivals[self._origin(j)] + self.fraction(distance * self.structure.uniform.exact_slowness[j])
 
     def data(self, j: int, time: Fraction | arb | acb) -> tuple[arb, arb]:
         """f and g at a travel time."""

@@ -75,7 +75,7 @@ def _both(
         lost = bits_lost(setup, reach)
         places = [*setup.arrivals, *(place for _, place in points)]
         spans = [min(places) - reach, *setup.arrivals, max(places) + reach]
-        panels = {j: setup.panels(j, spans[j], spans[j + 1]) for j in setup.structure.stretches}
+        panels = {j: setup.panels(j, spans[j], spans[j + 1]) for j in setup.structure.stretch_numbers}
         flint.ctx.cap = setup.terms
         fields = [by_marching(setup, panels, points, later)]
     with precision(bits_for(digits + 15) + lost):

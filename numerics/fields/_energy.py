@@ -71,7 +71,7 @@ def _carried(data: Data, j: int, direction: int, x: np.ndarray, beyond: bool = F
     """The energy of the data's wave in one direction, from the left of the stretch up to each x."""
     if j not in data.shares:
         return np.zeros(x.shape)
-    share, slowness = data.shares[j], data.structure.slowness[j]
+    share, slowness = data.shares[j], data.structure.uniform.slowness[j]
 
     def density(points: np.ndarray) -> np.ndarray:
         velocity = (share.velocity(points) - direction * share.slope(points) / slowness) / 2
@@ -156,7 +156,7 @@ def doubtful_share(data: Data) -> float:
     for j, share in data.shares.items():
         edges, widths = share.edges, np.diff(share.edges)
         energies = np.diff(_carried(data, j, 1, edges) + _carried(data, j, -1, edges))
-        graded = widths * data.structure.slowness[j] < 1e-9 * data.duration
+        graded = widths * data.structure.uniform.slowness[j] < 1e-9 * data.duration
         blurred = np.minimum(32 * EPS * np.abs(edges[1:]) / widths, 1)
         doubtful = doubtful + energies @ np.maximum(blurred, graded * (graded.sum() > 4))
         whole = whole + energies.sum()
@@ -183,9 +183,9 @@ def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
     parts: dict[str, Any] = {name: np.zeros(len(t)) for name in PARTS}
     parts["structure"] += np.where(t > 0, moving, start)
     initial = float(start)
-    for j in structure.stretches:
+    for j in structure.stretch_numbers:
         low, high = structure.bounds(j)
-        distance = t / structure.slowness[j]
+        distance = t / structure.uniform.slowness[j]
         for direction in (1, -1):
             whole = float(_carried(data, j, direction, np.array([np.inf]))[0])
             initial += whole
@@ -200,7 +200,7 @@ def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
             elif j in (0, structure.size):
                 parts["radiated_right" if j else "radiated_left"] += left + _sent(field, j, direction, t)
             else:
-                entered, gone = _sent(field, j, direction, np.array([t, t - structure.delay[j]]))
+                entered, gone = _sent(field, j, direction, np.array([t, t - structure.uniform.delay[j]]))
                 parts["structure"] += left + entered - gone
     for j in (j for j, site in enumerate(structure.sites) if site.friction.any()):
         parts["dissipated"] += _dissipated(field, j, t)

@@ -171,7 +171,7 @@ class Sources:
     def on_stretch(self, j: int, direction: int) -> np.ndarray:
         """∫ source·(a wave going against ``direction``), with its phase where that direction's wave enters."""
         structure, share, omega = self.data.structure, self.data.shares[j], self.omega
-        rate = direction * structure.slowness[j]
+        rate = direction * structure.uniform.slowness[j]
         origin = structure.entry(j, direction)
         f, g = (self._integrate(p, rate, origin) if p else np.zeros(len(omega)) for p in (share.f, share.g))
         if share.drift and share.f:
@@ -179,7 +179,7 @@ class Sources:
             g = g - share.drift * 1j * omega * rate * f
             for end, value in share.at_nodes(structure.bounds(j)).items():
                 g = g - share.drift * value * kernels.travel()(omega, -rate * (end - origin))
-        return np.asarray(kernels.formula("string_source")(omega, structure.density[j], f, g))
+        return np.asarray(kernels.formula("string_source")(omega, structure.uniform.density[j], f, g))
 
     def on_string(self) -> dict[int, np.ndarray]:
         """Q times the force on the string, at each node that starts to move or is driven."""
@@ -194,4 +194,4 @@ def momentum(data: Data, j: int) -> float:
     """∫ μ g over one stretch."""
     share, structure = data.shares[j], data.structure
     g = (share.g.integral if share.g else 0) - share.drift * sum(share.at_nodes(structure.bounds(j)).values())
-    return float(kernels.formula("string_source")(0, structure.density[j], 0, g).real)
+    return float(kernels.formula("string_source")(0, structure.uniform.density[j], 0, g).real)

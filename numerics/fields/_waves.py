@@ -120,7 +120,7 @@ class PanelWave:
 def entry_times(structure: Structure, j: int, direction: int, x: np.ndarray, t: np.ndarray) -> np.ndarray:
     """When the wave seen at [t, x] entered stretch j. Direction 1 is rightward."""
     origin = structure.entry(j, direction)
-    return t[:, None] - direction * structure.slowness[j] * (x - origin)
+    return t[:, None] - direction * structure.uniform.slowness[j] * (x - origin)
 
 
 @dataclass(frozen=True)
@@ -173,11 +173,13 @@ class Field:
             return self._readings[j, n]
         k = int(self.structure.stretch_of(self.structure.position[[j]])[0])
         directions = [d for d in (1, -1) if (k, d) in self.waves and not n]
-        return _AtNode([(self.waves[k, d], self.structure.delay[k] if (k == j) == (d > 0) else 0) for d in directions])
+        return _AtNode(
+            [(self.waves[k, d], self.structure.uniform.delay[k] if (k == j) == (d > 0) else 0) for d in directions]
+        )
 
     def _magnitudes(self, j: int, direction: int, x: np.ndarray, t: np.ndarray) -> np.ndarray:
         """The size of the terms in each entry time, which sets its rounding error."""
-        return t[:, None] + self.structure.slowness[j] * (np.abs(x) + abs(self.structure.entry(j, direction)))
+        return t[:, None] + self.structure.uniform.slowness[j] * (np.abs(x) + abs(self.structure.entry(j, direction)))
 
     def _wave(self, j: int, direction: int, x: np.ndarray, t: np.ndarray, order: int, shift: float = 0) -> np.ndarray:
         wave = self.waves[j, direction]
@@ -213,7 +215,7 @@ class Field:
         values = np.empty((len(t), len(x)))
         stretches, first = np.unique(self.structure.stretch_of(x), return_index=True)
         for j, low, high in zip(stretches.tolist(), first, [*first[1:], len(x)], strict=True):
-            wavenumber = np.inf if self.bandwidth is None else self.bandwidth * self.structure.slowness[j]
+            wavenumber = np.inf if self.bandwidth is None else self.bandwidth * self.structure.uniform.slowness[j]
             _fill(values[:, low:high], x[low:high], wavenumber, lambda p, j=j: self._in_time(j, p, t, order))
         return values
 

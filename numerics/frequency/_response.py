@@ -6,21 +6,18 @@ disc when Im ω ≥ 0, so this form neither overflows nor cancels.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from numerics.base import (
+    NUMBER,
     Structure,
-    ball,
     kernels,
-    to_mpmath,
 )
 
-NUMBER: dict[str, Callable[[sp.Expr], Any]] = {"numpy": float, "mpmath": to_mpmath, "ball": ball}
 Waves = tuple[Any, Any]
 
 
@@ -46,9 +43,7 @@ def sweep(structure: Structure, omega: Any, drive: Drive, backend: str, first: i
         numerators, denominator = kernels.junction(backend)(omega, *sides, *fraction)
         inverse = 1 / denominator
         back, across_left, pushed_left, across_right, forth, pushed_right = (n * inverse for n in numerators)
-        delay = number(structure.exact_delay[j]) if precise else structure.delay[j]
-        travel = kernels.travel(backend)(omega, delay)
-        echo = reflection * travel * travel
+        travel, echo = structure.segments[j].seen_through(omega, reflection, backend)
         arriving = emitted * travel + drive.from_left.get(j, 0)
         reverberation = 1 / (1 - back * echo)
         slope = across_left * reverberation
@@ -85,6 +80,6 @@ def eigenfunction(structure: Structure, omega: np.ndarray, channel: int) -> tupl
 
 def amplitude_at(structure: Structure, omega: np.ndarray, waves: Waves, j: int) -> np.ndarray:
     """The multiple of its shape that node j takes, under the waves that reach it."""
-    from_left, from_right = (waves[n][j + n] * kernels.travel()(omega, structure.delay[j + n]) for n in (0, 1))
+    from_left, from_right = (waves[n][j + n] * kernels.travel()(omega, structure.uniform.delay[j + n]) for n in (0, 1))
     fraction = structure.sites[j].fraction(omega)
     return np.asarray(kernels.formula("node_amplitude")(omega, *structure.sides(j), *fraction, from_left, from_right))

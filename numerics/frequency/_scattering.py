@@ -14,6 +14,7 @@ from derive import InputError, Problem
 from derive.algebra import is_zero
 from numerics.base import (
     MAX_DIGITS,
+    NUMBER,
     AccuracyWarning,
     Structure,
     ball,
@@ -27,7 +28,7 @@ from numerics.base import (
     whole_number,
 )
 
-from ._response import NUMBER, Drive, sweep
+from ._response import Drive, sweep
 
 # Rounding errors grow with the phase and with the sharpness of a resonance. Past this factor balls take over.
 _LARGEST_MAGNIFICATION = 1e7
@@ -48,7 +49,7 @@ def coefficients(structure: Structure, omega: Any, backend: str, first: int = 0)
     transmission = 1
     for travel, slope, _, reflection, _ in sweep(structure, omega, Drive(), backend, first):  # noqa: B007
         transmission = transmission * travel * slope
-    near, last = (structure.chain.nodes[j].at * structure.exact_slowness[j] for j in (0, -1))
+    near, last = structure.chain.outer_delays
     number, shift = NUMBER[backend], kernels.travel(backend)
     return reflection * shift(omega, number(-2 * last)), transmission * shift(omega, number(near - last))
 
@@ -72,7 +73,7 @@ def _in_floats(structure: Structure, omega: np.ndarray) -> tuple[np.ndarray, np.
     """
     way, size = -1 if structure.chain.open_left else 1, np.abs(omega)
     impedance = structure.impedance[::way].tolist()
-    delay = structure.delay[::way].tolist()
+    delay = structure.uniform.delay[::way].tolist()
     causal = omega.imag.min() >= 0
     echo = np.zeros(len(omega), dtype=complex)
     level = np.ones(len(omega), dtype=complex)
@@ -100,7 +101,7 @@ def _in_floats(structure: Structure, omega: np.ndarray) -> tuple[np.ndarray, np.
             echo = echo * (inverse := 1 / level)
             gain = gain * inverse
             level = np.ones_like(level)
-    near, last = ((way * structure.position[n] * structure.slowness[n]) for n in (0, -1)[::way])
+    near, last = ((way * structure.position[n] * structure.uniform.slowness[n]) for n in (0, -1)[::way])
     sharpness = sharpness * (1 + size * structure.crossing_time) + size * (abs(near) + abs(last))
     return echo * _travel(omega, -2 * last), gain * _travel(omega, near - last + structure.crossing_time), sharpness
 
@@ -144,10 +145,10 @@ def _precise(structure: Structure, omega: Any, digits: int) -> tuple[acb, ...]:
 
 
 def _floating(structure: Structure, omega: np.ndarray) -> np.ndarray:
-    results, magnification = np.empty((2, len(omega)), dtype=complex), np.empty(len(omega))
+    results, magnification = np.empty((2, len(omega)), dtype=complex), np.full(len(omega), np.inf)
     with np.errstate(all="ignore"):
         # Blocks stay in the processor's cache.
-        for part in (slice(at, at + _BLOCK) for at in range(0, len(omega), _BLOCK)):
+        for part in (slice(at, at + _BLOCK) for at in range(0, len(omega), _BLOCK) if structure.is_uniform):
             block = omega[part] if omega[part].imag.any() else omega[part].real.copy()
             results[0, part], results[1, part], magnification[part] = _in_floats(structure, block)
     doubtful = ~(magnification < _LARGEST_MAGNIFICATION) | ~np.isfinite(results).all(axis=0)

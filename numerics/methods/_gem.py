@@ -43,7 +43,7 @@ def expand(
     on_nodes: Mapping[int, Any],
 ) -> dict[Key, np.ndarray]:
     """Σ A(ω) ŭ over the open channels, as the amplitude of each travelling wave, for real ω."""
-    total = {(j, d): np.zeros(len(omega), dtype=complex) for j in structure.stretches for d in (1, -1)}
+    total = {(j, d): np.zeros(len(omega), dtype=complex) for j in structure.stretch_numbers for d in (1, -1)}
     for channel in structure.channels:
         waves = eigenfunction(structure, omega, channel)
         by_direction = {1: waves[0], -1: waves[1]}
@@ -89,7 +89,7 @@ class _Gem:
         wrapped = np.exp(-1j * omega * period)
         series = wrapped / (1 + wrapped)
         ringing = {}
-        for j in self.data.structure.stretches:
+        for j in self.data.structure.stretch_numbers:
             for direction in (1, -1):
                 frequencies, amplitudes = [np.zeros(0)], [np.zeros(0)]
                 if (j, direction) in future.amplitudes:
@@ -97,7 +97,7 @@ class _Gem:
                     amplitudes.append(series * future.amplitudes[j, direction][kept])
                 if (j, -direction) in past.amplitudes:
                     # Run backwards, this wave goes the other way, and enters by the other end.
-                    crossing = kernels.travel()(omega, self.data.structure.delay[j])
+                    crossing = kernels.travel()(omega, self.data.structure.uniform.delay[j])
                     frequencies.append(omega.conj())
                     amplitudes.append((series * crossing * past.amplitudes[j, -direction][kept]).conj())
                 ringing[j, direction] = Ringing(np.concatenate(frequencies), np.concatenate(amplitudes))

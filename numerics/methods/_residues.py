@@ -116,11 +116,11 @@ class Poles:
         structure = data.structure
         omega = np.array([self.zeros[n].value for n in self._simple], dtype=complex)
         sources, modes = Sources(data, omega), {1: self._rightward, -1: self._leftward}
-        keys = [(j, d) for j in structure.stretches for d in (1, -1) if not structure.is_incoming(j, d)]
+        keys = [(j, d) for j in structure.stretch_numbers for d in (1, -1) if not structure.is_incoming(j, d)]
         overlap = np.zeros(len(omega), dtype=complex)
         for j, direction in keys:
             if j in data.shares:
-                wave = modes[direction][j] * kernels.travel()(omega, structure.delay[j])
+                wave = modes[direction][j] * kernels.travel()(omega, structure.uniform.delay[j])
                 overlap += wave * sources.on_stretch(j, -direction)
         for j, force in sources.on_string().items():
             overlap += force * self._multiples[j]
@@ -152,12 +152,12 @@ def whole_motion(data: Data) -> tuple[float, float]:
         ends = structure.impedance[[0, -1]]
         return float(kernels.formula("static_displacement")(*ends, float(structure.drag), impulse)), 0.0
     # In powers of s, each element's load is P/Q = mass·s² + lag·s³, and its source is impulse + moment·s. Q(0) = 1.
-    mass, lag = float(structure.impedance @ structure.delay), 0.0
+    mass, lag = float(structure.impedance @ structure.uniform.delay), 0.0
     for site in structure.sites:
         pull, scale = site.polynomials[:2]
         mass = mass + as_float(pull[2])
         lag = lag + as_float(pull[3] - pull[2] * scale[1])
-    moment = sum(structure.density[j] * share.f.integral for j, share in data.shares.items() if share.f)
+    moment = sum(structure.uniform.density[j] * share.f.integral for j, share in data.shares.items() if share.f)
     for node in data.starts.values():
         source = node.site.passed_on(node.state)
         moment += as_float(source[1] - source[0] * node.site.polynomials[1][1])

@@ -29,7 +29,7 @@ def drive_of(sources: Sources) -> tuple[Drive, dict[Key, np.ndarray]]:
         for direction, node in ((1, j), (-1, j - 1)):
             wave = kernels.formula("radiated")(omega, structure.impedance[j], sources.on_stretch(j, direction))
             direct[j, direction] = wave
-            arriving[direction][node] = wave * kernels.travel()(omega, structure.delay[j])
+            arriving[direction][node] = wave * kernels.travel()(omega, structure.uniform.delay[j])
     return Drive(arriving[1], arriving[-1], sources.on_string()), direct
 
 
@@ -37,8 +37,8 @@ def transformed_waves(sources: Sources) -> tuple[dict[Key, np.ndarray], dict[Key
     """The time transforms of what the nodes send into each stretch, and of the data's own waves there."""
     structure, (drive, direct) = sources.data.structure, drive_of(sources)
     rightward, leftward = respond(structure, sources.omega, drive)
-    sent = {(j, 1): rightward[j] for j in structure.stretches if j > 0}
-    return sent | {(j, -1): leftward[j] for j in structure.stretches if j < structure.size}, direct
+    sent = {(j, 1): rightward[j] for j in structure.stretch_numbers if j > 0}
+    return sent | {(j, -1): leftward[j] for j in structure.stretch_numbers if j < structure.size}, direct
 
 
 def _reading_spectra(data: Data, grid: Grid) -> dict[Key, np.ndarray]:
@@ -50,9 +50,9 @@ def _reading_spectra(data: Data, grid: Grid) -> dict[Key, np.ndarray]:
         if site.size == 1:
             continue
         # What the node sends into a stretch, and what comes to it along that stretch.
-        k, away = (j + 1, 1) if j + 1 in structure.stretches else (j, -1)
+        k, away = (j + 1, 1) if j + 1 in structure.stretch_numbers else (j, -1)
         coming = np.add(sent.get((k, -away), 0), direct.get((k, -away), 0))
-        u = sent[k, away] + coming * kernels.travel()(omega, structure.delay[k])
+        u = sent[k, away] + coming * kernels.travel()(omega, structure.uniform.delay[k])
         mechanism, gearings = site.mechanism, site.gearings
         state = data.starts[j].state if j in data.starts else np.zeros((2, site.size))
         denominator, (held,) = mechanism.solve(mechanism.matrix(), [mechanism.source(state)], held=True)
@@ -104,7 +104,7 @@ class _Resolvent:
     def spectra(self, grid: Grid) -> Spectra:
         sent, direct = transformed_waves(Sources(self.window.data, grid, self.rules))
         for (j, direction), step in self.steps.items():
-            early = kernels.travel()(grid.omega, -self.window.data.structure.delay[j])
+            early = kernels.travel()(grid.omega, -self.window.data.structure.uniform.delay[j])
             direct[j, direction] = direct[j, direction] - step * early * 1j / grid.omega
         values = {key: np.add(sent.get(key, 0), direct.get(key, 0)) * (grid.step / np.pi) for key in sent | direct}
         inner = partial(_reading_spectra, self.window.data, grid) if self.window.data.structure.coordinates else None

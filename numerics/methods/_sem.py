@@ -44,11 +44,13 @@ def front(data: Data, x: np.ndarray) -> np.ndarray:
     """The time from which the expansion holds at each x."""
     structure = data.structure
     sources = np.concatenate([structure.position[list(data.starts)], *(s.edges[[0, -1]] for s in data.shares.values())])
-    starts = [(source, 0.0) for source in structure.travel_time(sources)]
-    starts += [(structure.travel_time(structure.position[[j]])[0], signal.edges[-1]) for j, signal, _ in data.forces]
+    starts = [(source, 0.0) for source in structure.uniform.travel_time(sources)]
+    starts += [
+        (structure.uniform.travel_time(structure.position[[j]])[0], signal.edges[-1]) for j, signal, _ in data.forces
+    ]
     if not starts:
         return np.zeros(len(x))
-    here = structure.travel_time(x)
+    here = structure.uniform.travel_time(x)
     growth = [
         np.abs(np.minimum(here, source)) + np.abs(structure.crossing_time - np.maximum(here, source)) + delay
         for source, delay in starts
@@ -68,7 +70,7 @@ def _sum(request: Request, poles: Poles, begins: np.ndarray) -> tuple[Field, Exp
     waves: dict[tuple[int, int], Wave] = {}
     for (j, direction), amplitude in residues.amplitudes.items():
         # The entry times of a stretch's two waves add up to 2t less its delay.
-        constant = 0 if (j, -direction) in waves else static + drift * data.structure.delay[j] / 2
+        constant = 0 if (j, -direction) in waves else static + drift * data.structure.uniform.delay[j] / 2
         waves[j, direction] = Ringing(residues.omega, amplitude, constant, drift / 2)
     field = Field(data.structure, waves)
     frequencies = np.array([zero.value for zero in poles.zeros], dtype=complex)

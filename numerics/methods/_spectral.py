@@ -77,7 +77,9 @@ class Window:
     def of(cls, request: Request) -> Window:
         structure, duration = request.data.structure, float(request.t.max())
         # Data farther out than this can reach neither the output nor a node in time.
-        speeds = [1 / structure.slowness[j] if j in structure.stretches else 0 for j in (0, structure.size)]
+        speeds = [
+            1 / structure.uniform.slowness[j] if j in structure.stretch_numbers else 0 for j in (0, structure.size)
+        ]
         low = min(request.x.min(), structure.position[0]) - duration * speeds[0]
         high = max(request.x.max(), structure.position[-1]) + duration * speeds[1]
         data = request.data
@@ -86,7 +88,7 @@ class Window:
             and max(data.reach(0) * speeds[0], data.reach(structure.size) * speeds[1]) > 8 * (high - low) > 0
         ):
             data = data.within(low, high)
-        lead = max(data.reach(j) for j in structure.stretches)
+        lead = max(data.reach(j) for j in structure.stretch_numbers)
         pad = 0.05 * (lead + duration) or 1.0
         return cls(data, lead + pad, max(duration, data.reach(0), data.reach(structure.size)) + pad)
 
@@ -308,7 +310,7 @@ def rolled_off_fields(request: Request, window: Window, method: SpectralMethod) 
     solver = _Solver(request, window, method)
     accuracy = min(solver.accuracy, 1e-9)
     most = max(solver.affordable(accuracy) / 16, min(16 * solver.wanted, solver.affordable(accuracy)))
-    if 16 * window.data.structure.fastest_ringing > most:
+    if 16 * window.data.structure.uniform.fastest_ringing > most:
         raise OutOfReach("an element rings too fast for it")
     for trial in range(max(int(np.log(most / solver.wanted) / np.log(4)) - 1, 1), -1, -1):
         spectra = method.spectra(solver.grid(accuracy, most / 4**trial, trial % 2))

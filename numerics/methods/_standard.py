@@ -43,10 +43,10 @@ _RESONANT_STEPS = 500
 def _initial_wave(data: Data, j: int, direction: int, horizon: float) -> Panels:
     """d'Alembert's f/2 ∓ ∫g/2c, in the time at which it would have entered the stretch."""
     structure = data.structure
-    slowness = np.sqrt(structure.density[j] / structure.tension[j])
+    slowness = np.sqrt(structure.uniform.density[j] / structure.uniform.tension[j])
     origin = structure.entry(j, direction)
     incoming = structure.is_incoming(j, direction)
-    ends = np.array([0, horizon] if incoming else [-(structure.delay[j] or horizon), 0.0])
+    ends = np.array([0, horizon] if incoming else [-(structure.uniform.delay[j] or horizon), 0.0])
     share = data.shares.get(j)
     if share is None:
         return Panels(ends, np.zeros((1, TERMS)))
@@ -76,12 +76,12 @@ def _march(request: Request, local_error: float, rival: bool) -> Field:
     """Solve with a given local error. A rival run takes shorter steps, so that the two share no edges."""
     data, structure = request.data, request.data.structure
     duration = min(float(request.t.max()), FOLLOWED * data.period)
-    outside = np.abs(structure.travel_time(request.x)).max() + structure.crossing_time
+    outside = np.abs(structure.uniform.travel_time(request.x)).max() + structure.crossing_time
     horizon = 2 * (duration + outside) or 1.0
     duration += 1e-6 * (duration or horizon)
     lull = 0.999999 * min(data.lull, duration)
-    blur = 32 * EPS * (structure.remoteness(np.zeros(0)) + structure.crossing_time + 1e-16 * duration)
-    records = {(j, d): Record(_initial_wave(data, j, d, horizon)) for j in structure.stretches for d in (1, -1)}
+    blur = 32 * EPS * (structure.uniform.remoteness(np.zeros(0)) + structure.crossing_time + 1e-16 * duration)
+    records = {(j, d): Record(_initial_wave(data, j, d, horizon)) for j in structure.stretch_numbers for d in (1, -1)}
     given = sum(record.size for record in records.values()) + sum(len(signal.edges) for _, signal, _ in data.forces)
     most = int(min(_WORK + _WORK_FOR_EACH * (request.crossings + given), _MOST_WORK))
     pace = data.speed / data.scale if request.order else np.inf
@@ -96,7 +96,7 @@ def _march(request: Request, local_error: float, rival: bool) -> Field:
     while queue:
         time, j = heapq.heappop(queue)
         limits = [
-            nodes[k].time + structure.delay[max(j, k)]
+            nodes[k].time + structure.uniform.delay[max(j, k)]
             for k in (j - 1, j + 1)
             if 0 <= k < structure.size and nodes[k].time < duration
         ]
@@ -154,7 +154,7 @@ def _blurred_away(request: Request) -> float:
     """The size of any part of the data that is too narrow to be told apart at the time when it meets a node."""
     data, last = request.data, float(request.t.max())
     late = last if data.structure.crossing_time else min(last, data.extent)
-    blur = 32 * EPS * (late + data.structure.remoteness(np.zeros(0)))
+    blur = 32 * EPS * (late + data.structure.uniform.remoteness(np.zeros(0)))
     lost = lost_detail(data, 1 / (8 * blur), request.order) if blur else 0
     # Less than this is the tip of a cusp, which matters only to a point within rounding of it.
     return lost if lost > 1e-3 * request.scale else 0

@@ -67,7 +67,7 @@ class Plan:
     rival: bool
 
 
-class _Side(NamedTuple):
+class _Port(NamedTuple):
     arriving: Record
     leaving: Record
     delay: float
@@ -79,11 +79,14 @@ class SteppedNode:
         structure, site = data.structure, data.structure.sites[j]
         self.plan, self.time, self.left_out = plan, 0.0, np.zeros(2)
         self._sides = [
-            _Side(
-                records[k, d], records[k, -d], structure.delay[k], np.sqrt(structure.tension[k] * structure.density[k])
+            _Port(
+                records[k, d],
+                records[k, -d],
+                structure.uniform.delay[k],
+                np.sqrt(structure.uniform.tension[k] * structure.uniform.density[k]),
             )
             for k, d in ((j, 1), (j + 1, -1))
-            if k in structure.stretches
+            if k in structure.stretch_numbers
         ]
         self._signals = [signal for node, signal, _ in data.forces if node == j]
         self._relative_error = max(plan.local_error / data.scale, ROUNDING)

@@ -41,7 +41,7 @@ def _snapped(structure: Structure, x: np.ndarray) -> np.ndarray:
 
 def weights(structure: Structure, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The two parts of Λ: μΔx at every point, and M at each mass."""
-    sides = [structure.density[structure.position.searchsorted(x, side)] for side in ("left", "right")]
+    sides = [structure.uniform.density[structure.position.searchsorted(x, side)] for side in ("left", "right")]
     masses = np.zeros(len(x))
     on_grid = np.isin(structure.position, x)
     masses[x.searchsorted(structure.position[on_grid])] = _masses(structure)[on_grid]
@@ -64,7 +64,7 @@ def by_matrices(
     """u = Δω Σ Ŭ E A, with A from Ŭ†Λf and Ŭ†Λg. Here f and g already hold the weights Λ."""
     stretch = structure.stretch_of(x)
     u = np.zeros((len(t), len(x)), dtype=complex)
-    travel, slowness = kernels.travel(), structure.slowness[stretch]
+    travel, slowness = kernels.travel(), structure.uniform.slowness[stretch]
     phases = [travel(omega, ((x - structure.start[stretch]) * slowness)[:, None])]
     phases.append(travel(omega, ((structure.stop[stretch] - x) * slowness)[:, None]))
     for channel in structure.channels:

@@ -40,7 +40,7 @@ def _holds_inner_motion(request: Request, field: Field) -> bool:
         return True
     if not field.find_readings or any(start.site.size > 1 for start in data.starts.values()):
         return False
-    return 1.5 * data.structure.fastest_ringing < (field.bandwidth or 0)
+    return 1.5 * data.structure.uniform.fastest_ringing < (field.bandwidth or 0)
 
 
 def _series_of_pairs(request: Request, first: Attempt) -> Iterator[Iterator[tuple[Field, ...]]]:

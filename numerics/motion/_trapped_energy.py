@@ -42,9 +42,9 @@ def _of_mode(structure: Structure, omega: float, waves: np.ndarray) -> float:
     total = 0.0
     ends = np.zeros((2, 2, structure.size + 1), dtype=complex)
     for j in range(1, structure.size):
-        (a, b), travel = waves[:, j], kernels.travel()(omega, structure.delay[j])
+        (a, b), travel = waves[:, j], kernels.travel()(omega, structure.uniform.delay[j])
         power = kernels.formula("wave_power")(structure.impedance[j], omega * np.abs([a, b])) / 2
-        total += float(power.sum() * structure.delay[j])
+        total += float(power.sum() * structure.uniform.delay[j])
         for side, (rightward, leftward) in enumerate(((a, b * travel), (a * travel, b))):
             ends[side, :, j] = kernels.formula("state")(omega, structure.impedance[j], rightward, leftward)
     for j, site in enumerate(structure.sites):

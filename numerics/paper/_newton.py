@@ -15,9 +15,15 @@ from numerics.poles import resonances
 
 def _lowest_estimate(structure: Structure) -> sp.Expr:
     node = next(node for node in structure.chain.nodes if not node.anchored)
-    values = {"M": node.law.inertia[0][0], "L": structure.exact_length[1], "mu": structure.chain.media[1].density}
+    values = {
+        "M": node.law.inertia[0][0],
+        "L": structure.chain.stretches[1].length,
+        "mu": structure.uniform.media[1].density,
+    }
     wavenumber = paper_notes()["anchored:lowest-pole"].right
-    return wavenumber.xreplace({s: values[s.name] for s in wavenumber.free_symbols}) / structure.exact_slowness[1]
+    return (
+        wavenumber.xreplace({s: values[s.name] for s in wavenumber.free_symbols}) / structure.uniform.exact_slowness[1]
+    )
 
 
 def newton_roots(problem: Problem, count: int, digits: int) -> list[Any]:
@@ -36,7 +42,7 @@ def newton_roots(problem: Problem, count: int, digits: int) -> list[Any]:
     values, roots = [problem.parameters[s] for s in symbols], []
     with guarded(digits):
         lowest = to_mpmath(_lowest_estimate(structure))
-        for root in [lowest, *(j * mp.pi / to_mpmath(structure.exact_delay[1]) for j in range(1, count))]:
+        for root in [lowest, *(j * mp.pi / to_mpmath(structure.uniform.exact_delay[1]) for j in range(1, count))]:
             for _ in range(200):
                 value, slope = kernel(root, *values)
                 root -= value / slope

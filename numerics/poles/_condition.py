@@ -18,6 +18,7 @@ import sympy as sp
 from flint import acb, acb_poly, acb_series, arb, fmpq_poly
 
 from derive.theory import undamped_part
+from derive.waves import walk
 from numerics.base import Site, Structure, ball, horner, kernels, nearest_fraction, precision, true_degree
 
 Polynomial = Sequence[Any]  # coefficients, lowest power first; empty for zero
@@ -125,23 +126,18 @@ class Condition:
         flint.ctx.cap = terms
         polynomials, rates = self.balls()
         z = acb_series([centre, 1])
-        matrices = {kind: [horner(entry, z) for entry in polynomials[kind][:4]] for kind in set(self.kinds[1:-1])}
+        inner = {kind: [horner(entry, z) for entry in polynomials[kind][:4]] for kind in set(self.kinds[1:-1])}
+        stretches = {}
+        for delay, rate in dict(zip(self.exact_delay[1:-1], rates[1:-1], strict=True)).items():
+            travel = (z * (2 * half_plane * rate)).exp()
+            stretches[delay] = (travel, 1) if half_plane > 0 else (1, travel)
         # Only a column of the first matrix counts, and a row of the last.
         a, b = (horner(entry, z) for entry in polynomials[self.kinds[0]][1:4:2])
-        travels: dict[sp.Expr, acb_series] = {}
-        for j, delay in enumerate(self.exact_delay[1 : self.size], 1):
-            if delay not in travels:
-                travels[delay] = (z * (2 * half_plane * rates[j])).exp()
-            if half_plane > 0:
-                a = a * travels[delay]
-            else:
-                b = b * travels[delay]
-            if j < len(self.kinds) - 1:
-                m = matrices[self.kinds[j]]
-                a, b = m[0] * a + m[1] * b, m[2] * a + m[3] * b
-            else:
-                r, s = polynomials[self.kinds[j]][2:4]
-                b = horner(r, z) * a + horner(s, z) * b
+        if self.size > 1:
+            last_row = (0, 0, *(horner(entry, z) for entry in polynomials[self.kinds[-1]][2:4]))
+            nodes = [*(inner[kind] for kind in self.kinds[1:-1]), last_row]
+            *_, last = walk((a, b), (stretches[delay] for delay in self.exact_delay[1:-1]), nodes)
+            b = last.leaving[1]
         coefficients = b.coeffs() if isinstance(b, acb_series) else [acb(b)]
         return coefficients + [acb(0)] * (terms - len(coefficients))
 
@@ -216,7 +212,7 @@ def condition_of(structure: Structure) -> Condition:
     kinds = [distinct[key] for key in keys]
     is_real = structure.closed and structure.chain.lossless
     matrices = [_transfer(*key) for key in distinct]
-    return Condition(kinds, matrices, structure.exact_delay, _order_at_origin(structure), is_real)
+    return Condition(kinds, matrices, structure.uniform.exact_delay, _order_at_origin(structure), is_real)
 
 
 def polynomial_conditions(polynomials: Iterable[tuple[sp.Expr, ...]]) -> list[tuple[Condition, int]]:

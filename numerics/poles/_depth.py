@@ -7,10 +7,8 @@ lower bound on the resonance function shows that it has no zero there.
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import product
 from math import prod
 
 import numpy as np
@@ -18,6 +16,7 @@ import sympy as sp
 from flint import acb, arb
 
 from derive.algebra import sign
+from derive.waves import walk
 from numerics.base import ball, horner, precision
 
 from ._condition import Condition, Polynomial
@@ -25,29 +24,48 @@ from ._condition import Condition, Polynomial
 
 @dataclass(frozen=True)
 class _Growth:
+    """Between ``low`` and ``high`` times s^degree e^{s·delay}, for all s beyond a ``depth``. Zero is the number 0."""
+
     delay: sp.Expr
     degree: int
     low: arb
     high: arb
+    depth: arb
+
+    def __mul__(self, other: _Growth | int) -> _Growth | int:
+        if isinstance(other, int):
+            return 0
+        delay, degree = self.delay + other.delay, self.degree + other.degree
+        return _Growth(delay, degree, self.low * other.low, self.high * other.high, self.depth)
+
+    def __add__(self, other: _Growth | int) -> _Growth:
+        if isinstance(other, int):
+            return self
+        lead = sign(self.delay - other.delay) or self.degree - other.degree or float(self.low) - float(other.low)
+        larger, smaller = (other, self) if lead < 0 else (self, other)
+        gap, excess = ball(larger.delay - smaller.delay).real, smaller.degree - larger.degree
+        # The largest value of s^excess e^{−s·gap} beyond the depth.
+        worst = self.depth.max(excess / gap) if excess > 0 else self.depth
+        stray = smaller.high * worst**excess * (-worst * gap).exp()
+        return replace(larger, low=(larger.low - stray).lower().max(0), high=(larger.high + stray).upper())
+
+    __rmul__, __radd__ = __mul__, __add__
 
 
-def _times(p: _Growth | None, q: _Growth | None) -> _Growth | None:
-    if p is None or q is None:
-        return None
-    return _Growth(p.delay + q.delay, p.degree + q.degree, p.low * q.low, p.high * q.high)
+@dataclass(frozen=True)
+class _Echoes:
+    """A sum of polynomials, each with the delay that it is keyed by."""
 
+    terms: dict[sp.Expr, sp.Expr]
 
-def _plus(p: _Growth | None, q: _Growth | None, depth: arb) -> _Growth | None:
-    if p is None or q is None:
-        return p or q
-    order = sign(p.delay - q.delay)
-    if (order or p.degree - q.degree or float(p.low) - float(q.low)) < 0:
-        p, q = q, p
-    gap, excess = ball(p.delay - q.delay).real, q.degree - p.degree
-    # The largest value of s^excess e^{−s·gap} beyond the depth.
-    worst = depth.max(excess / gap) if excess > 0 else depth
-    stray = q.high * worst**excess * (-worst * gap).exp()
-    return replace(p, low=(p.low - stray).lower().max(0), high=(p.high + stray).upper())
+    def __add__(self, other: _Echoes) -> _Echoes:
+        delays = self.terms | other.terms
+        return _Echoes({delay: self.terms.get(delay, 0) + other.terms.get(delay, 0) for delay in delays})
+
+    def __mul__(self, other: _Echoes) -> _Echoes:
+        """The first factor has one term."""
+        ((delay, factor),) = self.terms.items()
+        return _Echoes({before + delay: sp.expand(factor * polynomial) for before, polynomial in other.terms.items()})
 
 
 def _roots(polynomial: Polynomial) -> list[acb]:
@@ -86,60 +104,51 @@ def _all_roots(condition: Condition) -> list[list[list[acb]]]:
     ]
 
 
-def _polynomial(polynomial: Polynomial, roots: list[acb], width: arb, depth: arb) -> _Growth | None:
+def _polynomial(polynomial: Polynomial, roots: list[acb], width: arb, depth: arb) -> _Growth | int:
     if not polynomial:
-        return None
+        return 0
     low = high = abs(polynomial[-1])
     for root in roots:
         low *= (1 + root.imag / depth).lower().min(1).max(0)
         high *= 1 + (width + abs(root)) / depth
-    return _Growth(sp.S.Zero, len(polynomial) - 1, low, high)
+    return _Growth(sp.S.Zero, len(polynomial) - 1, low, high, depth)
 
 
 @lru_cache(maxsize=8)
 def _terms(condition: Condition) -> list[tuple[sp.Expr, int, sp.Expr]]:
     """The function multiplied out exactly, as (delay, degree, coefficient), with the fastest-growing first."""
     z = sp.Dummy()
-    waves: list[dict[sp.Expr, sp.Expr]] = [{}, {sp.S.Zero: sp.S.One}]
-    for kind, delay in zip(condition.kinds, condition.exact_delay, strict=False):
-        m = [horner(entry, z) for entry in condition.exact[kind][:4]]
-        sums: list[dict[sp.Expr, sp.Expr]] = [defaultdict(int), defaultdict(int)]
-        for row, column in product((0, 1), repeat=2):
-            for before, polynomial in waves[column].items():
-                sums[row][before + (-delay if column else delay)] += sp.expand(m[2 * row + column] * polynomial)
-        waves = sums
-    terms = [(delay, n, c) for delay, p in waves[1].items() for (n,), c in sp.Poly(p, z).terms() if c != 0]
+    stretches = ((_Echoes({delay: 1}), _Echoes({-delay: 1})) for delay in condition.exact_delay[:-1])
+    nodes = ([_Echoes({0: horner(entry, z)}) for entry in condition.exact[kind][:4]] for kind in condition.kinds)
+    *_, last = walk((_Echoes({}), _Echoes({0: 1})), stretches, nodes)
+    terms = [(delay, n, c) for delay, p in last.leaving[1].terms.items() for (n,), c in sp.Poly(p, z).terms() if c != 0]
     return sorted(terms, key=lambda term: term[:2], reverse=True)
 
 
-def _growth_of_terms(condition: Condition, width: arb, depth: arb) -> _Growth | None:
-    total = None
+def _growth_of_terms(condition: Condition, width: arb, depth: arb) -> _Growth:
+    growths = []
     for delay, degree, coefficient in _terms(condition):
         size = abs(ball(coefficient))
-        total = _plus(total, _Growth(delay, degree, size, size * (1 + width / depth) ** degree), depth)
-    return total
+        growths.append(_Growth(delay, degree, size, size * (1 + width / depth) ** degree, depth))
+    return sum(growths[1:], growths[0])
 
 
 def _growth(condition: Condition, width: float, trial: float) -> _Growth:
-    depth, one = arb(trial), arb(1)
-    # A dashpot of just the right size blocks that path, and those that remain may tie or cancel.
+    depth = arb(trial)
+    # A dashpot of just the right size blocks the path straight through, and those that remain may tie or cancel.
     if condition.size <= 8 and not all(kind[0] for kind in condition.exact):
-        total = _growth_of_terms(condition, arb(width), depth)
-        assert total is not None
-        return total
+        return _growth_of_terms(condition, arb(width), depth)
+
+    def delayed(delay: sp.Expr) -> _Growth:
+        return _Growth(delay, 0, arb(1), arb(1), depth)
+
     bounds = [
         [_polynomial(*pair, arb(width), depth) for pair in zip(kind, roots, strict=False)]
         for kind, roots in zip(condition.balls()[0], _all_roots(condition), strict=True)
     ]
-    a: _Growth | None = None
-    b: _Growth | None = _Growth(sp.S.Zero, 0, one, one)
-    for kind, delay in zip(condition.kinds, condition.exact_delay, strict=False):
-        a = _times(a, _Growth(delay, 0, one, one))
-        b = _times(b, _Growth(-delay, 0, one, one))
-        m = bounds[kind]
-        a, b = (_plus(_times(m[n], a), _times(m[n + 1], b), depth) for n in (0, 2))
-    assert b is not None  # the path straight through the nodes is never blocked
-    return b
+    stretches = ((delayed(delay), delayed(-delay)) for delay in condition.exact_delay[:-1])
+    *_, last = walk((0, delayed(sp.S.Zero)), stretches, (bounds[kind] for kind in condition.kinds))
+    return last.leaving[1]
 
 
 def depth_bound(condition: Condition, width: float) -> float | None:

@@ -14,6 +14,7 @@ import flint
 import numpy as np
 from flint import acb, acb_poly
 
+from derive.waves import walk
 from numerics.base import CertificateError, Structure, ball, kernels, precision
 
 from ._certify import Enclosure, guard_bits, sharpen
@@ -50,15 +51,14 @@ class _Half:
     def __init__(self, structure: Structure, omega: acb) -> None:
         condition = condition_of(structure)
         values, self.travel = condition.parts(omega)
-        a, b = acb(0), acb(1)
-        self.waves: list[tuple[acb, acb]] = []
-        self.nodes: list[tuple[acb, acb]] = []
-        for kind, travel in zip(condition.kinds, self.travel, strict=False):
-            self.waves.append((a, b := b / travel))
-            a, m = a * travel, values[kind]
-            self.nodes.append(((a + b) * m[5], m[4]))
-            a, b = m[0] * a + m[1] * b, m[2] * a + m[3] * b
-        self.waves.append((acb(a), acb(b)))
+        matrices = [values[kind] for kind in condition.kinds]
+        stretches = ((travel, 1 / travel) for travel in self.travel[:-1])
+        visits = list(walk((acb(0), acb(1)), stretches, (matrix[:4] for matrix in matrices)))
+        # Each wave is measured where it enters its stretch.
+        rightward = [acb(0), *(visit.leaving[0] for visit in visits)]
+        leftward = [*(visit.arriving[1] for visit in visits), visits[-1].leaving[1]]
+        self.waves: list[tuple[acb, acb]] = list(zip(rightward, leftward, strict=True))
+        self.nodes = [(sum(visit.arriving) * m[5], m[4]) for visit, m in zip(visits, matrices, strict=True)]
 
     def up_to(self, home: int, scale: acb) -> tuple[list[tuple[acb, acb]], list[acb]]:
         """The waves on stretches 0 … home, and the multiples of their shapes at the nodes between, in one scale."""
@@ -76,15 +76,15 @@ def _constants(structure: Structure, bits: int) -> list[tuple[Any, ...]]:
     """For each node: the density and length of the stretch before it, its shape, and its inertia and stiffness."""
     return [
         (
-            ball(medium.density),
-            ball(length),
+            ball(stretch.medium.uniform.density),
+            ball(stretch.length),
             [acb_poly(list(map(ball, polynomial))) for polynomial in site.exact[1:]],
             [
                 (m, n, ball(site.load.law.inertia[m][n]), ball(site.load.law.stiffness[m][n]))
                 for m, n in np.argwhere((site.inertia != 0) | (site.stiffness != 0)).tolist()
             ],
         )
-        for medium, length, site in zip(structure.chain.media, structure.exact_length, structure.sites, strict=False)
+        for stretch, site in zip(structure.chain.stretches, structure.sites, strict=False)
     ]
 
 
@@ -94,7 +94,7 @@ def _joined(structure: Structure, omega: acb) -> Mode:
     size = structure.size
     products = {
         (j, n): (left.waves[j][n] * right.waves[size - j][1 - n]).abs_lower()
-        for j in structure.stretches
+        for j in structure.stretch_numbers
         for n in (0, 1)
     }
     home, n = max(products, key=products.__getitem__)
@@ -166,6 +166,6 @@ def mode_values(structure: Structure, zero: Enclosure, x: np.ndarray, unit_norm:
     for amplitudes, distance in ((mode.rightward, x - structure.start[j]), (mode.leftward, structure.stop[j] - x)):
         amplitude = np.array([0 if a.contains(0) else complex(a) for a in amplitudes], dtype=complex)[j]
         with np.errstate(over="ignore", invalid="ignore"):
-            wave = amplitude * kernels.travel()(zero.value, distance * structure.slowness[j])
+            wave = amplitude * kernels.travel()(zero.value, distance * structure.uniform.slowness[j])
             total += np.where(amplitude == 0, 0, wave)
     return total

@@ -11,6 +11,7 @@ from functools import lru_cache
 import flint
 from flint import acb, acb_poly, acb_series
 
+from derive.waves import Entries, walk
 from numerics.base import precision
 
 from ._condition import Condition, Polynomial, cluster_bits
@@ -31,7 +32,7 @@ def _without_common_power(entries: list[acb_poly]) -> tuple[int, list[list[acb]]
 def _node(kind: list[Polynomial], is_last: bool) -> tuple[int, list[list[acb]]]:
     p, q, r, s = map(acb_poly, kind[:4])
     if is_last:
-        return _without_common_power([_OMEGA * (r + s), r - s])
+        return _without_common_power([_OMEGA * (r + s), r - s, acb_poly([]), acb_poly([])])
     return _without_common_power(
         [_OMEGA * (p + q + r + s), p - q + r - s, _OMEGA**2 * (p + q - r - s), _OMEGA * (p - q - r + s)]
     )
@@ -44,15 +45,16 @@ def _order(condition: Condition) -> int:
     shared = sum(power for power, _ in nodes)
     terms = max(condition.order_at_origin - shared, 0) + 1
     flint.ctx.cap = terms + 1
-    omega, state = acb_series([0, 1]), [acb_series([1]), acb_series([0, -1])]
-    for (_, entries), rate in zip(nodes, rates, strict=False):
+    omega = acb_series([0, 1])
+
+    def stretch(rate: acb) -> Entries:
         # The rightward wave gains this part of itself.
         gain = acb_series((2 * rate * omega).exp().coeffs()[1:]) / 2
-        change = gain * (omega * state[0] + state[1])
-        total, difference = state[0] + change, state[1] + omega * change
-        rows = zip(entries[::2], entries[1::2], strict=True)
-        state = [acb_series(first) * total + acb_series(second) * difference for first, second in rows]
-    return shared + _lowest_power(state[0].coeffs()[:terms])
+        return 1 + omega * gain, gain, omega * omega * gain, 1 + omega * gain
+
+    series = ([acb_series(entry) for entry in entries] for _, entries in nodes)
+    *_, last = walk((acb_series([1]), -omega), map(stretch, rates[:-1]), series)
+    return shared + _lowest_power(last.leaving[0].coeffs()[:terms])
 
 
 @lru_cache(maxsize=32)

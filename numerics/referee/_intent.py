@@ -83,7 +83,7 @@ def _is_near_copy(search: Search, slip: Slip) -> bool:
     copied, premises, cues = _copied(search, slip), slip.support.premises, search.relation.cues
     if not copied:
         return False
-    if cues.may_be_other_case:
+    if cues.may_be_other_case or (cues.is_conditional and slip.edit.kind == "function"):
         return True
     others = [p.order for p in premises if p.chain is not search.relation.statement]
     is_derived_anew = max(p.order for p in copied) < max(others, default=0)

@@ -21,7 +21,7 @@ _MOST_CELLS = 600
 
 def _varying(problem: Problem, name: str) -> set[sp.Expr]:
     chain = chain_of(problem)
-    values = [part for medium in chain.media for part in medium]
+    values = [part for medium in chain.media for part in medium.values()]
     for node in chain.nodes:
         values += [node.at, *(entry for form in node.law.forms for row in form for entry in row)]
     others = {s: problem.parameters[s] for s in symbols_of(problem) if s.name != name}

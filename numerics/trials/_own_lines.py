@@ -65,7 +65,7 @@ class OwnLines:
             return None
         (right,) = self._values(self._unit, line.right.replace(sp.Subs, lambda *_: sp.S.One))
         slow = 1j * to_mpmath(self._unit * _TINY)
-        j = self.structure.stretches[0]
+        j = self.structure.stretch_numbers[0]
         rightward, leftward = respond(self.structure, slow, Drive({}, {}, {0: mp.mpf(1)}), "mpmath")
         return Comparison(_relative(-1j * slow * (rightward[j] + leftward[j]), right), 1e-9)
 
@@ -76,7 +76,9 @@ class OwnLines:
     def _lowest_pole(self, line: Line) -> Comparison:
         """It is the root of the Taylor polynomial, whose constant term is −1, that has a positive real part."""
         (wavenumber,) = self._values(self._unit, line.right)
-        (residual,) = self._values(wavenumber / to_mpmath(self.structure.exact_slowness[1]), self.notes["taylor"].right)
+        (residual,) = self._values(
+            wavenumber / to_mpmath(self.structure.uniform.exact_slowness[1]), self.notes["taylor"].right
+        )
         return Comparison(float(abs(residual) if wavenumber.real > 0 else mp.inf), 1e-9)
 
     def tried(self, line: Line) -> Comparison | None:

@@ -29,7 +29,7 @@ class Comparison(NamedTuple):
     allowed: float
 
 
-class _Kind(NamedTuple):
+class _ExampleKind(NamedTuple):
     """Which parts the notes' nodes may have, and which letters a line has."""
 
     has_mass: bool
@@ -65,11 +65,11 @@ def _slab(has_mass: bool, has_dashpot: bool, has_spring: bool, is_closed: bool =
     return Sample((0, 1.3), (1.2, 5, 1.1), (0.9, 3.2, 1.4), masses, dashpots, springs)
 
 
-def _open(kind: _Kind) -> Sample:
+def _open(kind: _ExampleKind) -> Sample:
     return _slab(kind.has_mass, kind.has_dashpot, kind.has_spring)
 
 
-def _lagrange(kind: _Kind) -> _Example:
+def _lagrange(kind: _ExampleKind) -> _Example:
     def coordinate(point: Probe, time: Any) -> Any:
         return meanings.harmonic(point, point.letter("x"), time)
 
@@ -78,7 +78,7 @@ def _lagrange(kind: _Kind) -> _Example:
     )
 
 
-def _by_parts(kind: _Kind) -> _Example:
+def _by_parts(kind: _ExampleKind) -> _Example:
     factors = {
         "first_factor": lambda point, x: np.exp(-(x**2)),
         "second_factor": lambda point, x: np.cos(x + point.stretch),
@@ -86,7 +86,7 @@ def _by_parts(kind: _Kind) -> _Example:
     return _Example(_open(kind), factors)
 
 
-def _green_total(kind: _Kind) -> _Example:
+def _green_total(kind: _ExampleKind) -> _Example:
     sample = _slab(*kind[:4])
     first, second = sample.poles[:2] if kind.is_closed else (1.3 + 0.2j, 2.1)
     wave = meanings.mode if kind.is_closed else meanings.response
@@ -94,7 +94,7 @@ def _green_total(kind: _Kind) -> _Example:
     return _Example(sample, letters)
 
 
-def _two_frequencies(kind: _Kind) -> _Example:
+def _two_frequencies(kind: _ExampleKind) -> _Example:
     def second(point: Probe, x: Any) -> Any:
         return meanings.response(point, x, point.letter("omega_2"))
 
@@ -102,11 +102,11 @@ def _two_frequencies(kind: _Kind) -> _Example:
     return _Example(_open(kind), letters, {"reach": 40, "stretch": 0}, "omega_2")
 
 
-def _expansion(kind: _Kind) -> _Example:
+def _expansion(kind: _ExampleKind) -> _Example:
     return _Example(_open(kind), meanings.incoming(_open(kind)).meanings() | {"time": 5.0})
 
 
-def _on_bare_string(kind: _Kind) -> _Example:
+def _on_bare_string(kind: _ExampleKind) -> _Example:
     motion = meanings.incoming(_BARE)
     amplitudes = {
         "A_plus": lambda point, omega: motion.amplitude(-1, omega),
@@ -115,7 +115,7 @@ def _on_bare_string(kind: _Kind) -> _Example:
     return _Example(_BARE, motion.meanings() | amplitudes | {"time": 4.0})
 
 
-def _on_grids(kind: _Kind) -> _Example:
+def _on_grids(kind: _ExampleKind) -> _Example:
     grids = {
         **{"dx": 0.05, "N_x": 561, "x_l": lambda point: (point.letter("l") - 281) * 0.05, "l": 290},
         **{"domega": 0.04, "N_omega": 600, "omega_m": lambda point: (point.letter("m") - 300.5) * 0.04, "m": 340},
@@ -125,19 +125,19 @@ def _on_grids(kind: _Kind) -> _Example:
     return _Example(_BEAD, meanings.incoming(_BEAD).meanings() | grids | {"time": 4.0})
 
 
-def _transform(kind: _Kind) -> _Example:
+def _transform(kind: _ExampleKind) -> _Example:
     def pulse(point: Probe, x: Any, time: Any) -> Any:
         return np.exp(-((time - 6) ** 2)) * np.cos(x)
 
     return _Example(_BARE, {"u": pulse, "time": 5.5})
 
 
-def _transformed_derivative(kind: _Kind) -> _Example:
+def _transformed_derivative(kind: _ExampleKind) -> _Example:
     start = {"f": lambda point, x: meanings.harmonic(point, x, 0), "g": lambda point, x: -1.7j * point.letter("f", x)}
     return _Example(_BARE, {"u": meanings.harmonic, "omega": 0.8 + 2j} | start)
 
 
-def _late_motion(kind: _Kind) -> _Example:
+def _late_motion(kind: _ExampleKind) -> _Example:
     """The time is past the front, so the half circle adds nothing. With no spring, a push leaves the string moved."""
     drifts = "u_static" in kind.letters
     sample = _slab(True, True, not drifts)
@@ -147,7 +147,7 @@ def _late_motion(kind: _Kind) -> _Example:
     return _Example(sample, {"u": motion.u, "u_hat": motion.u_hat, "u_static": static, "arc": 0, "time": 10.0})
 
 
-def _arc(kind: _Kind) -> _Example:
+def _arc(kind: _ExampleKind) -> _Example:
     def left_over(point: Probe, x: float, time: float) -> Any:
         arms = 0.05 * np.exp(2j * np.pi * np.arange(24) / 24)
         poles = np.array(point.sample.poles)[:, None]
@@ -158,13 +158,13 @@ def _arc(kind: _Kind) -> _Example:
     return replace(example, meanings=example.meanings | {"arc": left_over})
 
 
-def _residue(kind: _Kind) -> _Example:
+def _residue(kind: _ExampleKind) -> _Example:
     motion = Motion(_open(kind), (Bump(0.4, 0.8, 1, push=0.6),))
     pole = _open(kind).poles[0]
     return _Example(_open(kind), motion.meanings() | {"u_hat": motion.u_hat, "omega": pole}, {"reach": 8})
 
 
-def _trapped_energy(kind: _Kind) -> _Example:
+def _trapped_energy(kind: _ExampleKind) -> _Example:
     """On a closed string every mode is trapped."""
     motion = Motion(_slab(kind.has_mass, False, kind.has_spring, True), (Bump(-3, 0.4, 1, push=0.6),))
     letters = {"E_trapped": motion.energy, "omega": lambda point: point.letter("omega_n")}
@@ -175,7 +175,7 @@ def _green(point: Probe, x: float, y: float, omega: Any) -> Any:
     return point.sample.green(x, y, omega)
 
 
-def _forced_transform(kind: _Kind) -> _Example:
+def _forced_transform(kind: _ExampleKind) -> _Example:
     signal = Bump(3.0, 0.4, 1)
     letters = {
         "u": Motion(_open(kind), force=(_DRIVEN_AT, signal.shape(t, sp.exp))).u,
@@ -184,27 +184,27 @@ def _forced_transform(kind: _Kind) -> _Example:
     return _Example(_open(kind), letters | {"green": _green, "y": _DRIVEN_AT, "omega": 1.3 + 1.5j})
 
 
-def _steady(kind: _Kind) -> _Example:
+def _steady(kind: _ExampleKind) -> _Example:
     sample = replace(_BEAD, dashpots=(0.3,), springs=(0 if "u_static" in kind.letters else 2.5,))
     letters = {"u": Motion(sample, force=(_DRIVEN_AT, sp.sin(2 * t))).u, "drive": 2, "y": _DRIVEN_AT, "time": 20.0}
     return _Example(sample, letters | {"green": _green, "u_static": 1 / (2 * (2 * sample.impedance(0) + 0.3))})
 
 
-def _resonant_growth(kind: _Kind) -> _Example:
+def _resonant_growth(kind: _ExampleKind) -> _Example:
     """What does not grow is left out of the line, and is small beside the rest after ten periods."""
     sample = Sample((0, 1), (0, 1, 0), (0, 1, 0), (0, 0), (0, 0), (0, 0), True)
     letters = {"u": Motion(sample, force=(_DRIVEN_AT, sp.sin(sp.pi * t))).u, "y": _DRIVEN_AT, "time": 20.0}
     return _Example(sample, letters, allowed=0.02)
 
 
-def _mirror(kind: _Kind) -> _Example:
+def _mirror(kind: _ExampleKind) -> _Example:
     def sent(side: int) -> Callable[..., Any]:
         return lambda point, x, omega: _BEAD.response(side, int(x > 0), x, omega)
 
     return _Example(_BEAD, {"u_plus": sent(-1), "u_minus": sent(1)})
 
 
-_EXAMPLES: dict[str, Callable[[_Kind], _Example]] = {
+_EXAMPLES: dict[str, Callable[[_ExampleKind], _Example]] = {
     "lagrange-string": lambda kind: _Example(_open(kind), {"u": meanings.harmonic}),
     "lagrange": _lagrange,
     # At a complex frequency the flux changes along the string.
@@ -251,7 +251,7 @@ def _with_energies(sides: sp.Tuple) -> sp.Tuple:
 
 
 @lru_cache(maxsize=512)
-def _difference(label: str, kind: _Kind, sides: sp.Tuple) -> float:
+def _difference(label: str, kind: _ExampleKind, sides: sp.Tuple) -> float:
     example = _EXAMPLES[label](kind)
     point = Probe(example.sample, meanings.USUAL | example.meanings, **example.where)
     if label.startswith("lagrange"):
@@ -276,7 +276,7 @@ def tried(notes: Notes, line: Line) -> Comparison | None:
     if line.label not in _EXAMPLES or (line.label == "drift" and "m_all" not in names):
         return None
     has_mass, has_dashpot, has_spring = (part != 0 for part in letters.scalars)
-    kind = _Kind(has_mass, has_dashpot, has_spring, "tail" not in notes, names)
+    kind = _ExampleKind(has_mass, has_dashpot, has_spring, "tail" not in notes, names)
     example = _EXAMPLES[line.label](kind)
     kept = {*example.meanings, *(("kinetic", "dissipation", "potential") if line.label == "lagrange" else ())}
     return Comparison(_difference(line.label, kind, unfolded(notes, line, kept)), example.allowed)

@@ -37,7 +37,7 @@ _TOLERANCE = 1e-6
 _FRAMES, _MOST_POINTS = 240, 801
 
 
-class _Motion:
+class _SolvedCase:
     """One initial-value problem, solved by each method that applies, on a grid fine enough to draw."""
 
     def __init__(
@@ -162,7 +162,7 @@ def case_report(
     inputs: Sequence[Path] = (),
 ) -> Report:
     numeric = not unvalued_names(problem)
-    motion = _Motion(problem, initial or Initial(), forces, x, t, progress) if initial or forces else None
+    motion = _SolvedCase(problem, initial or Initial(), forces, x, t, progress) if initial or forces else None
     progress("Deriving and checking")
     notes = notes_of(problem)
     checks = [*verify(problem, digits=sections.DIGITS), *(motion.checks() if motion else ())]

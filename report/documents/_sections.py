@@ -187,7 +187,7 @@ def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
     x, structure = default_grid(problem, None)[0], structure_of(problem)
     if not structure.crossing_time and (decay := -found.frequencies.imag.min()):
         # Far enough for the growth to show, within a few wavelengths.
-        reach = min(1.5 / decay, 30 / np.abs(found.frequencies).max()) / structure.slowness.max()
+        reach = min(1.5 / decay, 30 / np.abs(found.frequencies).max()) / structure.uniform.slowness.max()
         low, high = np.clip(structure.position[0] + np.array([-reach, reach]), *structure.ends)
         x = np.linspace(low, high, 801)
     waves = [resonance for resonance in found if resonance.re != "0"] or list(found[:2])

@@ -68,7 +68,7 @@ class Apparatus:
             if left <= x <= right:
                 bar = np.array([-0.15, 0.15]) * self.height
                 ax.plot([x, x], bar, color=INK, lw=5, solid_capstyle="butt", clip_on=False)
-        self.free = [j for j in (0, -1) if not structure.density[j] and not structure.anchored[j]]
+        self.free = [j for j in (0, -1) if not structure.uniform.density[j] and not structure.anchored[j]]
         size = float(np.clip(300 * spacing, 3, 7))
         (self._links,) = ax.plot([], [], color=GREY, lw=0.9)
         (self._rings,) = ax.plot([], [], "o", color=INK, mfc="white", ms=6, zorder=4)
@@ -121,9 +121,11 @@ class Apparatus:
 
 def shades(structure: Structure) -> dict[int, float]:
     """For each stretch that is denser or tauter than another, how much so, from 0 to 1."""
-    levels = np.log([structure.density[structure.stretches], structure.tension[structure.stretches]])
+    levels = np.log(
+        [structure.uniform.density[structure.stretch_numbers], structure.uniform.tension[structure.stretch_numbers]]
+    )
     weights = (levels - levels.min(axis=1, keepdims=True)).sum(axis=0)
-    return {j: weight / weights.max() for j, weight in zip(structure.stretches, weights, strict=True) if weight}
+    return {j: weight / weights.max() for j, weight in zip(structure.stretch_numbers, weights, strict=True) if weight}
 
 
 def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:

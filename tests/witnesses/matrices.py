@@ -19,7 +19,7 @@ def _load(law, omega):
 
 
 def _stretch(medium, length, omega):
-    tension, density = map(_number, medium)
+    tension, density = map(_number, medium.values())
     k = omega * mp.sqrt(density / tension)
     phase = k * _number(length)
     return mp.matrix([[mp.cos(phase), mp.sin(phase) / (k * tension)], [-k * tension * mp.sin(phase), mp.cos(phase)]])
@@ -45,7 +45,7 @@ def coefficients(problem, omega):
     """For a wave from the left if that end is open. t is 0 if the other is closed."""
     chain = chain_of(problem, numeric=True)
     chain = chain.mirrored() if chain.open_left else chain
-    (far, near), ends = ([_number(e) for e in chain.media[j]] for j in (0, -1)), chain.nodes
+    (far, near), ends = ([_number(e) for e in chain.media[j].values()] for j in (0, -1)), chain.nodes
     start = [0, 1] if ends[0].anchored else [1, -1j * omega * mp.sqrt(far[0] * far[1])]
     phi, w = _across(chain, omega) * mp.matrix(start)
     slope = w / (1j * omega * mp.sqrt(near[0] * near[1]))

@@ -4,6 +4,7 @@ import sympy as sp
 from derive import Element, InputError, Layer, Oscillator, Problem, Scatterer, derive, omega
 from derive.algebra import is_zero
 from derive.model import _parts
+from derive.theory import results_of
 from support import ROOT
 
 m, k, b = sp.symbols("m k b", positive=True)
@@ -39,7 +40,7 @@ def test_loads_follow_the_rules_for_parts_in_series_and_side_by_side(elements, e
 def test_a_scatterer_is_an_element_with_a_name():
     general = Element(1, [], m * u_t**2 / 2, k * u**2 / 2, b * u_t**2 / 2)
     first, second = (
-        derive(Problem(scatterers=[e, Scatterer(2, 1)]))._results() for e in (general, Scatterer(1, m, k, b))
+        results_of(derive(Problem(scatterers=[e, Scatterer(2, 1)]))) for e in (general, Scatterer(1, m, k, b))
     )
     assert first == second
 

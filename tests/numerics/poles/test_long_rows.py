@@ -147,7 +147,7 @@ def test_a_crowd_between_stiff_springs_needs_no_subdivision(spring, monkeypatch)
 
 @pytest.mark.parametrize(("count", "gap"), [(100, 1e-6), (60, 1e-9)])
 def test_masses_that_almost_touch_act_as_one(count, gap, monkeypatch):
-    monkeypatch.setattr(_counting.Counter, "_walk", None)
+    monkeypatch.setattr(_counting.ZeroCounter, "_walk", None)
     found = resonances(
         Problem(scatterers=[Scatterer(j * sp.Rational(str(gap)), 1) for j in range(count)]), max_frequency=10
     )

@@ -6,6 +6,7 @@ entry of the result for many. The time factor is e^{−iωt} throughout.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache, lru_cache
 
 import sympy as sp
@@ -132,6 +133,36 @@ def load() -> sp.Expr:
 def across_node() -> sp.Matrix:
     """(φ, w) after a node, times Q."""
     return (Q * sp.Matrix([phi, w + P / Q * phi])).expand()
+
+
+@cache
+def _entries(move: Callable[[], sp.Matrix]) -> sp.Tuple:
+    return sp.Tuple(*move().jacobian([phi, w]))
+
+
+def stretch_matrix(phase: sp.Expr, impedance: sp.Expr) -> tuple[sp.Expr, ...]:
+    """That of ``across_stretch``, row by row."""
+    return tuple(_entries(across_stretch).xreplace({theta: sp.S(phase), Z: sp.S(impedance)}))
+
+
+def node_matrix(pull: sp.Expr, scale: sp.Expr) -> tuple[sp.Expr, ...]:
+    """That of ``across_node``, for the load pull/scale."""
+    return tuple(_entries(across_node).xreplace({P: sp.S(pull), Q: sp.S(scale)}))
+
+
+reflection = sp.Symbol("R")
+matrix_entries = sp.symbols("m_11 m_12 m_21 m_22")
+
+
+@cache
+def seen_through() -> list[sp.Expr]:
+    """For a wave that enters any stretch from the right, whose left end has the ``reflection``.
+
+    The first result is what reaches the left end, and the second is what comes back out.
+    """
+    moved = sp.Matrix(2, 2, matrix_entries) * state(reflection, 1, Z)
+    back, entering = amplitudes().xreplace({phi: moved[0], w: moved[1]})
+    return [1 / entering, back / entering]
 
 
 def _mismatch(left: sp.Matrix, right: sp.Matrix, applied: sp.Expr = 0) -> list[sp.Expr]:
