@@ -51,6 +51,8 @@ class _RoundTrip:
     def _by_logarithm(self) -> None:
         notes, theta = self.notes, self.theta
         above, below = sp.fraction(sp.factor(-self.A / self.B))
+        if above.could_extract_minus_sign():
+            above, below = -above, -below
         waves = sp.factor(self.A / above) * (above * exp(-I * theta) - below * exp(I * theta))
         notes.say("In exponentials the condition has only two terms:")
         notes.prove("denominator-waves", self.D, waves, *self.uses)
