@@ -60,6 +60,7 @@ MethodName = Annotated[Method, Option(case_sensitive=False, help="auto picks one
 Tolerance = Annotated[float, Option("--tol", metavar="E", help="A bound on max|error| / max|u|.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Also draw it, as .png, .pdf or .svg.")]
 MaxFrequency = Annotated[str | None, Option(metavar="W", help="The largest real part.")]
+MinFrequency = Annotated[str | None, Option(metavar="W", help="The smallest real part. Default: 0.")]
 MaxDecay = Annotated[str | None, Option(metavar="G", help="The largest decay rate, -Im omega. Default: no limit.")]
 
 
@@ -169,6 +170,7 @@ def check(
 def resonances(
     case: CaseName,
     max_frequency: MaxFrequency = None,
+    min_frequency: MinFrequency = None,
     max_decay: MaxDecay = None,
     count: Annotated[int | None, Option(metavar="N", help="The first N, in place of --max-frequency.")] = None,
     digits: Digits = 15,
@@ -176,7 +178,7 @@ def resonances(
     json: Json = False,
 ) -> None:
     """List every resonance in a box, with a certificate."""
-    _run("_commands", "resonances", case, (max_frequency, max_decay), count, digits, sensitivity, json)
+    _run("_commands", "resonances", case, (max_frequency, min_frequency, max_decay), count, digits, sensitivity, json)
 
 
 @app.command()
@@ -199,13 +201,14 @@ def zeros(
     case: CaseName,
     of: Annotated[Coefficient, Option(help="Reflection or transmission.")],
     max_frequency: Annotated[str, Option(metavar="W", help="The largest real part.")],
+    min_frequency: MinFrequency = None,
     max_decay: Annotated[str | None, Option(metavar="G", help="The largest |Im omega|. Default: no limit.")] = None,
     digits: Digits = 15,
     plot: Plot = None,
     json: Json = False,
 ) -> None:
     """List every zero of r or t in a box, with a certificate."""
-    _run("_design_commands", "zeros", case, of.value, (max_frequency, max_decay), digits, plot, json)
+    _run("_design_commands", "zeros", case, of.value, (max_frequency, min_frequency, max_decay), digits, plot, json)
 
 
 @app.command()
@@ -290,6 +293,7 @@ def sweep(
     start: Annotated[str, Option("--from", metavar="A", help="Its first value.")],
     stop: Annotated[str, Option("--to", metavar="B", help="Its last value.")],
     max_frequency: Annotated[str, Option(metavar="W", help="The largest real part.")],
+    min_frequency: MinFrequency = None,
     max_decay: MaxDecay = None,
     points: Annotated[int, Option(metavar="N", help="How many values.")] = 41,
     log: Annotated[bool, Option("--log", help="Space the values by equal ratios.")] = False,
@@ -304,7 +308,7 @@ def sweep(
         case,
         parameter,
         (start, stop, points, log),
-        (max_frequency, max_decay),
+        (max_frequency, min_frequency, max_decay),
         out,
         plot,
         jobs,

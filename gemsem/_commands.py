@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,8 @@ import numerics
 from derive import InputError
 from derive.text import read_formula
 from gemsem.readers import exact_output, source_of
-from numerics.base import counted, decimal_text
+from numerics.arithmetic import decimal_text
+from numerics.base import counted
 from numerics.motion import shortfall
 from report.saving import check_destination
 
@@ -75,18 +76,20 @@ def _parts(value: Any, digits: int) -> dict[str, str] | None:
     return {"re": decimal_text(value.real, digits), "im": decimal_text(value.imag, digits)}
 
 
+def box_options(box: Sequence[str | None]) -> dict[str, Any]:
+    names = ("max_frequency", "min_frequency", "max_decay")
+    return {name: number(text, f"--{name.replace('_', '-')}") for name, text in zip(names, box, strict=True)}
+
+
 def resonances(
-    name: str, box: tuple[str | None, str | None], count: int | None, digits: int, sensitivity: bool, as_json: bool
+    name: str, box: Sequence[str | None], count: int | None, digits: int, sensitivity: bool, as_json: bool
 ) -> bool:
     if (box[0] is None) == (count is None):
         raise InputError("give either --max-frequency or --count")
-    width = number(box[0], "--max-frequency")
-    depth = number(box[1], "--max-decay")
+    bounds = box_options(box)
     problem = open_case(name).problem
     with progress_bar():
-        found = numerics.resonances(
-            problem, max_frequency=width, max_decay=depth, count=count, digits=digits, sensitivity=sensitivity
-        )
+        found = numerics.resonances(problem, **bounds, count=count, digits=digits, sensitivity=sensitivity)
         norms = [r.normalisation for r in counted(list(found), "Normalising")]
     if not as_json:
         print(found)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,11 @@ import report
 from derive import InputError
 from derive.text import normal_name, read_formula
 from gemsem.readers import source_of
-from numerics.base import decimal_text
+from numerics.arithmetic import decimal_text
 from numerics.design import COLUMNS, working_of
 from report.saving import PICTURES, check_destination, new_file
 
-from ._commands import number, open_case, warn
+from ._commands import box_options, number, open_case, warn
 from ._derive_command import SymPyText, latex_options, working
 from ._progress_bar import progress_bar
 from .readers import Case
@@ -70,12 +71,12 @@ def spectrum(
     return True
 
 
-def zeros(name: str, of: str, box: tuple[str, str | None], digits: int, picture: Path | None, as_json: bool) -> bool:
+def zeros(name: str, of: str, box: Sequence[str | None], digits: int, picture: Path | None, as_json: bool) -> bool:
     problem = _open(name, picture).problem
-    width, depth = number(box[0], "--max-frequency"), number(box[1], "--max-decay")
+    bounds = box_options(box)
     with progress_bar():
-        found = numerics.zeros(problem, of, max_frequency=width, max_decay=depth, digits=digits)
-        _draw(picture, "plot_phase", problem, width, depth, of)
+        found = numerics.zeros(problem, of, **bounds, digits=digits)
+        _draw(picture, "plot_phase", problem, bounds["max_frequency"], bounds["max_decay"], of)
     if as_json:
         listed = [
             {"re": z.re, "im": z.im, "multiplicity": z.multiplicity, "radius": decimal_text(z.radius, 3)} for z in found
@@ -107,7 +108,10 @@ def bands(
     definitions = [[symbol.name, text(value)] for symbol, value in found.definitions]
     if forms["json"]:
         formula = {"dispersion": text(found.dispersion), "definitions": definitions, "proved": found.proved}
-        _print_json({**formula, "certified": found.certified, "bands": found.bands}, found.notes)
+        results = {"certified": found.certified, "bands": found.bands}
+        if found.wavenumbers:
+            results["wavenumbers"] = [{"omega": w, "re": re, "im": im} for w, re, im in found.wavenumbers]
+        _print_json({**formula, **results}, found.notes)
     elif forms["latex"]:
         print(report.to_latex(found, **options))
     elif forms["steps"]:

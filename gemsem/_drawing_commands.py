@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from importlib import import_module
@@ -36,7 +36,7 @@ from report.figures import (
 )
 from report.saving import PICTURES, check_destination, new_file
 
-from ._commands import number, open_case, solve_case, warn
+from ._commands import box_options, number, open_case, solve_case, warn
 from .readers import Case
 
 
@@ -164,7 +164,7 @@ def sweep(
     name: str,
     parameter: str,
     span: tuple[str, str, int, bool],
-    box: tuple[str, str | None],
+    box: Sequence[str | None],
     out: Path | None,
     picture: Path | None,
     jobs: int,
@@ -173,7 +173,7 @@ def sweep(
     for path, suffixes in ((out, (".csv",)), (picture, PICTURES)):
         if path:
             check_destination(path, suffixes, source_of(case).inputs)
-    bounds = {"max_frequency": number(box[0], "--max-frequency"), "max_decay": number(box[1], "--max-decay")}
+    bounds = box_options(box)
     with _workers(whole_number(jobs, "--jobs", 256)) as executor:
         result = numerics.sweep(case.problem, normal_name(parameter), _values(*span), executor=executor, **bounds)
     if out:

@@ -1,6 +1,6 @@
 """Kernels lambdified from derive/, and everything computed with them."""
 
-from .base import AccuracyError, AccuracyWarning
+from .arithmetic import AccuracyError, AccuracyWarning
 from .checks import Check, Verification, check_claim, verify
 from .data import Force, Initial, Samples
 from .design import bands, spectrum, tune, zeros

@@ -22,7 +22,7 @@ class InputError(ValueError):
     """The problem, data or request makes no sense. The message names the cause."""
 
 
-def exact(value: Any, name: str, *, infinite: bool = False) -> sp.Expr:
+def exact(value: Any, name: str, *, infinite: bool = False, may_be_complex: bool = False) -> sp.Expr:
     """A number or SymPy expression with every float read as the decimal it prints as.
 
     >>> exact(0.1, "mass")
@@ -31,6 +31,8 @@ def exact(value: Any, name: str, *, infinite: bool = False) -> sp.Expr:
     value = plain_number(value)
     if isinstance(value, sp.Expr):
         result = without_floats(value)
+    elif may_be_complex and isinstance(value, complex):
+        result = exact(value.real, name) + sp.I * exact(value.imag, name)
     elif isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         # Text is refused because SymPy would evaluate it as Python.
         raise InputError(f"{name} must be a real number or a SymPy expression, not {value!r}")
@@ -47,7 +49,7 @@ def exact(value: Any, name: str, *, infinite: bool = False) -> sp.Expr:
         return result
     if result.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise InputError(f"{name} must be a finite number, not {result}")
-    if not result.is_Rational and result.is_number:
+    if not result.is_Rational and result.is_number and not may_be_complex:
         with PRECISION_LOCK:
             if not (result.is_real or result.evalf(30, chop=1e-300).is_real):
                 raise InputError(f"{name} must be real, not {result}")

@@ -15,6 +15,7 @@ from ._contents import (
 )
 from ._law import Law, coordinates_named
 from ._parts import (
+    VARIABLES,
     Anchor,
     Element,
     FreeEnd,
@@ -35,6 +36,7 @@ from ._validity import MAX_ELEMENTS
 
 __all__ = [
     "MAX_ELEMENTS",
+    "VARIABLES",
     "Anchor",
     "AsCode",
     "Chain",

@@ -11,12 +11,13 @@ from functools import cached_property, cmp_to_key, partial
 
 import sympy as sp
 
-from derive.algebra import InputError
-from derive.waves import Medium, Stretch, Uniform
+from derive.algebra import InputError, is_zero
+from derive.waves import Medium, Stretch, Uniform, omega, x
 
 from ._contents import attachments_of, compare_places, place_of, unvalued_names, with_values
 from ._law import Law
-from ._parts import MAX_COORDINATES, Anchor, Attachment, law_of, values_of
+from ._layers import pieces_of
+from ._parts import MAX_COORDINATES, Anchor, Attachment, law_of
 from ._problem import Problem
 
 # At equal positions, events are taken in this order.
@@ -80,13 +81,27 @@ class Chain:
         return not (self.open_left or self.open_right)
 
     @property
+    def is_uniform(self) -> bool:
+        return all(isinstance(medium, Uniform) for medium in self.media)
+
+    @property
+    def has_symmetric_media(self) -> bool:
+        """Whether its stretches are seen to be their own mirror image, about its middle."""
+        whole = self.nodes[0].at + self.nodes[-1].at
+        for stretch, image in zip(self.stretches, reversed(self.stretches), strict=True):
+            pairs = zip(stretch.medium.coefficients, image.medium.moved(whole, -1).coefficients, strict=True)
+            if not all(is_zero(own - other) for own, other in ((stretch.length, image.length), *pairs)):
+                return False
+        return True
+
+    @property
     def lossless(self) -> bool:
         return all(node.law.lossless for node in self.nodes) and all(medium.lossless for medium in self.media)
 
     def mirrored(self) -> Chain:
         """The chain under x → −x."""
         nodes = tuple(replace(node, at=-node.at) for node in reversed(self.nodes))
-        return Chain(nodes, tuple(medium.mirrored() for medium in reversed(self.media)))
+        return Chain(nodes, tuple(medium.moved(sp.S.Zero, -1) for medium in reversed(self.media)))
 
 
 def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Expr] = ()) -> Chain:
@@ -110,13 +125,13 @@ def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Ex
             (Node(place(element.at), law, owners=(label,) * len(law.names), parts=(element,)), _ATTACHMENT, None)
         )
     events += [(Node(place(point)), _ATTACHMENT, None) for point in also_at]
-    for layer in problem.layers:
-        own = replace(plain, **{name: value(v) for name, v in values_of(layer) if name in ("tension", "density")})
-        if compare_places(problem, layer.start, layer.stop):
-            events += [(Node(place(layer.start)), _LAYER_STARTS, own), (Node(place(layer.stop)), _LAYER_STOPS, plain)]
-        else:
-            # It may be only a parameter's value that makes it thin, and then the formulas keep it.
-            events += [(Node(place(layer.start)), _THIN_LAYER, own), (Node(place(layer.stop)), _THIN_LAYER, None)]
+    for n, layer in enumerate(problem.layers, 1):
+        for start, stop, own in pieces_of(problem, f"layer {n}", layer, value):
+            if compare_places(problem, start, stop):
+                events += [(Node(place(start)), _LAYER_STARTS, own), (Node(place(stop)), _LAYER_STOPS, plain)]
+            else:
+                # It may be only a parameter's value that makes it thin, and then the formulas keep it.
+                events += [(Node(place(start)), _THIN_LAYER, own), (Node(place(stop)), _THIN_LAYER, None)]
     position = cmp_to_key(partial(compare_places, problem))
     events.sort(key=lambda event: (position(event[0].at), event[1]))
 
@@ -139,6 +154,9 @@ def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Ex
         media[-1] = beyond if rank == _RIGHT_END else entered or lasting
         if rank == _RIGHT_END:
             break
+    for medium in (media[0], media[-1]):
+        if not isinstance(medium, Uniform):
+            raise InputError("a layer that reaches infinity must be uniform, with no spring, loss or dispersion")
     # Modes are scaled at the outer node of incidence, so it stays even if the given values make it idle.
     outer = chain_of(problem).nodes[-1 if problem.left else 0].at if numeric and problem.parameters else None
     spared = [place(point) for point in (*also_at, outer) if point is not None]
@@ -146,7 +164,7 @@ def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Ex
 
 
 def _multiplied_out(value: sp.Expr) -> sp.Expr:
-    return value if value.is_Atom else sp.expand_mul(value)
+    return value if value.is_Atom or value.has(x, omega) else sp.expand_mul(value)
 
 
 def _coincide(problem: Problem, first: sp.Expr, second: sp.Expr, numeric: bool) -> bool:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from derive.algebra import InputError, sign
+from derive.waves import omega, x
 
 from ._parts import Attachment, kind_of, mapped_part, values_of
 from ._rounding import coincidences
@@ -42,7 +43,8 @@ def quantities_of(problem: Problem) -> Iterator[tuple[str, sp.Expr]]:
 
 
 def symbols_of(problem: Problem) -> list[sp.Symbol]:
-    return sorted(set().union(*(value.free_symbols for _, value in quantities_of(problem))), key=str)
+    """Its parameters, which do not include the x and ω of a layer's law."""
+    return sorted(set().union(*(value.free_symbols for _, value in quantities_of(problem))) - {x, omega}, key=str)
 
 
 def unvalued_names(problem: Problem) -> list[str]:

@@ -51,6 +51,12 @@ class Law:
     def lossless(self) -> bool:
         return all(entry == 0 for row in self.friction for entry in row)
 
+    @cached_property
+    def may_gain(self) -> bool:
+        """Whether its friction or its stiffness is seen to be negative for some motion."""
+        variables = coordinates_named(self.names)
+        return any(negative_term(form, variables) is not None for form in (self.friction, self.stiffness))
+
     def mapped(self, change: Callable[[sp.Expr], sp.Expr]) -> Law:
         inertia, friction, stiffness = (tuple(tuple(map(change, row)) for row in form) for form in self.forms)
         return Law(inertia, friction, stiffness, self.names)

@@ -12,11 +12,14 @@ import sympy as sp
 
 from derive.algebra import InputError, exact
 from derive.text import Coordinate, normal_name, read_formula
+from derive.waves import omega, x
 
 from ._as_code import AsCode
 from ._law import Law, coordinates_named, form_of
 
 MAX_COORDINATES = 16
+# What the values of a layer may vary with.
+VARIABLES = {"x": x, "omega": omega, "ω": omega}
 Change = Callable[[sp.Expr], sp.Expr]
 # Each energy, with the suffix of the names that it is quadratic in.
 ENERGIES = {"kinetic": "_t", "dissipation": "_t", "potential": ""}
@@ -32,18 +35,34 @@ class Part(AsCode):
         for item in fields(self):
             if (value := getattr(self, item.name)) is not None or item.default is not None:
                 name = f"{kind_of(self)} {item.name}"
-                object.__setattr__(self, item.name, exact(value, name, infinite=item.name in ("start", "stop")))
+                object.__setattr__(self, item.name, exact(value, name))
 
 
 @dataclass(frozen=True, repr=False)
 class Layer(Part):
-    """A length of string with its own density, tension or both. Either edge may be infinite."""
+    """A length of string with values of its own: μ ∂ₜ²u + b ∂ₜu + s u = ∂ₓ(T ∂ₓu + η ∂ₓ∂ₜu).
+
+    The ``spring`` s and the ``damping`` b are for each unit of length, and η is the ``viscosity``. Each value may be a
+    formula in ``x``, and the density and the tension may be rational in ``omega``. Either edge may be infinite.
+    """
 
     start: Any
     stop: Any
     density: Any = None
     tension: Any = None
-    _letters: ClassVar = {"density": r"\mu", "tension": "T"}
+    spring: Any = None
+    damping: Any = None
+    viscosity: Any = None
+    _letters: ClassVar = {"density": r"\mu", "tension": "T", "spring": "s", "damping": "b", "viscosity": r"\eta"}
+
+    def __post_init__(self) -> None:
+        for name in ("start", "stop"):
+            object.__setattr__(self, name, exact(getattr(self, name), f"layer {name}", infinite=True))
+        for name in self._letters:
+            if (value := getattr(self, name)) is not None:
+                value = exact(value, f"layer {name}", may_be_complex=True)
+                ours = {s: VARIABLES[s.name] for s in value.free_symbols if s.name in VARIABLES}
+                object.__setattr__(self, name, value.xreplace(ours))
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from derive.algebra import InputError, exact, sign
+from derive.waves import omega, ratio_in, x
 
 from ._contents import attachments_of, compare_places, parts_of, quantities_of, symbols_of, with_values
 from ._law import Law, coordinates_named, negative_term
@@ -44,12 +45,37 @@ def check_values(problem: Problem) -> None:
                 f"{label} depends on the time t, but the structure must not change. If t is a parameter, give it "
                 "a value"
             )
-        kind = label.split()[-1]
-        value = exact(with_values(problem, quantity), label, infinite=kind in ("start", "stop"))
-        if kind in ("tension", "density") and sign(value) in (-1, 0):
-            raise InputError(f"{label} must be positive, not {value}")
+        kind, value = label.split()[-1], with_values(problem, quantity)
+        if label.startswith("layer") and kind not in ("start", "stop"):
+            _check_law(label, kind, exact(value, label, may_be_complex=True))
+            continue
+        for variable in quantity.free_symbols & {x, omega}:
+            raise InputError(f"{variable.name!r} is reserved, and cannot name a parameter")
+        _check_sign(label, kind, exact(value, label, infinite=kind in ("start", "stop")))
     for label, element in parts_of(problem):
         _check_part(element, label, partial(with_values, problem))
+
+
+def _check_sign(label: str, kind: str, value: sp.Expr) -> None:
+    if kind in ("tension", "density") and sign(value) in (-1, 0):
+        raise InputError(f"{label} must be positive, not {value}")
+    if kind == "viscosity" and sign(value) == -1:
+        raise InputError(f"{label} cannot be negative, but is {value}")
+
+
+def _check_law(label: str, kind: str, value: sp.Expr) -> None:
+    """What algebra can tell. The rest needs the ball arithmetic of ``structure_of``."""
+    if value.has(omega):
+        if kind not in ("tension", "density"):
+            raise InputError(f"{label} cannot depend on omega: only a layer's density and tension can")
+        try:
+            ratio_in(value, omega)
+        except InputError as fault:
+            raise InputError(f"{label} cannot be used: {fault}") from None
+    elif value.has(sp.I) and kind == "viscosity":
+        raise InputError(f"{label} must be real, not {value}")
+    elif not value.has(x, sp.I):
+        _check_sign(label, kind, value)
 
 
 def check_layout(problem: Problem) -> None:
@@ -89,8 +115,8 @@ def _check_part(part: Part, label: str, value: Change) -> None:
         for name, quantity in values_of(part):
             if name != "at" and sign(value(quantity)) == -1:
                 raise InputError(f"{label} {name} cannot be negative, but is {value(quantity)}")
-    elif isinstance(part, Layer) and part.density is None and part.tension is None:
-        raise InputError(f"{label} needs a density or a tension")
+    elif isinstance(part, Layer) and len(list(values_of(part))) == 2:
+        raise InputError(f"{label} needs a density or a tension, or else a spring, a damping or a viscosity")
 
 
 def _check_energies(written: Law, label: str, value: Change) -> None:

@@ -10,7 +10,7 @@ import sympy as sp
 
 from derive.algebra import InputError, sign
 from derive.model import Chain, Node, Problem, chain_of, place_of, with_values
-from derive.waves import Entries, State, Stretch, walk
+from derive.waves import Entries, State, Stretch, Uniform, walk
 from derive.waves import elements as el
 
 from ._loads import load_of
@@ -69,17 +69,20 @@ class Cell(NamedTuple):
             return cls(inner, [*nodes[1:-1], nodes[-1].joined(nodes[0])])
         return cls([between_cells, *inner], nodes)
 
+    @property
+    def period(self) -> sp.Expr:
+        return self.stretches[-1].stop - self.stretches[0].start
+
     def matrix(self, name: Callable[[str, int, sp.Expr], sp.Expr]) -> tuple[sp.Matrix, sp.Expr]:
         loads: list[Any] = [tuple(load_of(node).fraction().values()) for node in self.nodes]
         return cell_matrix([stretch.matrix() for stretch in self.stretches], loads, name)
 
     def clamped(self) -> Chain:
         """One period between two anchors. Each of its frequencies lies between one band and the next."""
-        media = [stretch.medium.uniform for stretch in self.stretches]
         first = self.stretches[0]
         cut = first.start + first.length * sp.Rational(191, 500)
-        period = self.stretches[-1].stop - first.start
-        nodes = (replace(node, at=stretch.stop - cut) for stretch, node in zip(*self, strict=True))
-        beyond = replace(media[0], density=sp.S.Zero)
-        anchors = Node(sp.S.Zero, anchored=True), Node(period, anchored=True)
-        return Chain((anchors[0], *nodes, anchors[1]), (beyond, *media, media[0], beyond))
+        period = self.period
+        nodes = (replace(node, at=stretch.stop) for stretch, node in zip(*self, strict=True))
+        media = [*(stretch.medium for stretch in self.stretches), first.medium.moved(period)]
+        beyond = Uniform(sp.S.One, sp.S.Zero)
+        return Chain((Node(cut, anchored=True), *nodes, Node(cut + period, anchored=True)), (beyond, *media, beyond))

@@ -70,19 +70,21 @@ def formulas_of(problem: Problem) -> Formulas:
     loads, names, trivial = _Loads(chain), _Definitions(problem), trivial_factor(chain)
 
     def name(kind: str, index: int, value: sp.Expr) -> sp.Expr:
+        if not chain.is_uniform:
+            return names(kind, index, value)
         if len(chain.nodes) <= WRITTEN_OUT_NODES:
             return loads(kind, index, value)
         if len(chain.nodes) <= CLOSED_FORM_NODES and kind in ("phi", "w"):
             return _grouped(value)
         return names(kind, index, value)
 
-    tidy = loads.tidy if len(chain.nodes) <= CLOSED_FORM_NODES else lambda e: e
+    tidy = loads.tidy if len(chain.nodes) <= CLOSED_FORM_NODES and chain.is_uniform else lambda e: e
     shot = Shot(chain, chain.open_left, name)
     condition = tidy(shot.condition / trivial)
     terms = shot.normalisation_terms()
     last_displacement, last_node = shot.states[-1][0], shot.loads[-1].normalisation()
     terms[-1] -= 0 if chain.closed else last_node * shot.arrivals[-1][0] ** 2
-    if len(chain.nodes) <= WRITTEN_OUT_NODES:
+    if len(chain.nodes) <= WRITTEN_OUT_NODES and chain.is_uniform:
         inner = tidy(sp.Add(*(term * shot.scale_from(j) ** 2 for j, term in enumerate(terms, 1))))
     else:
         inner = sp.S.Zero

@@ -65,9 +65,8 @@ class Shot:
 
     def _defect(self, wave: int) -> sp.Expr:
         """2iωZ times the outgoing (0) or incoming (1) amplitude, which clears their denominator."""
-        cleared = sp.expand(2 * sp.I * omega * el.Z * el.amplitudes()[wave])
         phi, w = self.states[-1]
-        return cleared.xreplace({el.phi: phi, el.w: w, el.Z: self.impedances[-1]})
+        return el.cleared_amplitudes()[wave].xreplace({el.phi: phi, el.w: w, el.Z: self.impedances[-1]})
 
     @property
     def condition(self) -> sp.Expr:

@@ -2,7 +2,31 @@
 
 from . import _elements as elements
 from ._elements import omega, t, x
-from ._media import Medium, Stretch, Uniform
+from ._functions import ALONG, CHANGE, Carried, EitherRoot
+from ._media import InstantLaw, Material, Medium, Stretch, Uniform, instant_law
+from ._ratios import PolynomialRatio, ratio_in, ratio_in_rate
 from ._walk import Entries, State, Visit, walk
 
-__all__ = ["Entries", "Medium", "State", "Stretch", "Uniform", "Visit", "elements", "omega", "t", "walk", "x"]
+__all__ = [
+    "ALONG",
+    "CHANGE",
+    "Carried",
+    "EitherRoot",
+    "Entries",
+    "InstantLaw",
+    "Material",
+    "Medium",
+    "PolynomialRatio",
+    "State",
+    "Stretch",
+    "Uniform",
+    "Visit",
+    "elements",
+    "instant_law",
+    "omega",
+    "ratio_in",
+    "ratio_in_rate",
+    "t",
+    "walk",
+    "x",
+]

@@ -115,6 +115,12 @@ def amplitudes() -> sp.Matrix:
 
 
 @cache
+def cleared_amplitudes() -> list[sp.Expr]:
+    """The same times 2iωZ, which clears their denominator."""
+    return [sp.expand(2 * I * omega * Z * amplitude) for amplitude in amplitudes()]
+
+
+@cache
 def across_stretch() -> sp.Matrix:
     """(φ, w) after a uniform stretch of phase θ = kℓ."""
     a_r, a_l = amplitudes()
@@ -163,6 +169,28 @@ def seen_through() -> list[sp.Expr]:
     moved = sp.Matrix(2, 2, matrix_entries) * state(reflection, 1, Z)
     back, entering = amplitudes().xreplace({phi: moved[0], w: moved[1]})
     return [1 / entering, back / entering]
+
+
+eta = sp.Symbol("eta", positive=True)
+# A layer obeys φ′ = p w and w′ = q φ.
+p, q = sp.symbols("p q")
+
+
+@cache
+def layer_coefficients() -> tuple[sp.Expr, sp.Expr]:
+    """T̃ and κ in (T̃ φ′)′ = κ φ. The slope and the displacement each have a scatterer's energies, per unit length."""
+    return load().xreplace({M: 0, k_s: T, b: eta}), load().xreplace({M: mu})
+
+
+cosine, sinc = sp.symbols("C S")
+
+
+@cache
+def homogeneous_matrix() -> list[sp.Expr]:
+    """A stretch's matrix in cos θ and sin θ/θ. Both are entire in θ² = −pqℓ², so the root makes no branch cut."""
+    entries = sp.Tuple(*stretch_matrix(theta, theta / (omega * p * ell)))
+    entries = entries.xreplace({sp.cos(theta): cosine, sp.sin(theta): theta * sinc})
+    return list(entries.subs(theta**2, -p * q * ell**2))
 
 
 def _mismatch(left: sp.Matrix, right: sp.Matrix, applied: sp.Expr = 0) -> list[sp.Expr]:
@@ -221,6 +249,17 @@ def closed_end_state(anchored: bool) -> sp.Matrix:
 def normalisation_density() -> sp.Expr:
     """⟨Φ,Ψ⟩ per unit length, in terms of (φ, w). As ψ = φ*, the products are squares."""
     return string_product((w / T) ** 2, omega**2 * phi**2)
+
+
+phi_slope, w_slope = sp.symbols("phi_omega w_omega")
+
+
+def normalisation_so_far() -> sp.Expr:
+    """Its change along a solution is the share of ⟨Φ,Ψ⟩ in between, whatever lies there. The slopes are by ω.
+
+    That follows from (φ w)′ = T̃φ′² + κφ² and (φ ∂w − w ∂φ)′ = ∂T̃ φ′² + ∂κ φ².
+    """
+    return phi * w - omega * (phi * w_slope - w * phi_slope)
 
 
 @cache

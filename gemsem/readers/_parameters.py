@@ -18,11 +18,11 @@ _RESERVED = ("x", "omega", "ω", "pi", "π", "and", "or")
 Names = Mapping[str, sp.Expr]
 
 
-def read_value(raw: Any, where: str, names: Names, *, infinite: bool = False) -> sp.Expr:
+def read_value(raw: Any, where: str, names: Names, *, infinite: bool = False, may_be_complex: bool = False) -> sp.Expr:
     if isinstance(raw, str):
         if infinite and (word := re.fullmatch(r"\s*([-−+]?)(inf|infinity|∞)\s*", raw.lower())):
             return -sp.oo if word[1] in ("-", "−") else sp.oo
-        return exact(read_formula(raw, names, where), where)
+        return exact(read_formula(raw, names, where), where, may_be_complex=may_be_complex)
     if isinstance(raw, bool) or not isinstance(raw, int | Decimal):
         raise InputError(f"{where} must be a number, or a formula in quotes")
     if isinstance(raw, Decimal) and not raw.is_finite():

@@ -70,6 +70,9 @@ class LayerSection(PartSection):
     stop: Any = Field(alias="to")
     density: Any = None
     tension: Any = None
+    spring: Any = None
+    damping: Any = None
+    viscosity: Any = None
 
 
 class ForceSection(PartSection):

@@ -9,7 +9,16 @@ from typing import Any
 import sympy as sp
 
 from derive import Anchor, Element, FreeEnd, InputError, Layer, Oscillator, Problem, Scatterer, t
-from derive.model import MAX_ELEMENTS, compare_places, coordinates_named, kind_of, law_of, read_element, with_values
+from derive.model import (
+    MAX_ELEMENTS,
+    VARIABLES,
+    compare_places,
+    coordinates_named,
+    kind_of,
+    law_of,
+    read_element,
+    with_values,
+)
 from derive.text import did_you_mean, normal_name
 from numerics import Force
 
@@ -128,11 +137,16 @@ class Parts:
         if kind == "element":
             return self._element(section, label, where, names)
         keys = {"start": "from", "stop": "to"}
-        values = {
-            key: read_value(raw, f"{where} {keys.get(key, key)}", names, infinite=key in keys)
-            for key, raw in section
-            if raw is not None and key != "repeat"
-        }
+        values = {}
+        for key, raw in section:
+            if raw is None or key == "repeat":
+                continue
+            if kind == "layer" and key not in keys:
+                values[key] = read_value(
+                    raw, f"{where} {key}", {"i": sp.I, "I": sp.I, **names, **VARIABLES}, may_be_complex=True
+                )
+            else:
+                values[key] = read_value(raw, f"{where} {keys.get(key, key)}", names, infinite=key in keys)
         start = {key: values.pop(key) for key in ("displacement", "velocity") if key in values}
         part = _NAMED.get(kind, Layer)(**values)
         if start and kind == "scatterer":

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from flint import acb
 from mpmath.libmp import to_rational
@@ -16,9 +17,9 @@ from sympy.printing.str import StrPrinter
 
 from derive import InputError
 from derive.algebra import exact, plain_number, without_floats
+from derive.waves import Carried, EitherRoot
 from derive.waves import elements as el
-
-from ._precision import guarded, mp
+from numerics.arithmetic import ball, guarded, mp, precision, to_mpc
 
 Kernel = Callable[..., Any]
 Definitions = Sequence[tuple[sp.Symbol, sp.Expr]]
@@ -30,25 +31,49 @@ def lambdified(
     """A bare kernel. Symbols are renamed first, so no user's name reaches the generated source."""
     names = {s: sp.Symbol(f"v{n}") for n, s in enumerate([*arguments, *(name for name, _ in definitions)])}
 
+    hooks: dict[str, Any] = {}
+
+    def hooked(e: Carried) -> sp.Expr:
+        symbols = sorted(e.free_symbols, key=str)
+        hooks[name := f"carried_{len(hooks)}"] = _by_balls(e, symbols, backend)
+        return sp.Function(name)(*symbols)
+
     def renamed(e: Any) -> Any:
         if isinstance(e, list | tuple):
             return [renamed(part) for part in e]
-        return without_floats(sp.S(e)).xreplace(names)
+        e = without_floats(sp.S(e))
+        if e.has(Carried, EitherRoot):
+            e = e.replace(lambda part: isinstance(part, Carried), hooked).replace(EitherRoot, lambda z: sp.sqrt(z))
+        return e.xreplace(names)
 
     steps = [(names[name], renamed(value)) for name, value in definitions]
-    namespace, printer = _backend(backend)
+    results = renamed(expressions)
+    namespace, printer = _backend(backend, hooks)
     return sp.lambdify(
         [names[a] for a in arguments],
-        renamed(expressions),
-        modules=namespace,
+        results,
+        modules=[hooks, *namespace] if hooks else namespace,
         printer=printer,
         cse=lambda e: (steps, e),
         docstring_limit=0,
     )
 
 
-def _backend(name: str) -> tuple[Any, Any]:
-    settings: dict[str, Any] = {"fully_qualified_modules": False, "inline": True}
+def _by_balls(e: Carried, symbols: Sequence[sp.Symbol], backend: str) -> Kernel:
+    """A graded stretch's matrix has no formula, so its entries are enclosed afresh."""
+
+    def value(*values: Any) -> Any:
+        with precision(mp.prec if backend == "mpmath" else 64):
+            found = ball(e, {symbol: acb(number) for symbol, number in zip(symbols, values, strict=True)})
+        return mp.convert(to_mpc(found)) if backend == "mpmath" else complex(found)
+
+    return value if backend == "mpmath" else np.vectorize(value)
+
+
+def _backend(name: str, hooks: Iterable[str]) -> tuple[Any, Any]:
+    functions = {"LambertW": "lambertw"} if name == "mpmath" else {}
+    functions |= {hook: hook for hook in hooks}
+    settings: dict[str, Any] = {"fully_qualified_modules": False, "inline": True, "user_functions": functions}
     if name == "exact":
         return [{"I": sp.I, "sqrt": sp.sqrt, "S": sp.S}], StrPrinter({"sympy_integers": True})
     if name == "numpy":
@@ -57,7 +82,7 @@ def _backend(name: str) -> tuple[Any, Any]:
     if name == "ball":
         return [{"I": acb(0, 1), "exp": acb.exp, "S": acb}], StrPrinter({"sympy_integers": True})
     if name == "mpmath":
-        return [_mpmath_names()], MpmathPrinter(settings | {"user_functions": {"LambertW": "lambertw"}})
+        return [_mpmath_names()], MpmathPrinter(settings)
     return name, None
 
 
@@ -155,6 +180,10 @@ _FORMULAS: dict[str, tuple[tuple[sp.Symbol, ...], Callable[[], sp.Expr]]] = {
         (el.omega, el.Z, el.rightward, el.leftward),
         lambda: list(el.state(el.rightward, el.leftward, el.Z).expand()),
     ),
+    "homogeneous_matrix": ((el.p, el.q, el.ell, el.cosine, el.sinc), el.homogeneous_matrix),
+    "node_matrix": ((el.P, el.Q), lambda: el.node_matrix(el.P, el.Q)),
+    "leaving_and_arriving": ((el.omega, el.Z, el.phi, el.w), el.cleared_amplitudes),
+    "normalisation_so_far": ((el.omega, el.phi, el.w, el.phi_slope, el.w_slope), el.normalisation_so_far),
     "wave_power": ((el.Z, el.g), el.wave_power),
 }
 

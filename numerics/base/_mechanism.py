@@ -16,9 +16,9 @@ from flint import fmpq, fmpq_poly
 
 from derive.algebra import sign
 from derive.model import Law
+from numerics.arithmetic import RATE, Matrix, as_float, decimal_fraction, nearest_fraction, solve_exactly
 
 from . import _kernels
-from ._polynomials import RATE, Matrix, as_float, decimal_fraction, nearest_fraction, solve_exactly
 
 Vector = tuple[fmpq, ...]
 

@@ -14,10 +14,9 @@ from derive import InputError
 from derive.algebra import sign
 from derive.model import Node
 from derive.theory import Load, load_of
+from numerics.arithmetic import RATE, Factored, decimal_fraction, float_roots, horner, nearest_fraction, precision
 
 from ._mechanism import Mechanism, dot
-from ._polynomials import RATE, Factored, decimal_fraction, float_roots, horner, nearest_fraction
-from ._precision import precision
 
 
 def true_degree(polynomial: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
@@ -44,6 +43,7 @@ class Site:
         self.hidden = true_degree(load.hidden)
         self.floats = [[float(c) for c in polynomial] for polynomial in self.exact]
         self.anchored = not load.denominator
+        self.may_gain = load.law.may_gain
 
     # A cached_property has a lock of its own in Python 3.11, which could deadlock with that of the precision.
     @property

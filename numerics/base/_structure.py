@@ -11,13 +11,22 @@ import sympy as sp
 from derive import InputError, Problem
 from derive.model import Chain, chain_of, coordinate_name, quantities_of, with_values
 from derive.waves import Uniform
+from numerics.arithmetic import precision, unenclosed
 
-from ._balls import unenclosed
+from ._clock import Clock
+from ._laws import law_kind
 from ._limits import MAX_MAGNITUDE, real_vector
-from ._precision import precision
-from ._segment import floats, segment_of
+from ._segment import Segment, floats, segment_of
 from ._site import site_of
 from ._uniform import UniformString
+
+
+def _power_at_rest(segment: Segment) -> int:
+    """The lowest power of ω in its κ: 0 with a spring, 1 with a drag, and otherwise 2."""
+    if isinstance(segment.stretch.medium, Uniform):
+        return 2
+    above, below = (next(n for n, c in enumerate(part) if c != 0) for part in segment.ratios[1])
+    return above - below
 
 
 class Structure:
@@ -35,16 +44,28 @@ class Structure:
         self.sites = [site_of(node) for node in chain.nodes]
         self.anchored = [node.anchored for node in chain.nodes]
         self.segments = [segment_of(stretch) for stretch in chain.stretches]
+        self.laws = [law_kind(segment) for segment in self.segments]
         self.exact_impedance = tuple(medium.impedance for medium in chain.media)
         self.impedance = floats(self.exact_impedance)
         self.start = np.r_[self.position[0], self.position]
         self.stop = np.r_[self.position, self.position[-1]]
         self.stretch_numbers = [j for j, medium in enumerate(chain.media) if medium.is_string]
         self.crossing_time = float(np.sum([segment.delay for segment in self.segments]))
-        self.is_uniform = all(isinstance(medium, Uniform) for medium in chain.media)
+        self.is_uniform = chain.is_uniform
         # Where a mode's scale is set.
         self.outer_node = 0 if chain.open_left or chain.closed else self.size - 1
-        self.pinned = any(site.load.pins for site in self.sites)
+        # Whether some layer rests on springs.
+        self.has_bed = any(_power_at_rest(segment) < 1 for segment in self.segments[1:-1])
+        self.pinned = self.has_bed or any(site.load.pins for site in self.sites)
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its motion is a sum of travelling waves that do not grow."""
+        return self.is_uniform and not self.may_gain
 
     @cached_property
     def uniform(self) -> UniformString:
@@ -66,9 +87,19 @@ class Structure:
         }
 
     @property
+    def is_real(self) -> bool:
+        """Whether its laws have real forms in time, so that each root ω has the mirror partner −ω*."""
+        return all(law.is_real for law in self.laws)
+
+    @property
+    def may_gain(self) -> bool:
+        """Whether something in it is not passive, so that a motion may grow."""
+        return any(law.may_gain for law in self.laws) or any(site.may_gain for site in self.sites)
+
+    @property
     def can_trap(self) -> bool:
         """Whether a mode might never leak."""
-        return self.closed or bool(self.coordinates)
+        return self.closed or bool(self.coordinates) or self.may_gain
 
     @property
     def closed(self) -> bool:
@@ -82,7 +113,9 @@ class Structure:
     @property
     def is_free(self) -> bool:
         """Whether it can move for ever as a whole, so that ω = 0 is a double root."""
-        return self.closed and not self.pinned and self.drag == 0
+        if not self.closed or self.pinned or self.drag != 0:
+            return False
+        return all(_power_at_rest(segment) > 1 for segment in self.segments[1:-1])
 
     def sides(self, j: int) -> tuple[float, float]:
         return self.impedance[j], self.impedance[j + 1]
@@ -139,11 +172,16 @@ def structure_of(problem: Problem, also_at: tuple[sp.Expr, ...] = ()) -> Structu
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem, not {type(problem).__name__}")
     chain = chain_of(problem, numeric=True, also_at=also_at)
-    constants = set()
+    constants: set[sp.Basic] = set()
     for label, quantity in quantities_of(problem):
         value = with_values(problem, quantity)
-        constants.update(unenclosed(value))
-        if value.is_finite and value != 0 and not 1 / MAX_MAGNITUDE <= abs(float(value)) <= MAX_MAGNITUDE:
+        constants.update(part for part in unenclosed(value) if not part.free_symbols)
+        if (
+            value.is_number
+            and value.is_finite
+            and value != 0
+            and not 1 / MAX_MAGNITUDE <= abs(complex(value)) <= MAX_MAGNITUDE
+        ):
             raise InputError(f"{label} must be 0 or of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
     structure = Structure(chain, min(map(str, constants - {sp.oo, -sp.oo}), default=""), problem.units)
     if also_at:

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from numerics.base import Tabular, guarded, mp
+from numerics.arithmetic import guarded, mp
+from numerics.base import Tabular
 
 Status = Literal["proved", "verified", "refuted", "undecided"]
 Pairs = Callable[[int], Iterable[tuple[Any, Any]]]

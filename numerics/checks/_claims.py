@@ -11,7 +11,7 @@ from derive import Problem
 from derive.algebra import OutOfTime, deadline
 from derive.manuscripts import any_claim
 from derive.proofs import Claim, ProofOutcome, prove_claim
-from numerics.base import precision
+from numerics.arithmetic import precision
 
 from ._checks import Check
 from ._counterexamples import QUICK_DIGITS, ClaimTrial

@@ -16,7 +16,8 @@ from flint import acb, arb
 from derive import InputError, Problem, omega
 from derive.model import chain_of, symbols_of
 from derive.proofs import AT_RESONANCES, Claim
-from numerics.base import ball, natural_frequency, precision, structure_of, to_mpc
+from numerics.arithmetic import ball, precision, to_mpc
+from numerics.base import natural_frequency, structure_of
 from numerics.poles import Resonances, enclosure_of, has_unit_norm, resonances
 
 from ._checks import decimal

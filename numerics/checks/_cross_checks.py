@@ -14,17 +14,8 @@ from derive import Derivation, omega
 from derive.course import notes_of
 from derive.model import symbols_of
 from derive.waves import elements as el
-from numerics.base import (
-    Site,
-    Structure,
-    guarded,
-    kernels,
-    mp,
-    natural_frequency,
-    precise_kernel,
-    structure_of,
-    to_mpmath,
-)
+from numerics.arithmetic import guarded, mp
+from numerics.base import Site, Structure, kernels, natural_frequency, precise_kernel, structure_of, to_mpmath
 from numerics.frequency import coefficients, scattering
 from numerics.poles import Resonances, has_unit_norm, origin_of, resonances
 from numerics.trials import printed_kernel

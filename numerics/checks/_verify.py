@@ -9,7 +9,8 @@ import numpy as np
 from derive import Problem, derive
 from derive.course import notes_of
 from derive.model import unvalued_names
-from numerics.base import MAX_VERIFY_DIGITS, AccuracyError, structure_of, whole_number
+from numerics.arithmetic import AccuracyError
+from numerics.base import MAX_VERIFY_DIGITS, structure_of, whole_number
 from numerics.data import Force, Initial
 from numerics.fields import imbalance
 from numerics.motion import Solution, solve, yardstick_of

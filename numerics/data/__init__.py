@@ -1,6 +1,6 @@
 """Initial data: finding it on the string, and holding it as polynomial panels."""
 
-from ._data import Data, limit_of
+from ._data import Data, Share, limit_of
 from ._defaults import default_frequency, default_grid, default_pole_count
 from ._force import Force
 from ._initial import DIRECTIONS, Initial, Samples
@@ -34,6 +34,7 @@ __all__ = [
     "NodeStart",
     "Panels",
     "Samples",
+    "Share",
     "Start",
     "chebyshev_basis",
     "chebyshev_rule",

@@ -22,7 +22,8 @@ import sympy as sp
 from flint import acb, arb
 
 from derive import InputError
-from numerics.base import MAX_MAGNITUDE, ball, precision
+from numerics.arithmetic import ball, precision
+from numerics.base import MAX_MAGNITUDE
 
 from ._initial import Subject
 from ._intervals import BITS, Interval, bound_nearby, size, switches

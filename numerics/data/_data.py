@@ -129,14 +129,14 @@ class Data:
         speeds += [signal.peak / self.drag(j) for j, signal, _ in self.forces]
         for j, share in self.shares.items():
             speeds += [share.g.peak] if share.g else []
-            speeds += [share.f_slope.peak / structure.uniform.slowness[j]] if share.f_slope else []
+            speeds += [share.f_slope.peak / structure.clock.slowness[j]] if share.f_slope else []
         duration = self.duration or 1 / float(natural_frequency(structure))
         return float(max(*speeds, self.scale / duration))
 
     @cached_property
     def duration(self) -> float:
         """How long a wave takes to cross the data."""
-        return float(sum(np.ptp(share.edges) * self.structure.uniform.slowness[j] for j, share in self.shares.items()))
+        return float(sum(np.ptp(share.edges) * self.structure.clock.slowness[j] for j, share in self.shares.items()))
 
     def error(self, time: float, order: int = 0) -> float:
         """What the misfits and the cut tails can have added to u, or to the velocity, by a time."""
@@ -162,9 +162,9 @@ class Data:
         """How long the data on an outer stretch takes to arrive; on an inner one, the time to cross."""
         structure = self.structure
         if 0 < j < structure.size:
-            return float(structure.uniform.delay[j])
+            return float(structure.clock.delay[j])
         edges = self.shares[j].edges if j in self.shares else structure.start[[j]]
-        return float(np.abs(edges - structure.start[j]).max() * structure.uniform.slowness[j])
+        return float(np.abs(edges - structure.start[j]).max() * structure.clock.slowness[j])
 
     @cached_property
     def lull(self) -> float:
@@ -173,7 +173,7 @@ class Data:
         if self.starts or not self.shares.keys() <= {0, structure.size}:
             return 0.0
         waits = [
-            np.abs(s.edges - structure.start[j]).min() * structure.uniform.slowness[j] for j, s in self.shares.items()
+            np.abs(s.edges - structure.start[j]).min() * structure.clock.slowness[j] for j, s in self.shares.items()
         ]
         return float(min([*waits, *(signal.edges[0] for _, signal, _ in self.forces)], default=0))
 

@@ -21,7 +21,7 @@ def _data_span(start: Start) -> list[float]:
     data = data_of(start, 1e-3)
     if data.sight is None:
         return [edge for share in data.shares.values() for edge in share.edges[[0, -1]]]
-    reach = 10 / (float(natural_frequency(start.structure)) * start.structure.uniform.slowness.max())
+    reach = 10 / (float(natural_frequency(start.structure)) * start.structure.clock.slowness.max())
     return np.clip(energetic_span(start)[0], *(start.structure.position[[0, -1]] + [-reach, reach])).tolist()
 
 
@@ -42,11 +42,11 @@ def default_grid(
     start = start_of(problem, initial or Initial(), forces)
     structure = start.structure
     places = [*structure.position[[0, -1]], *(_data_span(start) if initial else ())]
-    slowness = structure.uniform.slowness[structure.stretch_numbers[0] if structure.closed else structure.channels[0]]
+    slowness = structure.clock.slowness[structure.stretch_numbers[0] if structure.closed else structure.channels[0]]
     margin = 0.5 * np.ptp(places) or 2 * np.pi / (float(natural_frequency(structure)) * slowness)
     low, high = np.clip([min(places) - margin, max(places) + margin], *structure.ends)
     x = np.linspace(low, high, 401)
-    last = np.ptp(structure.uniform.travel_time(x)) * (1 + structure.closed) + _signal_time(start)
+    last = np.ptp(structure.clock.travel_time(x)) * (1 + structure.closed) + _signal_time(start)
     return x, np.linspace(0, float(f"{last:.1e}"), 5)
 
 

@@ -10,7 +10,8 @@ import sympy as sp
 from flint import acb
 
 from derive import InputError
-from numerics.base import ball, natural_frequency, precision
+from numerics.arithmetic import ball, precision
+from numerics.base import natural_frequency
 
 from ._chart import NoDecay
 from ._initial import Profile, formula_profile
@@ -83,7 +84,7 @@ def energetic_span(start: Start) -> tuple[list[float], dict[int, bool]]:
 
 def sight_of(start: Start) -> Sight:
     structure, (places, lasting) = start.structure, energetic_span(start)
-    times = structure.uniform.travel_time(np.r_[start.watched, structure.position[[0, -1]]])
+    times = structure.clock.travel_time(np.r_[start.watched, structure.position[[0, -1]]])
     reach = 1.02 * start.duration + 0.02 * np.ptp(times) or 1 / float(natural_frequency(structure))
-    places += structure.uniform.position_after(np.array([times.min() - reach, times.max() + reach])).tolist()
+    places += structure.clock.position_after(np.array([times.min() - reach, times.max() + reach])).tolist()
     return Sight(min(places), max(places), lasting)

@@ -13,7 +13,8 @@ import sympy as sp
 from derive import InputError, Problem
 from derive.algebra import exact, without_floats
 from derive.model import AsCode, with_values
-from numerics.base import ball, lambdified, precision, real_vector
+from numerics.arithmetic import ball, precision
+from numerics.base import lambdified, real_vector
 
 from ._intervals import obstacle
 from ._panels import Function

@@ -13,7 +13,7 @@ import flint
 import sympy as sp
 from flint import acb, arb
 
-from numerics.base import ball, holds, unenclosed
+from numerics.arithmetic import ball, holds, unenclosed
 
 Range = tuple[arb, arb]
 # Enough for flint to take the exponential of anything up to _LARGEST_EXPONENT.

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from derive import InputError
-from numerics.base import Structure
+from numerics.base import Segment, Structure
 
 from ._chart import NoDecay
 from ._data import Data, Share, faded, limit_of
@@ -119,7 +119,7 @@ def _signals(start: Start, cutoff: float, only_seen: bool) -> list[tuple[int, Su
         last = start.duration
         if only_seen:
             distance = np.abs(
-                structure.uniform.travel_time(start.watched) - structure.uniform.travel_time(structure.position[[j]])
+                structure.clock.travel_time(start.watched) - structure.clock.travel_time(structure.position[[j]])
             )
             last = min(last, 1.001 * (last - distance.min()) + 1e-9 * last)
         if last > 0:
@@ -139,10 +139,19 @@ def _has_cut_tails(start: Start, held: list[Panels | None]) -> bool:
 
 def _seen(start: Start, data: Data) -> tuple[float, float]:
     """The part of the string from which a wave can reach the output in time."""
-    times = start.structure.uniform.travel_time(start.watched)
+    times = start.structure.clock.travel_time(start.watched)
     reach = 1.001 * start.duration + 1e-9 * (np.abs(times).max() + data.duration)
-    low, high = start.structure.uniform.position_after(np.array([times.min() - reach, times.max() + reach]))
+    low, high = start.structure.clock.position_after(np.array([times.min() - reach, times.max() + reach]))
     return low, high
+
+
+def _share(segment: Segment, f: Panels | None, g: Panels | None, direction: int) -> Share:
+    """On a graded stretch, travelling data takes the speed that a front has at each place."""
+    if not (direction and f and segment.stretch.medium.is_graded):
+        return Share(f, g, direction / segment.mean_slowness)
+    slope, edges = f.derivative(), np.unique(np.clip(np.r_[f.edges, segment.edges], *f.edges[[0, -1]]))
+    edges = np.unique(np.r_[edges, (edges[1:] + edges[:-1]) / 2])
+    return Share(f, Panels.sample(lambda x: -direction * slope(x) / segment.slowness(x), edges), 0)
 
 
 def data_of(start: Start, cutoff: float = 0, seen_part_of: Data | None = None) -> Data:
@@ -160,12 +169,12 @@ def data_of(start: Start, cutoff: float = 0, seen_part_of: Data | None = None) -
     for j in structure.stretch_numbers:
         f_here, g_here = (panels and panels.between(*structure.bounds(j)) for panels in (f, g))
         if f_here or g_here:
-            shares[j] = Share(f_here, g_here, start.direction / structure.uniform.slowness[j])
+            shares[j] = _share(structure.segments[j], f_here, g_here, start.direction)
 
     on_string = _node_values(structure, shares).mean(axis=1)
     displacement, starts = on_string[0], _node_starts(start, on_string, window)
     pushed = [0.0, *(node.swings[0] for node in starts.values())]
-    pushed += [s.g.antiderivative().peak * structure.uniform.slowness[j] / 2 for j, s in shares.items() if s.g]
+    pushed += [s.g.antiderivative().peak * structure.clock.slowness[j] / 2 for j, s in shares.items() if s.g]
     pushed += [signal.antiderivative().peak / sum(structure.sides(j)) for j, signal, _ in forces]
     # The elements may move and yet leave the string still.
     scale = max(f.peak if f else 0, *pushed) or max((node.swings.max() for node in starts.values()), default=0)

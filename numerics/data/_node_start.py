@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 from flint import fmpq_poly
 
-from numerics.base import RATE, Factored, Site, as_float, decimal_fraction
+from numerics.arithmetic import RATE, Factored, as_float, decimal_fraction
+from numerics.base import Site
 
 
 def _largest(numerators: list[fmpq_poly], denominator: fmpq_poly, site: Site, drag: float, time: float) -> np.ndarray:

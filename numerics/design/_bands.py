@@ -24,33 +24,13 @@ from derive.model import chain_of, with_values
 from derive.notes import Notes
 from derive.text import counted_noun
 from derive.theory import Cell, Program, bloch_cosine, check_cell
-from numerics.base import (
-    MAX_DIGITS,
-    CertificateError,
-    Structure,
-    Tabular,
-    ball,
-    counted,
-    evaluated,
-    lambdified,
-    precision,
-    real_vector,
-    rounded,
-    structure_of,
-    whole_number,
-)
-from numerics.poles import (
-    Condition,
-    Enclosure,
-    box_bound,
-    condition_of,
-    find_roots,
-    guard_bits,
-    listed,
-    not_certified,
-    sharpen,
-    working_bits,
-)
+from numerics.arithmetic import CertificateError, ball, bits_for, either_root, evaluated, precision, rounded, settled
+from numerics.base import MAX_DIGITS, Structure, Tabular, counted, lambdified, real_vector, structure_of, whole_number
+from numerics.conditions import AnalyticFunction, resonance_function
+from numerics.poles import Enclosure, box_bound, find_roots, guard_bits, listed, not_certified, sharpen, working_bits
+
+_LOSSY_ROWS = 50
+_LOSSY = "With loss every wave dies away along the row, so there are no bands, and the Bloch wavenumber q is complex."
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +38,8 @@ class Bands(Tabular):
     """``bands`` holds the (from, to) of each, as decimals. ``certified`` covers the list and those digits.
 
     ``dispersion`` is cos qP, in ``omega``, the problem's symbols and the names in ``definitions``.
-    ``derivation`` is its working, and ``proved`` says that each line of that has been.
+    ``derivation`` is its working, and ``proved`` says that each line of that has been. A lossy row has no bands, and
+    ``wavenumbers`` holds (ω, Re q, Im q) instead, at even frequencies.
     """
 
     bands: tuple[tuple[str, str], ...]
@@ -68,6 +49,7 @@ class Bands(Tabular):
     _cell: Cell = field(repr=False)
     _top: float = field(repr=False)
     _units: Any = field(repr=False)
+    wavenumbers: tuple[tuple[str, str, str], ...] = ()
 
     @property
     def dispersion(self) -> sp.Expr:
@@ -94,9 +76,18 @@ class Bands(Tabular):
     def cosine(self, frequencies: Any) -> np.ndarray:
         """cos qP at positive frequencies, in floating point."""
         with np.errstate(all="ignore"):
-            return np.asarray(self._kernel(real_vector(frequencies, "the frequencies")))
+            values = np.asarray(self._kernel(real_vector(frequencies, "the frequencies") + 0j))
+        return values if self.wavenumbers else values.real
+
+    def wavenumber(self, frequencies: Any) -> np.ndarray:
+        """q at positive frequencies, in floating point, with Im q ≥ 0 and |Re q| ≤ π/P."""
+        phase = np.arccos(self.cosine(frequencies) + 0j)
+        decaying = np.where(phase.imag < 0, -phase, phase) if self.wavenumbers else phase.real + 1j * np.abs(phase.imag)
+        return np.asarray(decaying / float(self._cell.period))
 
     def _table(self) -> tuple[list[str], list[list[str]], str]:
+        if self.wavenumbers:
+            return ["ω", "Re q", "Im q"], list(map(list, self.wavenumbers)), " ".join(self.notes)
         rows = [[str(n), *band] for n, band in enumerate(self.bands, 1)]
         verdict = f"{counted_noun(len(rows), 'band')}, {'certified' if self.certified else 'NOT certified'}."
         return ["band", "from", "to"], rows, " ".join([verdict, *self.notes])
@@ -158,7 +149,7 @@ class _Edges:
         raise CertificateError(f"the band edge near {float(place):.6g} could not be enclosed")
 
 
-def _separators(condition: Condition, top: float, bits: int, doubts: list[str]) -> list[Enclosure]:
+def _separators(condition: AnalyticFunction, top: float, bits: int, doubts: list[str]) -> list[Enclosure]:
     """The μ, up to the first that is beyond the top."""
     for reach in (top + 4 * 2**n / condition.crossing_time for n in range(60)):
         roots = find_roots(condition, reach, 0, bits)
@@ -177,7 +168,7 @@ class _BandFinder:
     def __init__(self, cell: Cell, top: sp.Expr, digits: int) -> None:
         self.cell, self.top, self.digits = cell, top, digits
         self.clamped = Structure(cell.clamped())
-        self.condition = condition_of(self.clamped)
+        self.condition = resonance_function(self.clamped)
         self.doubts = list[str]()
         self.notes = list[str]()
         self.precisions = [working_bits(digits) + extra for extra in (0, 300, 1400, 5400)]
@@ -193,7 +184,7 @@ class _BandFinder:
             )
             edges, sense = self._edges(bits), (-1) ** n
             # With nothing to pin the string, the first band starts from 0.
-            is_pinned = any(site.load.pins for site in self.clamped.sites[1:-1])
+            is_pinned = any(site.load.pins for site in self.clamped.sites[1:-1]) or self.clamped.has_bed
             in_phase = edges.between(below, above, 1, sense) if n or is_pinned else arb(0)
             return sorted((in_phase, edges.between(below, above, -1, sense)), key=arb.mid)
 
@@ -245,6 +236,28 @@ class _BandFinder:
         return [(root.re, root.re) for root in found]
 
 
+def _wavenumbers(cell: Cell, top: sp.Expr, digits: int) -> tuple[tuple[str, str, str], ...]:
+    program, wanted, rows = Program(), bits_for(digits + 3), []
+    cosine = bloch_cosine(*cell.matrix(program.named))
+    for n in counted(range(1, _LOSSY_ROWS + 1), "Evaluating"):
+        for bits in (2 * wanted + 64, 4 * wanted + 400):
+            with precision(bits):
+                frequency = ball(top * n / _LOSSY_ROWS)
+                value = ball(cosine, evaluated(program, {omega: frequency}))
+                # The cuts of acos lie where a gap's wave is, so the root is taken by itself.
+                factors = (value + side * either_root(value * value - 1, value * value - 1) for side in (1, -1))
+                factor = min(factors, key=lambda each: abs(each).mid())
+                logarithm = (
+                    factor.log()
+                    if factor.real.mid() > 0
+                    else (-factor).log() + acb(0, 1 if factor.imag.mid() >= 0 else -1) * acb.pi()
+                )
+                if (q := settled(-1j * logarithm / ball(cell.period), wanted, bits // 2)) is not None:
+                    rows.append((rounded(frequency.real, digits), rounded(q.real, digits), rounded(q.imag, digits)))
+                    break
+    return tuple(rows)
+
+
 @precision()
 def bands(problem: Problem, period: Any, *, max_frequency: Any, digits: int = 15) -> Bands:
     """The bands up to a frequency, if the problem's elements are one cell of a row that repeats for ever.
@@ -260,14 +273,20 @@ def bands(problem: Problem, period: Any, *, max_frequency: Any, digits: int = 15
     if strangers := sorted(s.name for s in with_values(problem, period).free_symbols):
         raise InputError(f"the period needs a value for {', '.join(strangers)}")
     check_cell(problem, period)
-    if not structure.chain.lossless:
-        raise InputError("with damping every wave dies away along the row, so there are no bands: set the damping to 0")
     cell = Cell.of(chain_of(problem, numeric=True), with_values(problem, period))
+    relation = dispersion_of(problem, period)
+    if not structure.chain.lossless:
+        doubts, rows = not_certified(structure, []), _wavenumbers(cell, top, digits)
+        return Bands((), not doubts, (*doubts, _LOSSY), relation, cell, float(top), problem.units, rows)
+    if structure.may_gain:
+        raise InputError(
+            "with a negative spring, the lowest band may be one of growing motions, which cannot be listed"
+        )
     row = _BandFinder(cell, top, digits)
     texts = tuple(sorted([*row.travelling(), *row.flat()], key=lambda band: Decimal(band[0])))
     doubts = not_certified(structure, row.doubts)
     remarks = (*doubts, *dict.fromkeys(row.notes))
-    return Bands(texts, not doubts, remarks, dispersion_of(problem, period), cell, float(top), problem.units)
+    return Bands(texts, not doubts, remarks, relation, cell, float(top), problem.units)
 
 
 def frequency_axis(bands: Bands) -> tuple[float, Any]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Literal
 
 import sympy as sp
@@ -14,7 +13,7 @@ from derive import Problem, omega
 from derive.algebra import is_zero
 from derive.model import Chain, chain_of, substituted_fields, symbols_of
 from derive.theory import Program, Shot, hidden_factor, load_of, trivial_factor
-from numerics.base import ball, evaluated
+from numerics.arithmetic import ball, evaluated
 
 Kind = Literal["resonance", "no_reflection", "double_pole"]
 Part = Callable[[acb], arb]
@@ -39,9 +38,8 @@ class Goal:
 
 
 def _is_symmetric(chain: Chain) -> bool:
-    gaps = [sp.expand(b.at - a.at) for a, b in pairwise(chain.nodes)]
     loads = [load_of(node).fraction() for node in chain.nodes]
-    return all(list(row) == list(row)[::-1] for row in (gaps, loads, chain.media))
+    return loads == loads[::-1] and chain.has_symmetric_media
 
 
 def varying_chain(problem: Problem, names: Sequence[str]) -> Chain:

@@ -34,6 +34,8 @@ def _cosine(size: int) -> Any:
 
 def nodes_per_cell(structure: Structure) -> int:
     """How many nodes make a cell, if every quantity changes one way along the row. Otherwise 0."""
+    if not structure.is_uniform:
+        return 0
     for size in (1, 2, 3):
         if structure.size < size * _FEWEST_CELLS or structure.size % size or any(structure.anchored):
             continue

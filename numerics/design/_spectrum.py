@@ -14,24 +14,20 @@ import numpy as np
 from flint import acb, acb_poly, arb
 
 from derive import InputError, Problem
+from numerics.arithmetic import CertificateError, ball, bits_for, precision, rounded, settled
 from numerics.base import (
     MAX_DIGITS,
-    CertificateError,
     Structure,
     Tabular,
-    ball,
-    bits_for,
     counted,
     kernels,
     natural_frequency,
-    precision,
-    rounded,
-    settled,
     structure_of,
     whole_number,
 )
-from numerics.frequency import scattering
-from numerics.poles import Condition, box_bound, condition_of, find_roots, guard_bits, sharpen
+from numerics.conditions import AnalyticFunction, Condition, resonance_function
+from numerics.frequency import coefficients, scattering
+from numerics.poles import box_bound, find_roots, guard_bits, sharpen
 
 MAX_POINTS = 100_000
 COLUMNS = ("omega", "r_re", "r_im", "t_re", "t_im", "reflected", "transmitted", "absorbed", "delay")
@@ -70,7 +66,7 @@ def across_peak(half_width: float, spacing: float) -> np.ndarray:
     return np.r_[-side[::-1], 0, side]
 
 
-def _peaks(condition: Condition, stop: float, spacing: float, notes: list[str]) -> Iterator[str]:
+def _peaks(condition: AnalyticFunction, stop: float, spacing: float, notes: list[str]) -> Iterator[str]:
     """Each frequency has just the digits that it takes to place it on its peak."""
     try:
         roots = find_roots(condition, stop + spacing, 2 * spacing)
@@ -98,27 +94,23 @@ class _SpectrumRows:
         self.problem = problem
         self.structure = structure
         self.digits = digits
-        self.condition = condition_of(structure)
+        self.condition = resonance_function(structure)
         self.two_ports = len(structure.channels) == 2
-        near, last = structure.chain.outer_delays
-        self.exact = (
-            -2 * last,
-            near - last + sum(structure.uniform.exact_delay),
-            structure.exact_impedance[0] / structure.exact_impedance[-1],
-        )
         self.lossless = structure.chain.lossless
         self.unit = float(natural_frequency(structure))
         self._constants: dict[int, Any] = {}
 
     def _coefficients(self, z: acb, bits: int) -> tuple[acb, acb]:
+        """A uniform string's resonance function gives them soonest."""
+        structure, condition = self.structure, self.condition
+        if not isinstance(condition, Condition):
+            return coefficients(structure, z, "ball")
         if bits not in self._constants:
-            kinds = self.condition.balls()[0]
-            self._constants[bits] = (
-                list(map(ball, self.exact)),
-                math.prod(acb_poly(kinds[n][4]) for n in self.condition.kinds),
-            )
-        (back, across, _), gain = self._constants[bits]
-        (outgoing, incoming), travel = self.condition.waves(z), kernels.travel("ball")
+            (near, last), kinds = structure.chain.outer_delays, condition.balls()[0]
+            gain = math.prod(acb_poly(kinds[n][4]) for n in condition.kinds)
+            self._constants[bits] = ball(-2 * last), ball(near - last + sum(condition.exact_delay)), gain
+        back, across, gain = self._constants[bits]
+        (outgoing, incoming), travel = condition.waves(z), kernels.travel("ball")
         return outgoing / incoming * travel(z, back), gain(z) / incoming * travel(z, across)
 
     def _delay(self, values: list[acb], step: arb) -> arb:
@@ -131,7 +123,8 @@ class _SpectrumRows:
     def at(self, frequency: str) -> tuple[str, ...]:
         wanted = bits_for(self.digits + 3)
         exact = Fraction(Decimal(frequency))
-        for attempt in range(5):
+        far, *_, near = self.structure.exact_impedance
+        for attempt in range(5 if self.structure.is_uniform else 2):
             fine = (wanted + 60 + 4 * len(frequency)) << attempt
             # Near ω = 0, each spring cancels as many bits as ω is small.
             lost = self.condition.order_at_origin * (
@@ -153,7 +146,7 @@ class _SpectrumRows:
                 if not self.two_ports:
                     t = acb(0)
                 reflected = (r * r.conjugate()).real
-                transmitted = (t * t.conjugate() * self._constants[bits][0][2]).real
+                transmitted = (t * t.conjugate() * ball(far / near)).real
                 absorbed = arb(0) if self.lossless else 1 - reflected - transmitted
                 values = [r, t, *map(acb, (reflected, transmitted, absorbed, self._delay(phases, step)))]
                 known = [k for v in values if (k := settled(v, wanted, fine - 30)) is not None]
@@ -186,9 +179,11 @@ def spectrum(problem: Problem, start: Any, stop: Any, *, points: int = 201, digi
         first, step = ball(low).real, ball(spacing).real
         grid = [rounded(first + n * step, places) for n in range(points)]
     frequencies = {Decimal(text): text for text in grid}
-    for text in _peaks(condition_of(structure), float(high), float(spacing), notes) if spacing else ():
+    for text in _peaks(resonance_function(structure), float(high), float(spacing), notes) if spacing else ():
         if Decimal(grid[0]) < Decimal(text) < Decimal(grid[-1]):
             frequencies.setdefault(Decimal(text), text)
+    for segment in structure.segments:
+        segment.prepare(float(high))
     source = _SpectrumRows(problem, structure, digits)
     rows = tuple(source.at(frequencies[key]) for key in counted(sorted(frequencies), "Evaluating"))
     omega, *parts, reflected, transmitted, absorbed, delay = np.array(rows, dtype=float).T

@@ -16,21 +16,8 @@ from flint import arb
 from derive import InputError, Problem
 from derive.model import symbols_of
 from derive.text import did_you_mean
-from numerics.base import (
-    MAX_DIGITS,
-    MAX_MAGNITUDE,
-    AccuracyError,
-    Tabular,
-    ball,
-    decimal_text,
-    exact_complex,
-    precision,
-    rounded,
-    structure_of,
-    to_mpc,
-    to_mpf,
-    whole_number,
-)
+from numerics.arithmetic import AccuracyError, ball, decimal_text, precision, rounded, to_mpc, to_mpf
+from numerics.base import MAX_DIGITS, MAX_MAGNITUDE, Tabular, exact_complex, structure_of, whole_number
 from numerics.poles import not_certified, working_bits
 
 from ._goals import Goal, GoalEquations, Kind, varying_chain

@@ -13,31 +13,30 @@ from derive import InputError, Problem
 from derive.algebra import is_zero
 from derive.waves import Entries, State, omega, walk
 from derive.waves import elements as el
-from numerics.base import (
-    MAX_DIGITS,
-    Structure,
-    counted,
-    horner,
-    precision,
-    structure_of,
-    whole_number,
+from numerics.arithmetic import ball, horner, precision
+from numerics.base import MAX_DIGITS, Structure, counted, structure_of, whole_number
+from numerics.conditions import (
+    AnalyticFunction,
+    Condition,
+    LayeredFunction,
+    condition_of,
+    polynomial_conditions,
+    resonance_function,
 )
 from numerics.poles import (
-    Condition,
     Enclosure,
     Gathering,
     Listing,
     Root,
     RootList,
     box_bound,
-    condition_of,
     enclose,
     find_roots,
     guard_bits,
     in_order,
     is_trapped,
+    lower_bound,
     not_certified,
-    polynomial_conditions,
     unlisted_on_failure,
 )
 
@@ -74,8 +73,10 @@ def _taylor_term(condition: Condition, order: int) -> sp.Expr:
     return last.leaving[1].coeff(omega, order)
 
 
-def _numerator_of_r(structure: Structure) -> Condition:
+def _numerator_of_r(structure: Structure) -> AnalyticFunction:
     """The wave that leaves, in place of the one that arrives: the last matrix has its rows exchanged."""
+    if not structure.is_uniform:
+        return LayeredFunction(structure, leaving=True)
     whole = condition_of(structure)
     if not any(kind[1] for kind in whole.exact):
         raise InputError("nothing here reflects, so r is 0 at every frequency")
@@ -100,7 +101,7 @@ def _is_symmetric(structure: Structure) -> bool:
     )
 
 
-def _changes_sign(condition: Condition, zero: Enclosure) -> bool:
+def _changes_sign(condition: AnalyticFunction, zero: Enclosure) -> bool:
     """Whether a function that is real on the real axis has the one zero of a disc on it."""
     with precision(zero.bits + guard_bits(condition)):
         before, after = (condition.value(acb(zero.centre.real + side * zero.radius)) for side in (-0.7, 0.7))
@@ -109,10 +110,12 @@ def _changes_sign(condition: Condition, zero: Enclosure) -> bool:
 
 def _poles_at(structure: Structure, listing: Listing, zero: Enclosure, doubts: list[str]) -> int:
     """How many poles cancel a zero of the numerator. That needs an element that holds the string still."""
-    whole = condition_of(structure)
+    whole = resonance_function(structure)
     for narrow in listing.narrowing(zero):
         with precision(narrow.bits + guard_bits(whole)):
-            still = any(kind[4].contains(0) for kind in whole.parts(narrow.square)[0] if not kind[4].is_zero())
+            still = any(
+                acb(site.fraction(narrow.square, ball)[1]).contains(0) for site in structure.sites if not site.anchored
+            )
             if not (still and whole.value(narrow.square).contains(0)):
                 return 0
             pole = enclose(whole, narrow.centre, narrow.bits)
@@ -123,8 +126,10 @@ def _poles_at(structure: Structure, listing: Listing, zero: Enclosure, doubts: l
 
 
 @precision()
-def zeros(problem: Problem, of: str, *, max_frequency: Any, max_decay: Any = None, digits: int = 15) -> Zeros:
-    """Every zero ω ≠ 0 of "r" or of "t" with 0 ≤ Re ω ≤ max_frequency and |Im ω| ≤ max_decay.
+def zeros(
+    problem: Problem, of: str, *, max_frequency: Any, min_frequency: Any = None, max_decay: Any = None, digits: int = 15
+) -> Zeros:
+    """Every zero ω ≠ 0 of "r" or of "t" with min_frequency ≤ Re ω ≤ max_frequency and |Im ω| ≤ max_decay.
 
     A real zero of r is perfect transmission or perfect absorption.
 
@@ -141,6 +146,7 @@ def zeros(problem: Problem, of: str, *, max_frequency: Any, max_decay: Any = Non
         raise InputError(f"there is no {of}: it needs {'both ends' if of == 't' else 'an end'} of the string open")
     width = box_bound(max_frequency, "the maximum frequency")
     depth = None if max_decay is None else box_bound(max_decay, "the maximum decay")
+    low = lower_bound(min_frequency, structure)
     stills = (site.exact[1] for site in structure.sites)
     factors = [(_numerator_of_r(structure), 1)] if of == "r" else polynomial_conditions(stills)
     # The numerator of r is then real on the real axis, but for a constant factor.
@@ -148,11 +154,13 @@ def zeros(problem: Problem, of: str, *, max_frequency: Any, max_decay: Any = Non
     gathering, listings, doubts = Gathering(), [], list[str]()
     for condition, copies in factors:
         listings.append(Listing(condition, digits, partial(_changes_sign, condition) if is_real else lambda _: False))
-        roots = find_roots(condition, float(width), None if depth is None else float(depth), listings[-1].bits)
+        roots = find_roots(
+            condition, float(width), None if depth is None else float(depth), listings[-1].bits, float(low)
+        )
         doubts += [roots.doubt] if roots.doubt else []
         for zero in roots.zeros:
             with unlisted_on_failure(doubts):
-                if listings[-1].within(zero, width, depth):
+                if listings[-1].within(zero, width, depth, low):
                     gathering.add(listings[-1], zero, copies)
     items = []
     for each in counted(gathering.roots, "Listing"):

@@ -12,7 +12,8 @@ from flint import acb, arb, arb_poly
 
 from derive import Problem
 from derive.model import place_of, with_values
-from numerics.base import AccuracyError, ball, structure_of
+from numerics.arithmetic import AccuracyError, ball
+from numerics.base import structure_of
 from numerics.data import Initial, start_of
 
 _NOT_ANALYTIC = (

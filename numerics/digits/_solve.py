@@ -16,7 +16,8 @@ from flint import arb
 from derive import InputError, Problem
 from derive.algebra import exact
 from derive.model import with_values
-from numerics.base import AccuracyError, Tabular, bits_for, precision, rounded, structure_of, whole_number
+from numerics.arithmetic import AccuracyError, bits_for, precision, rounded
+from numerics.base import Tabular, structure_of, whole_number
 from numerics.data import Initial, data_of, start_of
 from numerics.motion import output_grid
 

@@ -70,7 +70,7 @@ class Request:
         A force that grows is felt far away only as it was long ago, but its fit is as wrong then as at its peak.
         """
         structure, least = self.data.structure, 1.0
-        clock = structure.uniform.travel_time(structure.position)
+        clock = structure.clock.travel_time(structure.position)
         ends = clock[np.clip(np.r_[stretches - 1, stretches], 0, structure.size - 1)]
         for j, signal, _ in self.data.forces:
             push = signal.antiderivative()
@@ -82,7 +82,7 @@ class Request:
         """What no second run can show: the errors of the data, and the rounding of x ∓ ct."""
         data, last = self.data, float(self.t.max())
         error = self.data_error(field, data.structure.stretch_of(self.x))
-        slip = 2 * EPS * (last + data.structure.uniform.remoteness(self.x))
+        slip = 2 * EPS * (last + data.structure.clock.remoteness(self.x))
         abrupt = bool(self.order or data.torn)
         if not abrupt and slip * data.speed < self.tolerance * peak / 100:
             return error + slip * data.speed

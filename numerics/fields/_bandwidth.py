@@ -22,7 +22,7 @@ def _shapes(data: Data, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each part of the data: its panels' durations, and the size that each term adds to the output."""
     shapes = []
     for j, share in data.shares.items():
-        slowness = data.structure.uniform.slowness[j]
+        slowness = data.structure.clock.slowness[j]
         parts: list[tuple[Panels, float, str]] = []
         if share.f and share.f_slope:
             parts.append((share.f_slope, 1 / slowness, "slope") if order else (share.f, 1, "displacement"))
@@ -47,8 +47,8 @@ def _shapes(data: Data, order: int) -> list[tuple[np.ndarray, np.ndarray]]:
 
 def _starting_swings(data: Data, order: int) -> tuple[np.ndarray, np.ndarray]:
     """An element that starts out of equilibrium rings, whatever the string holds: the frequencies and sizes."""
-    ringing = [j for j in data.starts if data.structure.uniform.natural_frequencies[j]]
-    natural = data.structure.uniform.natural_frequencies[ringing] if ringing else np.zeros(0)
+    ringing = [j for j in data.starts if data.structure.clock.natural_frequencies[j]]
+    natural = data.structure.clock.natural_frequencies[ringing] if ringing else np.zeros(0)
     sizes = np.array([2 * data.starts[j].swings[0] for j in ringing])
     return natural, sizes * natural**order
 
@@ -75,16 +75,16 @@ def lost_detail(data: Data, frequency: float, order: int = 0) -> float:
 
 def hidden_decay(structure: Structure, frequency: float) -> float:
     """The slowest decay rate of ringing above this frequency, where that outlasts what the frequency resolves."""
-    if (1.5 * structure.uniform.natural_frequencies > frequency).any():
+    if (1.5 * structure.clock.natural_frequencies > frequency).any():
         return 0
     slowest = np.inf
-    for j in np.flatnonzero((structure.uniform.delay > 0) & (structure.uniform.delay * frequency < 2 * np.pi)).tolist():
+    for j in np.flatnonzero((structure.clock.delay > 0) & (structure.clock.delay * frequency < 2 * np.pi)).tolist():
         echo = 1.0
         for node, side in ((j - 1, 4), (j, 0)):
-            omega = np.pi / structure.uniform.delay[j]
+            omega = np.pi / structure.clock.delay[j]
             fraction = structure.sites[node].fraction(omega)
             numerators, denominator = kernels.junction()(omega, *structure.sides(node), *fraction)
             echo *= abs(numerators[side] / denominator)
-        if echo > np.exp(-4 * structure.uniform.delay[j] * frequency):
-            slowest = min(slowest, max(-np.log(echo), 0) / (2 * structure.uniform.delay[j]))
+        if echo > np.exp(-4 * structure.clock.delay[j] * frequency):
+            slowest = min(slowest, max(-np.log(echo), 0) / (2 * structure.clock.delay[j]))
     return slowest

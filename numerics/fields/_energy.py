@@ -46,7 +46,9 @@ class Energy:
 def share_of_energy(energy: Energy, *differences: np.ndarray) -> float:
     """The largest of some differences, as a fraction of all the energy that there has been."""
     largest = np.nan_to_num(np.abs(differences).max(), nan=np.inf)
-    return float(largest / (energy.initial + np.abs(energy.work).max() or 1))
+    # With a well or with gain the parts can be far larger than their sum.
+    parts = max(np.abs(getattr(energy, name)).max() for name in PARTS)
+    return float(largest / (max(abs(energy.initial) + np.abs(energy.work).max(), parts / 2) or 1))
 
 
 def imbalance(energy: Energy) -> float:
@@ -57,7 +59,7 @@ def energy_difference(energy: Energy, other: Energy) -> float:
     return share_of_energy(energy, *(getattr(energy, name) - getattr(other, name) for name in (*PARTS, "work")))
 
 
-def _running(power: Function, edges: np.ndarray, times: np.ndarray) -> np.ndarray:
+def running_integral(power: Function, edges: np.ndarray, times: np.ndarray) -> np.ndarray:
     """∫ power from edges[0] to each time."""
     times = np.clip(times, edges[0], edges[-1])
     edges = np.unique(np.r_[edges, times.ravel()])
@@ -67,11 +69,11 @@ def _running(power: Function, edges: np.ndarray, times: np.ndarray) -> np.ndarra
     return np.asarray(np.r_[0, np.cumsum((weights * power(points)).sum(axis=1))][edges.searchsorted(times)])
 
 
-def _carried(data: Data, j: int, direction: int, x: np.ndarray, beyond: bool = False) -> np.ndarray:
+def carried_energy(data: Data, j: int, direction: int, x: np.ndarray, beyond: bool = False) -> np.ndarray:
     """The energy of the data's wave in one direction, from the left of the stretch up to each x."""
     if j not in data.shares:
         return np.zeros(x.shape)
-    share, slowness = data.shares[j], data.structure.uniform.slowness[j]
+    share, slowness = data.shares[j], data.structure.clock.slowness[j]
 
     def density(points: np.ndarray) -> np.ndarray:
         velocity = (share.velocity(points) - direction * share.slope(points) / slowness) / 2
@@ -82,16 +84,16 @@ def _carried(data: Data, j: int, direction: int, x: np.ndarray, beyond: bool = F
         if data.sight is None or beyond
         else np.unique(np.clip(share.edges, data.sight.low, data.sight.high))
     )
-    return _running(density, edges, x)
+    return running_integral(density, edges, x)
 
 
 def _squared_velocity(wave: Wave, times: np.ndarray) -> np.ndarray:
     """Its integral from 0 to each time."""
     edges = wave.edges(0, max(float(times.max()), 0))
     if isinstance(wave, PanelWave) and isinstance(slope := wave.slope, TransientPanels):
-        smooth = _running(lambda s: slope.polynomials(s) ** 2, edges, times)
+        smooth = running_integral(lambda s: slope.polynomials(s) ** 2, edges, times)
         return smooth + 2 * slope.integral_against(slope.polynomials, times) + slope.integral_of_square(times)
-    return _running(lambda s: wave(s, 1) ** 2, edges, times)
+    return running_integral(lambda s: wave(s, 1) ** 2, edges, times)
 
 
 def _sent(field: Field, j: int, direction: int, times: np.ndarray) -> np.ndarray:
@@ -129,8 +131,8 @@ def _work(field: Field, j: int, signal: Panels, t: np.ndarray) -> np.ndarray:
     edges = edges[edges <= max(t.max(), edges[0])]
     if isinstance(u, PanelWave) and isinstance(slope := u.slope, TransientPanels):
         force = Panels.sample(partial(limit_of, signal), slope.edges)
-        return _running(lambda s: signal(s) * slope.polynomials(s), edges, t) + slope.integral_against(force, t)
-    return _running(lambda s: signal(s) * u(s, 1), edges, t)
+        return running_integral(lambda s: signal(s) * slope.polynomials(s), edges, t) + slope.integral_against(force, t)
+    return running_integral(lambda s: signal(s) * u(s, 1), edges, t)
 
 
 def with_infinities(data: Data, energy: Energy) -> Energy:
@@ -140,7 +142,7 @@ def with_infinities(data: Data, energy: Energy) -> Energy:
     structure, endless = data.structure, set()
     for j in structure.channels:
         strip = np.array([sight.high, sight.high + sight.strip] if j else [sight.low - sight.strip, sight.low])
-        seen = [d for d in (1, -1) if np.ptp(_carried(data, j, d, strip, True)) > 1e-14 * energy.initial]
+        seen = [d for d in (1, -1) if np.ptp(carried_energy(data, j, d, strip, True)) > 1e-14 * energy.initial]
         if sight.lasting.get(j, bool(seen)):
             endless |= {(j, d) for d in seen or ([data.direction] if data.direction else (1, -1))}
     names = {
@@ -155,8 +157,8 @@ def doubtful_share(data: Data) -> float:
     doubtful, whole = 0.0, 1e-300
     for j, share in data.shares.items():
         edges, widths = share.edges, np.diff(share.edges)
-        energies = np.diff(_carried(data, j, 1, edges) + _carried(data, j, -1, edges))
-        graded = widths * data.structure.uniform.slowness[j] < 1e-9 * data.duration
+        energies = np.diff(carried_energy(data, j, 1, edges) + carried_energy(data, j, -1, edges))
+        graded = widths * data.structure.clock.slowness[j] < 1e-9 * data.duration
         blurred = np.minimum(32 * EPS * np.abs(edges[1:]) / widths, 1)
         doubtful = doubtful + energies @ np.maximum(blurred, graded * (graded.sum() > 4))
         whole = whole + energies.sum()
@@ -187,13 +189,13 @@ def energy_of(data: Data, field: Field, t: np.ndarray) -> Energy:
         low, high = structure.bounds(j)
         distance = t / structure.uniform.slowness[j]
         for direction in (1, -1):
-            whole = float(_carried(data, j, direction, np.array([np.inf]))[0])
+            whole = float(carried_energy(data, j, direction, np.array([np.inf]))[0])
             initial += whole
             # What has not yet reached the far end: of the data, and then of what the near end has sent.
             left = (
-                _carried(data, j, 1, high - distance)
+                carried_energy(data, j, 1, high - distance)
                 if direction > 0
-                else whole - _carried(data, j, -1, low + distance)
+                else whole - carried_energy(data, j, -1, low + distance)
             )
             if structure.is_incoming(j, direction):
                 parts["incoming"] += left

@@ -171,7 +171,8 @@ class Sources:
     def on_stretch(self, j: int, direction: int) -> np.ndarray:
         """∫ source·(a wave going against ``direction``), with its phase where that direction's wave enters."""
         structure, share, omega = self.data.structure, self.data.shares[j], self.omega
-        rate = direction * structure.uniform.slowness[j]
+        medium = structure.chain.media[j].uniform
+        rate = direction * structure.clock.slowness[j]
         origin = structure.entry(j, direction)
         f, g = (self._integrate(p, rate, origin) if p else np.zeros(len(omega)) for p in (share.f, share.g))
         if share.drift and share.f:
@@ -179,7 +180,7 @@ class Sources:
             g = g - share.drift * 1j * omega * rate * f
             for end, value in share.at_nodes(structure.bounds(j)).items():
                 g = g - share.drift * value * kernels.travel()(omega, -rate * (end - origin))
-        return np.asarray(kernels.formula("string_source")(omega, structure.uniform.density[j], f, g))
+        return np.asarray(kernels.formula("string_source")(omega, float(medium.density), f, g))
 
     def on_string(self) -> dict[int, np.ndarray]:
         """Q times the force on the string, at each node that starts to move or is driven."""

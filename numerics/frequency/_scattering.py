@@ -12,19 +12,17 @@ from flint import acb, arb
 
 from derive import InputError, Problem
 from derive.algebra import is_zero
+from derive.waves import Entries, walk
+from numerics.arithmetic import AccuracyWarning, ball, bits_for, horner, precision, to_mpc
 from numerics.base import (
     MAX_DIGITS,
     NUMBER,
-    AccuracyWarning,
+    Segment,
     Structure,
-    ball,
-    bits_for,
     exact_complex,
-    horner,
     kernels,
-    precision,
+    natural_frequency,
     structure_of,
-    to_mpc,
     whole_number,
 )
 
@@ -106,12 +104,51 @@ def _in_floats(structure: Structure, omega: np.ndarray) -> tuple[np.ndarray, np.
     return echo * _travel(omega, -2 * last), gain * _travel(omega, near - last + structure.crossing_time), sharpness
 
 
+def _through_layers(structure: Structure, omega: np.ndarray) -> tuple[np.ndarray, np.ndarray, Any]:
+    """The same for any media. The state is carried from the far end, and loses digits only where it shrinks."""
+    facing, phases, gain = structure.facing, [], 1
+    far, near = facing.impedance[[0, -1]]
+    start = (0, omega * near) if facing.anchored[0] else kernels.formula("state")(omega, far, 0, 1)
+
+    def matrix(segment: Segment) -> Entries:
+        entries, phase = segment.in_floats(omega)
+        phases.append(phase)
+        return entries
+
+    fractions = [(0, 1) if site.anchored else site.fraction(omega) for site in facing.sites]
+    nodes = (
+        (1, 1) if site.load.law.bare else kernels.formula("node_matrix")(*pair)
+        for site, pair in zip(facing.sites, fractions, strict=True)
+    )
+    stretches = (matrix(segment) if j else None for j, segment in enumerate(facing.segments[:-1]))
+    unit, peak, loss = 1 / (near * np.abs(omega)), 0, 1
+    for visit, (_, scale) in zip(walk(start, stretches, nodes), fractions, strict=True):
+        gain = gain * scale
+        size = (np.abs(visit.leaving[0]) + np.abs(visit.leaving[1]) * unit) / np.abs(gain)
+        peak = np.maximum(peak, size)
+        loss = np.maximum(loss, peak / size)
+    leaving, arriving = kernels.formula("leaving_and_arriving")(omega, near, *visit.leaving)
+    loss = np.maximum(loss, peak * np.abs(gain / (arriving * unit)))
+    first, last = map(float, facing.chain.outer_delays)
+    passing = 2j * omega * near * gain / arriving * _travel(omega, first - last)
+    magnification = loss**2 * (facing.size + sum(phases)) + np.abs(omega) * (abs(first) + abs(last))
+    return leaving / arriving * _travel(omega, -2 * last), passing, magnification
+
+
 def _at_rest(structure: Structure) -> tuple[acb, acb]:
     """r and t as ω → 0. Every stretch then shrinks to a point, and only a steady pull or drag is felt."""
     ends = (ball(structure.exact_impedance[j]) for j in (0, -1))
     fraction = (1, 0) if structure.pinned else (ball(-sp.I * structure.drag), 1)
     numerators, denominator = kernels.junction("ball")(acb(1), *ends, *fraction)
     return acb(numerators[4]) / denominator, acb(numerators[1]) / denominator
+
+
+def _towards_rest(structure: Structure, bits: int) -> tuple[acb, acb]:
+    """The same for any media, at a frequency so low that it shows in none of the bits."""
+    unit = ball(natural_frequency(structure))
+    slow, slower = (coefficients(structure, unit * arb((1, -n * (bits + 100))), "ball") for n in (1, 2))
+    reflection, transmission = (acb(0) if abs(b) < abs(a) / 1e6 else b for a, b in zip(slow, slower, strict=True))
+    return reflection, transmission
 
 
 def _last_barrier(structure: Structure, frequency: sp.Expr) -> int:
@@ -128,29 +165,36 @@ def _precise(structure: Structure, omega: Any, digits: int) -> tuple[acb, ...]:
     """r and t in ball arithmetic, at a precision that is raised until they are good to so many digits."""
     frequency, wanted = exact_complex(omega, "omega"), bits_for(digits + 10)
     barrier = _last_barrier(structure, frequency)
+    # Taylor steps to thousands of bits take too long.
+    is_graded = any(medium.is_graded for medium in structure.chain.media)
+    smallest = arb((1, -2 * wanted - (100 if is_graded else 5000)))
     for bits in ((wanted + 64 + 4 * structure.size) * 2**n for n in range(12)):
         with precision(bits):
-            if frequency == 0:
+            if frequency == 0 and structure.is_uniform:
                 values = _at_rest(structure)
+            elif frequency == 0:
+                values = _towards_rest(structure, wanted)
             else:
                 reflection, transmission = coefficients(structure, ball(frequency), "ball", max(barrier, 0))
                 values = reflection, transmission if barrier < 0 else acb(0)
             # A zero has no relative accuracy, and is known only by staying inside ever smaller balls.
-            zero = [v.contains(0) and v.rad() < arb((1, -2 * wanted - 5000)) for v in values]
+            zero = [v.contains(0) and v.rad() < smallest for v in values]
             if all(z or v.rel_accuracy_bits() >= wanted for v, z in zip(values, zero, strict=True)):
                 return tuple(acb(0) if z else v for v, z in zip(values, zero, strict=True))
-        if bits > 4 * wanted + 20_000:
+        if bits > (4 * wanted + 20_000 if not is_graded else 4 * wanted + 600):
             break
-    raise InputError(f"r and t cannot be evaluated at ω = {omega}: it is a resonance, or too close to one")
+    what = "a resonance" if structure.is_uniform else "a resonance or a singular point of a layer's law"
+    raise InputError(f"r and t cannot be evaluated at ω = {omega}: it is {what}, or too close to one")
 
 
 def _floating(structure: Structure, omega: np.ndarray) -> np.ndarray:
-    results, magnification = np.empty((2, len(omega)), dtype=complex), np.full(len(omega), np.inf)
+    results, magnification = np.empty((2, len(omega)), dtype=complex), np.empty(len(omega))
+    in_floats = _in_floats if structure.is_uniform else _through_layers
     with np.errstate(all="ignore"):
         # Blocks stay in the processor's cache.
-        for part in (slice(at, at + _BLOCK) for at in range(0, len(omega), _BLOCK) if structure.is_uniform):
+        for part in (slice(at, at + _BLOCK) for at in range(0, len(omega), _BLOCK)):
             block = omega[part] if omega[part].imag.any() else omega[part].real.copy()
-            results[0, part], results[1, part], magnification[part] = _in_floats(structure, block)
+            results[0, part], results[1, part], magnification[part] = in_floats(structure, block)
     doubtful = ~(magnification < _LARGEST_MAGNIFICATION) | ~np.isfinite(results).all(axis=0)
     for n in np.flatnonzero(doubtful | (np.abs(omega) < 1e-100)):
         results[:, n] = [complex(value) for value in _precise(structure.facing, complex(omega[n]), 10)]

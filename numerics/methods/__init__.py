@@ -2,8 +2,8 @@
 
 from ._gem import by_gem, expand, require_gem
 from ._resolvent import by_resolvent, drive_of, resolvent_fields
-from ._sem import Expansion, by_sem, holds
-from ._spectral import NO_RINGING
+from ._sem import Expansion, by_sem, holds, latest_front
+from ._spectral import NO_RINGING, roll_off
 from ._standard import by_standard, standard_fields, stepping_errors
 
 __all__ = [
@@ -16,8 +16,10 @@ __all__ = [
     "drive_of",
     "expand",
     "holds",
+    "latest_front",
     "require_gem",
     "resolvent_fields",
+    "roll_off",
     "standard_fields",
     "stepping_errors",
 ]

@@ -31,7 +31,7 @@ def require_gem(structure: Structure) -> None:
         )
     if not structure.chain.lossless:
         raise InputError(
-            "the GEM needs a lossless structure, because a dashpot makes the operator non-self-adjoint: "
+            "the GEM needs a lossless structure, because a dashpot or other loss makes the operator non-self-adjoint: "
             "use the resolvent method"
         )
 

@@ -17,7 +17,8 @@ from math import prod
 import numpy as np
 from flint import acb, acb_poly, arb, fmpq, fmpq_poly
 
-from numerics.base import RATE, Mechanism, decimal_fraction, dot, exact_state, precision, roots_of
+from numerics.arithmetic import RATE, decimal_fraction, precision, roots_of
+from numerics.base import Mechanism, dot, exact_state
 from numerics.data import EPS
 
 # Modes closer than this part of their decay rate, or of 1/duration, are a crowd: their terms are large and cancel.

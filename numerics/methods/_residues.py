@@ -11,10 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from numerics.base import CertificateError, Structure, as_float, counted, kernels
+from numerics.arithmetic import CertificateError, as_float
+from numerics.base import Structure, counted, kernels
+from numerics.conditions import condition_of
 from numerics.data import Data, gauss
 from numerics.fields import OutOfReach, Sources, momentum
-from numerics.poles import Enclosure, condition_of, find_roots, is_trapped, mode_scale, unit_mode
+from numerics.poles import Enclosure, find_roots, is_trapped, mode_scale, unit_mode
 
 from ._resolvent import transformed_waves
 from ._spectral import Key

@@ -11,7 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from numerics.base import Ratio, kernels
+from numerics.arithmetic import Ratio
+from numerics.base import kernels
 from numerics.data import Data
 from numerics.fields import Attempt, Field, Grid, Request, Ringing, Rules, Sources, momentum
 from numerics.frequency import Drive, respond

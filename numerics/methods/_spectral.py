@@ -310,7 +310,7 @@ def rolled_off_fields(request: Request, window: Window, method: SpectralMethod) 
     solver = _Solver(request, window, method)
     accuracy = min(solver.accuracy, 1e-9)
     most = max(solver.affordable(accuracy) / 16, min(16 * solver.wanted, solver.affordable(accuracy)))
-    if 16 * window.data.structure.uniform.fastest_ringing > most:
+    if 16 * window.data.structure.clock.fastest_ringing > most:
         raise OutOfReach("an element rings too fast for it")
     for trial in range(max(int(np.log(most / solver.wanted) / np.log(4)) - 1, 1), -1, -1):
         spectra = method.spectra(solver.grid(accuracy, most / 4**trial, trial % 2))

@@ -76,11 +76,11 @@ def _march(request: Request, local_error: float, rival: bool) -> Field:
     """Solve with a given local error. A rival run takes shorter steps, so that the two share no edges."""
     data, structure = request.data, request.data.structure
     duration = min(float(request.t.max()), FOLLOWED * data.period)
-    outside = np.abs(structure.uniform.travel_time(request.x)).max() + structure.crossing_time
+    outside = np.abs(structure.clock.travel_time(request.x)).max() + structure.crossing_time
     horizon = 2 * (duration + outside) or 1.0
     duration += 1e-6 * (duration or horizon)
     lull = 0.999999 * min(data.lull, duration)
-    blur = 32 * EPS * (structure.uniform.remoteness(np.zeros(0)) + structure.crossing_time + 1e-16 * duration)
+    blur = 32 * EPS * (structure.clock.remoteness(np.zeros(0)) + structure.crossing_time + 1e-16 * duration)
     records = {(j, d): Record(_initial_wave(data, j, d, horizon)) for j in structure.stretch_numbers for d in (1, -1)}
     given = sum(record.size for record in records.values()) + sum(len(signal.edges) for _, signal, _ in data.forces)
     most = int(min(_WORK + _WORK_FOR_EACH * (request.crossings + given), _MOST_WORK))
@@ -154,7 +154,7 @@ def _blurred_away(request: Request) -> float:
     """The size of any part of the data that is too narrow to be told apart at the time when it meets a node."""
     data, last = request.data, float(request.t.max())
     late = last if data.structure.crossing_time else min(last, data.extent)
-    blur = 32 * EPS * (late + data.structure.uniform.remoteness(np.zeros(0)))
+    blur = 32 * EPS * (late + data.structure.clock.remoteness(np.zeros(0)))
     lost = lost_detail(data, 1 / (8 * blur), request.order) if blur else 0
     # Less than this is the tip of a cusp, which matters only to a point within rounding of it.
     return lost if lost > 1e-3 * request.scale else 0

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from numerics.base import AccuracyError
+from numerics.arithmetic import AccuracyError
 from numerics.data import gearings
 from numerics.fields import (
     Attempt,
@@ -26,6 +26,7 @@ from numerics.fields import (
     share_of_energy,
     with_infinities,
 )
+from numerics.layered import layered_coordinates, layered_energy
 from numerics.methods import resolvent_fields, standard_fields, stepping_errors
 
 from ._trapped_energy import trapped_energy
@@ -40,7 +41,7 @@ def _holds_inner_motion(request: Request, field: Field) -> bool:
         return True
     if not field.find_readings or any(start.site.size > 1 for start in data.starts.values()):
         return False
-    return 1.5 * data.structure.uniform.fastest_ringing < (field.bandwidth or 0)
+    return 1.5 * data.structure.clock.fastest_ringing < (field.bandwidth or 0)
 
 
 def _series_of_pairs(request: Request, first: Attempt) -> Iterator[Iterator[tuple[Field, ...]]]:
@@ -77,6 +78,8 @@ def _best(
 
 def best_energy(request: Request, first: Attempt) -> Energy:
     """Energies whose balance, and whose change from one run to a finer one, are within the tolerance."""
+    if not request.data.structure.is_plain:
+        return layered_energy(request)
     data, floor = request.data, doubtful_share(request.data) + 1e-13
     known: list[tuple[Field, Energy]] = []
 
@@ -100,6 +103,8 @@ def best_energy(request: Request, first: Attempt) -> Energy:
 def best_coordinates(request: Request, first: Attempt) -> tuple[np.ndarray, float]:
     """The inner coordinates as [t, coordinate], and the largest error of any over its own largest value."""
     data, t, structure = request.data, request.t, request.data.structure
+    if not structure.is_plain:
+        return layered_coordinates(request)
     places = list(structure.coordinates.values())
     if not places or not data.scale:
         return np.zeros((len(t), len(places))), 0

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from derive import InputError, Problem
-from numerics.base import AccuracyWarning, structure_of
+from numerics.arithmetic import AccuracyWarning
+from numerics.base import structure_of
 from numerics.data import Force
 from numerics.fields import Energy
 from numerics.methods import Expansion, holds

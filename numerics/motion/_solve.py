@@ -12,9 +12,11 @@ import numpy as np
 
 from derive import InputError, Problem
 from derive.algebra import plain_number
-from numerics.base import MAX_OUTPUT_POINTS, AccuracyError, Structure, real_vector, structure_of, whole_number
+from numerics.arithmetic import AccuracyError
+from numerics.base import MAX_OUTPUT_POINTS, Structure, real_vector, structure_of, whole_number
 from numerics.data import Force, Initial, Start, data_of, start_of
 from numerics.fields import Attempt, Field, OutOfReach, Request, largest_difference, peak_of
+from numerics.layered import by_layered_sem
 from numerics.methods import Expansion, by_sem, holds, require_gem
 from numerics.poles import Enclosure, enclosure_of, listed, origin_of
 
@@ -52,21 +54,26 @@ def _first_poles(structure: Structure, poles: int) -> list[Enclosure]:
     return chosen
 
 
-def _expand(start: Start, request: Request, chosen: list[Enclosure] | None) -> tuple[Attempt, Expansion]:
+def _expand(start: Start, request: Request, poles: int | None) -> tuple[Attempt, Expansion]:
+    is_plain = start.structure.is_plain
+    chosen = _first_poles(start.structure, poles) if poles and is_plain else None
     # The front depends on where the data ends, so tails too small to matter are cut off.
     for margin in (3e-3, 3e-6):
         _, reference = best_attempt(replace(request, tolerance=max(30 * margin * request.tolerance, 1e-12)), "auto")
         data = data_of(start, max(min(request.tolerance, 1e-6) * margin, 1e-16))
         try:
-            attempt, expansion = by_sem(replace(request, data=data), reference, chosen)
+            if is_plain:
+                attempt, expansion = by_sem(replace(request, data=data), reference, chosen)
+            else:
+                attempt, expansion = by_layered_sem(replace(request, data=data), reference, poles)
         except OutOfReach as failure:
             raise AccuracyError(f"the sem method cannot solve this: {failure}") from None
         left_by_tails = 100 * (reference.error + data.error(request.t.max()))
-        if chosen is not None or not attempt.u.size or attempt.meets(request):
+        if poles or not attempt.u.size or attempt.meets(request):
             break
         if attempt.error > min(left_by_tails, 1000 * request.tolerance * data.scale):
             break
-    if chosen is None and not attempt.meets(request) and attempt.peak < 1e-2 * reference.peak:
+    if not poles and not attempt.meets(request) and attempt.peak < 1e-2 * reference.peak:
         attempt = replace(attempt, whole=reference.peak)
     return attempt, expansion
 
@@ -130,6 +137,11 @@ def _notes(request: Request, attempt: Attempt, expansion: Expansion | None) -> l
 
 def _require_applicable(method: str, start: Start, request: Request) -> None:
     others = "use the resolvent or the standard method"
+    if method in ("gem", "sem") and any(law.singular.size for law in start.structure.laws):
+        raise InputError(
+            f"the {method.upper()} does not apply to a viscous or dispersive layer, whose resonances gather without "
+            f"end at the singular points of its law: {others}"
+        )
     if method == "gem":
         require_gem(start.structure)
         if start.signals:
@@ -176,12 +188,17 @@ def solve(
         raise InputError("a number of poles can be chosen only for the sem method")
     x, t = output_grid(structure_of(problem), x, t)
     start = start_of(problem, initial, forces, x, t)
-    structure, request = start.structure, Request(data_of(start), x, t, float(tolerance))
+    if not start.structure.is_real:
+        raise InputError(
+            "a complex constant has no real form in time, so it serves in the frequency domain only: for the motion, "
+            "give the loss as a damping or a viscosity, or as a law in omega"
+        )
+    request = Request(data_of(start), x, t, float(tolerance))
     _require_applicable(method, start, request)
     asked, expansion = method, None
     if method == "sem":
-        chosen = None if poles is None else _first_poles(structure, whole_number(poles, "poles", _MOST_CHOSEN_POLES))
-        attempt, expansion = _expand(start, request, chosen)
+        poles = None if poles is None else whole_number(poles, "poles", _MOST_CHOSEN_POLES)
+        attempt, expansion = _expand(start, request, poles)
         answered, energy = request, None
         coordinates = partial(best_coordinates, request, Attempt(attempt.field, attempt.u[:0], np.inf))
         velocity = partial(_modal_velocity, start, request, attempt.field, holds(expansion, t))
@@ -191,7 +208,7 @@ def solve(
         energy = None if request.data.torn else partial(best_energy, request, bare)
         coordinates = partial(best_coordinates, request, bare)
         # An expansion of a rough motion has a rougher velocity still.
-        velocity = partial(_velocity, start, request, asked if whole.fields else "auto")
+        velocity = partial(_velocity, start, request, asked if whole.fields or not start.structure.is_plain else "auto")
     notes = [*request.data.notes, *(_notes(answered, attempt, expansion) if request.data.scale else [_AT_REST])]
     if asked not in ("auto", method):
         notes.append(_TOO_FAINT if method == "standard" else _LIFTED)

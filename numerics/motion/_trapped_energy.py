@@ -9,12 +9,14 @@ from __future__ import annotations
 import numpy as np
 from flint import acb, acb_poly, arb
 
-from numerics.base import RATE, CertificateError, Site, Structure, as_float, kernels, lowest_term, precision
+from numerics.arithmetic import RATE, CertificateError, as_float, lowest_term, precision
+from numerics.base import Site, Structure, kernels
+from numerics.conditions import cluster_bits, condition_of, real_frequencies
 from numerics.data import Data, NodeStart
 from numerics.fields import Sources, stored_energy
 from numerics.frequency import Drive, respond
 from numerics.methods import drive_of
-from numerics.poles import cluster_bits, condition_of, enclose, guard_bits, is_trapped, real_frequencies
+from numerics.poles import enclose, guard_bits, is_trapped
 
 
 def _mean_energy(site: Site, omega: float, readings: list[complex]) -> float:

@@ -9,7 +9,8 @@ import sympy as sp
 from derive import InputError, Problem, derive, omega
 from derive.model import symbols_of
 from derive.paper import paper_notes
-from numerics.base import AccuracyError, Structure, guarded, mp, precise_kernel, public, structure_of, to_mpmath
+from numerics.arithmetic import AccuracyError, guarded, mp, public
+from numerics.base import Structure, precise_kernel, structure_of, to_mpmath
 from numerics.poles import resonances
 
 

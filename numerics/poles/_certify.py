@@ -11,10 +11,8 @@ import mpmath
 import numpy as np
 from flint import acb, arb
 
-from numerics.base import CertificateError, precision
-
-from ._condition import Condition, cluster_bits
-from ._long_rows import slopes_over
+from numerics.arithmetic import CertificateError, precision
+from numerics.conditions import AnalyticFunction, Condition, cluster_bits, slopes_over
 
 _LARGEST_CLUSTER, _MOST_SECANTS = 6, 40
 _BASIN = 2.0**-42
@@ -73,11 +71,11 @@ def widened(centre: acb, radius: arb) -> acb:
     return acb(arb(centre.real, radius), arb(centre.imag, radius))
 
 
-def guard_bits(condition: Condition) -> int:
+def guard_bits(condition: AnalyticFunction) -> int:
     return 64 + 4 * condition.size
 
 
-def _converge(condition: Condition, z: acb, bits: int, known: Sequence[Enclosure]) -> acb | None:
+def _converge(condition: AnalyticFunction, z: acb, bits: int, known: Sequence[Enclosure]) -> acb | None:
     """Newton's method on D/D′, which is quadratic at a zero of any order. Known zeros are divided out."""
     half_plane, step = 1 if known else -1, acb(0)
     # Between two close zeros the iterate only doubles its distance from their midpoint at each step.
@@ -103,7 +101,7 @@ def _converge(condition: Condition, z: acb, bits: int, known: Sequence[Enclosure
     return None
 
 
-def _zeros_in_disc(condition: Condition, centre: acb, radius: arb, largest: int) -> int:
+def _zeros_in_disc(condition: AnalyticFunction, centre: acb, radius: arb, largest: int) -> int:
     """Pellet's test: if the m-th Taylor term outweighs all the others on the circle, m zeros lie inside."""
     at_centre = condition.series(centre, largest + 1)
     over_disc = condition.series(widened(centre, radius), largest + 2)
@@ -115,9 +113,9 @@ def _zeros_in_disc(condition: Condition, centre: acb, radius: arb, largest: int)
     return 0
 
 
-def basins(condition: Condition, guesses: np.ndarray) -> Sequence[Basin | None]:
+def basins(condition: AnalyticFunction, guesses: np.ndarray) -> Sequence[Basin | None]:
     """For a long row, a small disc round each guess, if the derivative is not 0 in it."""
-    if not condition.is_long:
+    if not (isinstance(condition, Condition) and condition.is_long):
         return [None] * len(guesses)
     radii = _BASIN * np.abs(guesses)
     centres = np.where(np.abs(guesses.real) < radii / 2, 1j * guesses.imag, guesses)
@@ -125,7 +123,7 @@ def basins(condition: Condition, guesses: np.ndarray) -> Sequence[Basin | None]:
     return [Basin(acb(z), radius, slope) if slope.rel_accuracy_bits() > 4 else None for z, radius, slope in found]
 
 
-def refined(condition: Condition, basin: Basin, start: acb, bits: int) -> Enclosure | None:
+def refined(condition: AnalyticFunction, basin: Basin, start: acb, bits: int) -> Enclosure | None:
     """The interval Newton test: if z − D(z)/D′ lies in the basin for every D′ there, so does just one zero, at it.
 
     Secants pick the next z. A sharp resonance is followed until its decay rate has its share of the bits too.
@@ -166,7 +164,7 @@ def _bits_in(ratio: arb) -> int:
     return int(mantissa).bit_length() + int(exponent) - 2
 
 
-def _bits_lost_near(condition: Condition, z: acb) -> int:
+def _bits_lost_near(condition: AnalyticFunction, z: acb) -> int:
     """How many bits of a zero's position the balls lose here. Between strong scatterers that is many at each."""
     for bits in (256 * 4**n for n in range(6)):
         with precision(bits):
@@ -177,7 +175,7 @@ def _bits_lost_near(condition: Condition, z: acb) -> int:
     return max(bits - 60 - change.rel_accuracy_bits(), 0) if change.rel_accuracy_bits() > 4 else 0
 
 
-def _by_secants(condition: Condition, z: acb, bits: int) -> acb | None:
+def _by_secants(condition: AnalyticFunction, z: acb, bits: int) -> acb | None:
     """A simple zero of a long row, from values alone, which cost far less than its series."""
     before = (z * (1 + acb(1, 0 if condition.real else 1) * arb((1, -70)))).mid()
     earlier = condition.value(before).mid()
@@ -192,16 +190,16 @@ def _by_secants(condition: Condition, z: acb, bits: int) -> acb | None:
     return None
 
 
-def _certified(condition: Condition, z: acb, bits: int, largest: int) -> Enclosure | None:
+def _certified(condition: AnalyticFunction, z: acb, bits: int, largest: int) -> Enclosure | None:
     radius = (abs(z) * arb((1, -bits))).upper()
-    if abs(z.real) < radius:
+    if condition.is_mirrored and abs(z.real) < radius:
         # By mirror symmetry, a lone zero in a disc centred on the axis is on the axis.
         z = acb(0, z.imag)
     multiplicity = _zeros_in_disc(condition, z, radius, largest) if radius > 0 else 0
     return Enclosure(z, radius, multiplicity, bits) if multiplicity else None
 
 
-def enclose_simple(condition: Condition, start: complex | acb, bits: int) -> Enclosure | None:
+def enclose_simple(condition: AnalyticFunction, start: complex | acb, bits: int) -> Enclosure | None:
     """A quick way for a long row, which needs a good guess and gives up on a multiple zero."""
     lost = _bits_lost_near(condition, acb(start))
     # Over a wider disc, the balls grow too fast to show anything.
@@ -211,7 +209,9 @@ def enclose_simple(condition: Condition, start: complex | acb, bits: int) -> Enc
         return None if polished is None else _certified(condition, polished, bits, 1)
 
 
-def enclose(condition: Condition, start: complex | acb, bits: int, known: Sequence[Enclosure] = ()) -> Enclosure | None:
+def enclose(
+    condition: AnalyticFunction, start: complex | acb, bits: int, known: Sequence[Enclosure] = ()
+) -> Enclosure | None:
     """Polish a guess, and prove how many zeros lie in a tiny disc round the result."""
     if condition.is_long and not known and (simple := enclose_simple(condition, start, bits)):
         return simple
@@ -239,7 +239,7 @@ def enclose(condition: Condition, start: complex | acb, bits: int, known: Sequen
     return None
 
 
-def sharpen(condition: Condition, zero: Enclosure, bits: int) -> Enclosure:
+def sharpen(condition: AnalyticFunction, zero: Enclosure, bits: int) -> Enclosure:
     """The same zero in a smaller disc."""
     if bits <= zero.bits:
         return zero

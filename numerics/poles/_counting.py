@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from flint import acb, arb
 
-from numerics.base import CertificateError, precision
+from numerics.arithmetic import CertificateError, precision
+from numerics.conditions import AnalyticFunction, Condition, turn_along
 
 from ._certify import Box, widened
-from ._condition import Condition
-from ._long_rows import turn_along
 
 # A disc costs about the square of the number of nodes.
 _MOST_DISCS, _MOST_WORK = 200_000, 20_000_000
@@ -17,7 +16,7 @@ _MOST_DISCS, _MOST_WORK = 200_000, 20_000_000
 class ZeroCounter:
     """The argument principle, along a chain of overlapping discs in each of which arg D moves under π/2."""
 
-    def __init__(self, condition: Condition) -> None:
+    def __init__(self, condition: AnalyticFunction) -> None:
         self.condition = condition
         self._turns: dict[tuple[complex, complex], arb] = {}
         self._terms = 6 + condition.size // 2
@@ -38,9 +37,9 @@ class ZeroCounter:
         if (stop, start) in self._turns:
             return -self._turns[stop, start]
         if (start, stop) not in self._turns:
-            turn, left = (
-                turn_along(self.condition, start, stop) if self.condition.is_long else (arb(0), [(start, stop)])
-            )
+            turn, left = arb(0), [(start, stop)]
+            if isinstance(self.condition, Condition) and self.condition.is_long:
+                turn, left = turn_along(self.condition, start, stop)
             walked = [self._walked(*segment) for segment in left]
             with precision(128):
                 settled = arb(stop.real) - start.real - sum((arb(b.real) - a.real for a, b in left), arb(0))
@@ -80,7 +79,7 @@ class ZeroCounter:
         self._discs += 1
         if self._discs > min(_MOST_DISCS, 200 + _MOST_WORK // self.condition.size**2):
             raise CertificateError("the contour needs too many steps")
-        for bits in (self._bits * 2**n for n in range(8)):
+        for bits in (self._bits * 2**n for n in range(8 if isinstance(self.condition, Condition) else 3)):
             with precision(bits):
                 series = self.condition.series(acb(centre), self._terms, half_plane)
                 if series[0].rel_accuracy_bits() > 30:

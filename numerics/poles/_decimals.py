@@ -11,22 +11,12 @@ import sympy as sp
 from flint import acb, arb
 
 from derive import InputError
-from derive.algebra import exact
-from numerics.base import (
-    MAX_MAGNITUDE,
-    CertificateError,
-    Structure,
-    ball,
-    bits_for,
-    mp,
-    precision,
-    rounded,
-    to_mpc,
-    to_mpf,
-)
+from derive.algebra import exact, sign
+from numerics.arithmetic import CertificateError, ball, bits_for, mp, precision, rounded, to_mpc, to_mpf
+from numerics.base import MAX_MAGNITUDE, Structure
+from numerics.conditions import AnalyticFunction, Condition
 
 from ._certify import Enclosure, sharpen
-from ._condition import Condition
 
 
 @dataclass(frozen=True)
@@ -51,6 +41,15 @@ def box_bound(value: Any, name: str) -> sp.Expr:
     if not bound.is_number or not 0 <= bound <= MAX_MAGNITUDE:
         raise InputError(f"{name} must be a number from 0 to {MAX_MAGNITUDE:g}, not {value}")
     return bound
+
+
+def lower_bound(value: Any, structure: Structure) -> sp.Expr:
+    """It may be negative only if the roots there are not the mirror images of others."""
+    if value is None:
+        return sp.S.Zero
+    if structure.is_real or sign(exact(value, "the minimum frequency")) != -1:
+        return box_bound(value, "the minimum frequency")
+    return -box_bound(-exact(value, "the minimum frequency"), "the size of the minimum frequency")
 
 
 def working_bits(digits: int) -> int:
@@ -81,7 +80,7 @@ class Listing:
     """``is_real`` says whether a zero is known to be exactly real, which balls alone can never show."""
 
     def __init__(
-        self, condition: Condition, digits: int, is_real: Callable[[Enclosure], bool], may_be_real: bool = True
+        self, condition: AnalyticFunction, digits: int, is_real: Callable[[Enclosure], bool], may_be_real: bool = True
     ) -> None:
         self.condition, self.digits, self.bits = condition, digits, working_bits(digits)
         self._known_real, self._may_be_real = is_real, may_be_real
@@ -92,25 +91,30 @@ class Listing:
 
     def narrowing(self, zero: Enclosure) -> Iterator[Enclosure]:
         yield zero
-        for extra in (100, 300, 1000, 4000):
+        # Taylor steps to thousands of bits take too long.
+        for extra in (100, 300, 1000, 4000) if isinstance(self.condition, Condition) else (100, 200):
             zero = sharpen(self.condition, zero, zero.bits + extra)
             yield zero
 
-    def within(self, zero: Enclosure, width: sp.Expr | None, depth: sp.Expr | None) -> bool:
-        limits = [(n, bound) for n, bound in enumerate((width, depth)) if bound is not None]
-        parts = (zero.value.real, abs(zero.value.imag))
-        if all(parts[n] < float(bound) * (1 - 1e-12) or zero.centre.real == n == 0 for n, bound in limits):
+    def within(self, zero: Enclosure, width: sp.Expr | None, depth: sp.Expr | None, low: sp.Expr = sp.S.Zero) -> bool:
+        """Whether low ≤ Re ω ≤ width and |Im ω| ≤ depth. A growing resonance has no limit above."""
+
+        def room(real: Any, imaginary: Any, number: Callable[[sp.Expr], Any], is_real: bool) -> list[Any]:
+            gaps = [] if width is None or (zero.centre.real == 0 and width >= 0) else [number(width) - real]
+            if low != 0 or not self.condition.is_mirrored:
+                gaps.append(real - number(low))
+            if depth is not None and not is_real:
+                gaps.append(number(depth) + (imaginary if self.condition.may_gain else -abs(imaginary)))
+            return gaps
+
+        if all(gap > 1e-12 * abs(zero.value) for gap in room(zero.value.real, zero.value.imag, float, False)):
             return True
         for narrow in self.narrowing(zero):
             with precision(narrow.bits + 64):
                 square = narrow.square
-                room = [ball(bound).real - (square.real, abs(square.imag))[n] for n, bound in limits]
-                if depth is not None and self._is_real(narrow):
-                    room.pop()
-                if zero.centre.real == 0 and width is not None:
-                    room.pop(0)
-                if any(gap < 0 for gap in room) or all(gap > 0 for gap in room):
-                    return all(gap > 0 for gap in room)
+                gaps = room(square.real, square.imag, lambda bound: ball(bound).real, self._is_real(narrow))
+                if any(gap < 0 for gap in gaps) or all(gap > 0 for gap in gaps):
+                    return all(gap > 0 for gap in gaps)
         self.notes.append(f"The root at {zero.value:.6g} lies on the edge of the box, and is included.")
         return True
 

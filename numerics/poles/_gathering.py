@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derive.algebra import is_zero
-from numerics.base import precision
+from numerics.arithmetic import precision
+from numerics.conditions import AnalyticFunction, Condition
 
 from ._certify import Enclosure
-from ._condition import Condition
 from ._decimals import Listing
 
 
@@ -29,9 +29,9 @@ def _overlap(first: Enclosure, second: Enclosure) -> bool:
         return bool(first.square.overlaps(second.square))
 
 
-def _share_a_root(first: Condition, second: Condition) -> bool:
+def _share_a_root(first: AnalyticFunction, second: AnalyticFunction) -> bool:
     """Whether both are polynomials, and exact algebra shows that they have a root in common."""
-    if first.size > 1 or second.size > 1:
+    if not (isinstance(first, Condition) and isinstance(second, Condition) and first.size == second.size == 1):
         return False
     omega = sp.Dummy()
     polynomials = [sp.Poly(each.exact[each.kinds[0]][3][::-1], omega) for each in (first, second)]

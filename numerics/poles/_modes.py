@@ -15,10 +15,11 @@ import numpy as np
 from flint import acb, acb_poly
 
 from derive.waves import walk
-from numerics.base import CertificateError, Structure, ball, kernels, precision
+from numerics.arithmetic import CertificateError, ball, precision
+from numerics.base import Structure, kernels
+from numerics.conditions import condition_of
 
 from ._certify import Enclosure, guard_bits, sharpen
-from ._condition import condition_of
 
 
 @dataclass(frozen=True)

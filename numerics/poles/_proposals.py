@@ -7,11 +7,10 @@ from functools import partial
 import numpy as np
 from flint import acb, acb_poly
 
-from numerics.base import precision
+from numerics.arithmetic import precision
+from numerics.conditions import AnalyticFunction, Condition, has_strong_scatterers, standing_slope
 
 from ._certify import Box
-from ._condition import Condition
-from ._long_rows import has_strong_scatterers, standing_slope
 
 _MOST_TOGETHER = 5000
 # Guesses close in on a crowd of zeros only slowly. The work is in nodes times guesses.
@@ -19,9 +18,9 @@ _MOST_ROUNDS, _MOST_WORK = 3000, 30_000_000
 _MOST_CENTRINGS, _SPARE_TERMS, _MOST_BITS = 16, 8, 2**15
 
 
-def _distinct(z: np.ndarray, box: Box, apart: float = 1e-8) -> np.ndarray:
-    z = np.sort(np.abs(z.real) + 1j * z.imag)
-    z = z[(z.real < box.right) & (z.imag > box.bottom) & (z.imag < box.top) & (np.abs(z) > 0)]
+def _distinct(z: np.ndarray, box: Box, apart: float = 1e-8, is_mirrored: bool = True) -> np.ndarray:
+    z = np.sort(np.abs(z.real) + 1j * z.imag if is_mirrored else z)
+    z = z[(z.real > box.left) & (z.real < box.right) & (z.imag > box.bottom) & (z.imag < box.top) & (np.abs(z) > 0)]
     return z[np.abs(np.diff(z, prepend=np.inf)) > apart * np.abs(z)]
 
 
@@ -38,7 +37,7 @@ def _step(slope: np.ndarray, z: np.ndarray, crossing: float) -> tuple[np.ndarray
     return z, np.abs(step) <= 1e-10 * np.abs(z)
 
 
-def by_newton(condition: Condition, seeds: np.ndarray, box: Box, known: np.ndarray) -> np.ndarray:
+def by_newton(condition: AnalyticFunction, seeds: np.ndarray, box: Box, known: np.ndarray) -> np.ndarray:
     """The distinct points in the box to which the seeds converge, with the known zeros divided out."""
     z, found = seeds.astype(complex), []
     with np.errstate(all="ignore"):
@@ -48,7 +47,7 @@ def by_newton(condition: Condition, seeds: np.ndarray, box: Box, known: np.ndarr
             found.append(z[settled])
             if not (z := z[~settled]).size:
                 break
-    return _distinct(np.concatenate(found), box)
+    return _distinct(np.concatenate(found), box, is_mirrored=condition.is_mirrored)
 
 
 def by_aberth(condition: Condition, box: Box) -> np.ndarray:
@@ -86,7 +85,7 @@ def by_aberth(condition: Condition, box: Box) -> np.ndarray:
     return _distinct(np.delete(z, moving), box, -1)
 
 
-def by_taylor(condition: Condition, near: complex, count: int) -> list[acb]:
+def by_taylor(condition: AnalyticFunction, near: complex, count: int) -> list[acb]:
     """A crowd of so many zeros, too close for floats to part, from the Taylor series about their mean."""
     centre, bits = acb(near), 256
     for _ in range(_MOST_CENTRINGS):

@@ -14,11 +14,9 @@ from flint import acb
 
 from derive import InputError
 from derive.text import counted_noun
-from numerics.base import (
+from numerics.arithmetic import (
     AccuracyWarning,
     CertificateError,
-    Structure,
-    Tabular,
     bits_for,
     complex_text,
     decimal_text,
@@ -27,9 +25,11 @@ from numerics.base import (
     public,
     to_mpc,
 )
+from numerics.base import Structure, Tabular
 
 from ._certify import Enclosure
 from ._decimals import Root
+from ._layered_modes import layered_mode_values, layered_normalisation
 from ._modes import mode_at, mode_values
 
 Item = TypeVar("Item", bound=Root)
@@ -78,7 +78,11 @@ class Resonance(Root):
         if self.multiplicity > 1:
             return mpmath.mpc(0)
         try:
-            norm = mode_at(self._origin.structure, enclosure_of(self), bits_for(self._origin.digits + 3)).normalisation
+            structure, zero, bits = self._origin.structure, enclosure_of(self), bits_for(self._origin.digits + 3)
+            if structure.is_uniform:
+                norm = mode_at(structure, zero, bits).normalisation
+            else:
+                norm = layered_normalisation(structure, zero, bits)
             return to_mpc(acb(norm.real) if self.trapped else norm)
         except CertificateError:
             return mpmath.mpc("nan")
@@ -90,7 +94,8 @@ class Resonance(Root):
             return np.zeros(len(x), dtype=complex)
         if self.trapped and self.multiplicity > 1:
             raise InputError(f"{self.multiplicity} trapped modes share the frequency {self.re}, so it has no one shape")
-        values = mode_values(self._origin.structure, enclosure_of(self), x, has_unit_norm(self))
+        values_of_mode = mode_values if self._origin.structure.is_uniform else layered_mode_values
+        values = values_of_mode(self._origin.structure, enclosure_of(self), x, has_unit_norm(self))
         if (overflows := ~np.isfinite(values)).any():
             values[overflows] = np.nan
             warnings.warn(

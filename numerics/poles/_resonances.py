@@ -11,21 +11,12 @@ import sympy as sp
 
 from derive import InputError, Problem
 from derive.theory import fitting_frequencies, still_frequencies, trapped_modes
-from numerics.base import (
-    MAX_DIGITS,
-    MAX_POLES,
-    Structure,
-    ball,
-    counted,
-    precision,
-    structure_of,
-    whole_number,
-)
+from numerics.arithmetic import ball, precision
+from numerics.base import MAX_DIGITS, MAX_POLES, Structure, counted, structure_of, whole_number
+from numerics.conditions import Condition, condition_of, growth_rate, hidden_conditions, resonance_function
 
 from ._certify import Enclosure
-from ._condition import condition_of, hidden_conditions
-from ._decimals import Listing, box_bound, in_order, not_certified, unlisted_on_failure
-from ._depth import growth_rate
+from ._decimals import Listing, box_bound, in_order, lower_bound, not_certified, unlisted_on_failure
 from ._gathering import Gathering
 from ._resonance_list import Origin, Resonance, Resonances
 from ._roots import Roots, find_roots
@@ -36,6 +27,10 @@ from ._sensitivity import Sensitivity
 def is_trapped(structure: Structure, zero: Enclosure) -> bool:
     """Whether exact algebra shows all of a disc's roots to be modes trapped at one real frequency."""
     chain = structure.chain
+    if chain.closed and chain.lossless and not zero.square.real.contains(0):
+        return True
+    if not structure.is_uniform:
+        return resonance_function(structure).real
     if condition_of(structure).real or not zero.square.imag.contains(0):
         return condition_of(structure).real
     known = (*still_frequencies(chain), *fitting_frequencies(chain, zero.value.real))
@@ -44,21 +39,21 @@ def is_trapped(structure: Structure, zero: Enclosure) -> bool:
     return any(trapped_modes(chain, frequency) == zero.multiplicity for frequency in inside)
 
 
-def _first(listing: Listing, count: int, depth: sp.Expr | None) -> tuple[Roots, float]:
+def _first(listing: Listing, count: int, depth: sp.Expr | None, low: sp.Expr) -> tuple[Roots, float]:
     """Widen the box until it holds enough. Also returns how far it reached."""
     condition, doubts = listing.condition, list[str]()
 
     def shallow(zero: Enclosure) -> bool:
         with unlisted_on_failure(doubts):
-            return listing.within(zero, None, depth)
+            return listing.within(zero, None, depth, low)
         return False
 
     crossing = condition.crossing_time
-    spread = (growth_rate(condition) + crossing) / 2
+    spread = (growth_rate(condition) + crossing) / 2 if isinstance(condition, Condition) else crossing
     finite = spread <= 1e-12 * crossing
     least = 2 * condition.largest_node_root() if finite else (count + 0.7) * np.pi / spread
-    for width in (least * 2**n for n in range(8)):
-        roots = find_roots(condition, width, None if depth is None else float(depth), listing.bits)
+    for width in (max(float(low), 0) + least * 2**n for n in range(8)):
+        roots = find_roots(condition, width, None if depth is None else float(depth), listing.bits, float(low))
         zeros = [z for z in roots.zeros if z.value.real <= width and shallow(z)]
         if finite or len(zeros) >= count or 2 * width * crossing / np.pi > MAX_POLES:
             break
@@ -70,12 +65,13 @@ def resonances(
     problem: Problem,
     *,
     max_frequency: Any = None,
+    min_frequency: Any = None,
     max_decay: Any = None,
     count: int | None = None,
     digits: int = 15,
     sensitivity: bool = False,
 ) -> Resonances:
-    """Every ω ≠ 0 with 0 ≤ Re ω ≤ max_frequency and −max_decay ≤ Im ω ≤ 0, or else the first ``count``.
+    """Every ω ≠ 0 with min_frequency ≤ Re ω ≤ max_frequency and Im ω ≥ −max_decay, or else the first ``count``.
 
     With no ``max_decay`` there is no limit on the depth. Mirror partners −ω* are not listed.
     With ``sensitivity`` each has its ``derivatives``.
@@ -92,7 +88,10 @@ def resonances(
     width = None if count is not None else box_bound(max_frequency, "the maximum frequency")
     count = None if count is None else whole_number(count, "count", MAX_POLES)
     structure = structure_of(problem)
-    return listed(structure, width, depth, count, digits, Sensitivity(problem) if sensitivity else None)
+    low = lower_bound(min_frequency, structure)
+    if width is not None and low > width:
+        raise InputError(f"the minimum frequency, {float(low):g}, is above the maximum, {float(width):g}")
+    return listed(structure, width, depth, count, digits, Sensitivity(problem) if sensitivity else None, low=low)
 
 
 @precision()
@@ -104,23 +103,26 @@ def listed(
     digits: int,
     sensitivity: Sensitivity | None = None,
     only_hidden: bool = False,
+    low: sp.Expr = sp.S.Zero,
 ) -> Resonances:
     """The resonances of the string, with those hidden inside its elements."""
     gathering, listings = Gathering(), []
     doubts, searched = [], np.inf
-    whole, hidden = condition_of(structure), hidden_conditions(structure)
+    whole, hidden = resonance_function(structure), hidden_conditions(structure)
     for condition, copies in hidden if only_hidden else [(whole, 1), *hidden]:
         is_real = partial(is_trapped, structure) if condition is whole else lambda _: False
         listings.append(listing := Listing(condition, digits, is_real, structure.can_trap))
         if count is None:
-            roots = find_roots(condition, float(width or 0), None if depth is None else float(depth), listing.bits)
+            roots = find_roots(
+                condition, float(width or 0), None if depth is None else float(depth), listing.bits, float(low)
+            )
         else:
-            roots, reached = _first(listing, count, depth)
+            roots, reached = _first(listing, count, depth, low)
             searched = min(searched, reached)
         doubts += [roots.doubt] if roots.doubt else []
         for zero in roots.zeros:
             with unlisted_on_failure(doubts):
-                if count is not None or listing.within(zero, width, depth):
+                if count is not None or listing.within(zero, width, depth, low):
                     gathering.add(listing, zero, copies)
     items = []
     for each in counted(gathering.roots, "Listing"):

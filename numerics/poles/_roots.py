@@ -14,13 +14,13 @@ import numpy as np
 from flint import acb, arb
 
 from derive import InputError
-from numerics.base import MAX_POLES, CertificateError, counted, precision
+from numerics.arithmetic import CertificateError, precision
+from numerics.base import MAX_POLES, counted
+from numerics.conditions import AnalyticFunction, Condition, LayeredFunction, has_its_order
 
+from ._boxes import box_round
 from ._certify import Box, Enclosure, basins, enclose, enclose_simple, refined
-from ._condition import Condition
 from ._counting import ZeroCounter
-from ._depth import depth_bound
-from ._origin import has_its_order
 from ._proposals import by_aberth, by_newton, by_taylor
 
 # Odd fractions keep contours away from round numbers, where roots like to lie.
@@ -40,7 +40,7 @@ class Roots:
 
 
 class _RootSearch:
-    def __init__(self, condition: Condition, bits: int) -> None:
+    def __init__(self, condition: AnalyticFunction, bits: int) -> None:
         self.condition, self.bits = condition, bits
         self.counter = ZeroCounter(condition)
         self.zeros: list[Enclosure] = []
@@ -55,7 +55,7 @@ class _RootSearch:
     def add(self, zero: Enclosure | None) -> bool:
         if zero is None:
             return False
-        zero = zero.mirrored() if zero.value.real < 0 else zero
+        zero = zero.mirrored() if zero.value.real < 0 and self.condition.is_mirrored else zero
         with precision(zero.bits + 64):
             if any(other.square.overlaps(zero.square) for other in self._near(zero.value, 1e-12 * abs(zero.value))):
                 return False
@@ -105,7 +105,7 @@ class _RootSearch:
         for zero in self.zeros:
             if box.holds(zero.value):
                 yield zero
-            if zero.value.real and box.holds(-zero.value.conjugate()):
+            if self.condition.is_mirrored and zero.value.real and box.holds(-zero.value.conjugate()):
                 yield zero.mirrored()
 
     def missing(self, box: Box) -> int:
@@ -115,15 +115,16 @@ class _RootSearch:
     def complete(self, box: Box) -> None:
         crossing, nodes = self.condition.crossing_time, self.condition.size
         seeds = self.condition.node_roots() * (1 + 1e-9j)
-        if self.condition.is_long:
+        start = max(box.left, 0) if self.condition.is_mirrored else box.left
+        if isinstance(self.condition, Condition) and self.condition.is_long:
             self._enclose(by_aberth(self.condition, box))
             if not self.missing(box):
                 return
             # Its nodes' roots are mostly alike.
             seeds = seeds[:: 1 + len(seeds) // 30]
         elif crossing:
-            row = np.linspace(0, box.right, int(2 * box.right * crossing / np.pi) + 4 + 2 * nodes)
-            seeds = np.r_[seeds, row + row[1] / 3 - 0.2j / crossing]
+            row = np.linspace(start, box.right, int(2 * (box.right - start) * crossing / np.pi) + 4 + 2 * nodes)
+            seeds = np.r_[seeds, row + (row[1] - start) / 3 - 0.2j / crossing]
         seeds = np.r_[seeds, seeds.conj()] if self.condition.two_sided else seeds
         self.propose(seeds, box, deflate=self.condition.is_long)
         missing = self.missing(box)
@@ -131,12 +132,14 @@ class _RootSearch:
         random, fruitless = np.random.default_rng(0), 0
         while missing and fruitless < 3 and crossing:
             values = np.array([zero.value for zero in self.zeros], dtype=complex)
-            gaps = np.diff(np.r_[0, values.real, box.right])
+            gaps = np.diff(np.r_[start, values.real, box.right])
             beside = values + np.minimum(gaps[:-1], gaps[1:]) * np.exp(2j * np.pi * random.random(len(values)))
             size = 20 + len(values) // 2
             depths = np.geomspace(0.1 / crossing, -box.bottom, size) * random.random(size)
             depths *= random.choice([-1, 1], size) if self.condition.two_sided else 1
-            self.propose(np.r_[beside, box.right * random.random(size) - 1j * depths], box, deflate=True)
+            self.propose(
+                np.r_[beside, start + (box.right - start) * random.random(size) - 1j * depths], box, deflate=True
+            )
             before, missing = missing, self.missing(box)
             # A round costs as much as the zeros are many, so the last few of many are left to subdivision.
             fruitless += before - missing <= len(values) // 200
@@ -200,29 +203,23 @@ class _RootSearch:
 
 
 @precision()
-def find_roots(condition: Condition, width: float, depth: float | None, bits: int = 80) -> Roots:
-    """The zeros in a box slightly larger than 0 ≤ Re ω ≤ width, |Im ω| ≤ depth. None means any depth."""
+def find_roots(condition: AnalyticFunction, width: float, depth: float | None, bits: int = 80, low: float = 0) -> Roots:
+    """The zeros in a box slightly larger than low ≤ Re ω ≤ width, Im ω ≥ −depth. None means any depth."""
     crossing = condition.crossing_time
-    if width * crossing / np.pi > MAX_POLES:
-        raise InputError(
-            f"about {width * crossing / np.pi:.3g} resonances lie below frequency {width:g}; the limit is {MAX_POLES}"
-        )
-    unit = 1 / crossing if crossing else condition.largest_node_root() or 1
-    if not has_its_order(condition):
+    if (count := (width - min(low, 0)) * crossing / np.pi) > MAX_POLES:
+        raise InputError(f"about {count:.3g} resonances lie below frequency {width:g}; the limit is {MAX_POLES}")
+    if isinstance(condition, Condition) and not has_its_order(condition):
         return Roots([], "the order of the root at ω = 0 could not be confirmed")
-    search, doubt = _RootSearch(condition, bits), None
+    search, doubt = None, None
     for margin in _MARGINS:
-        right = width + margin * (min(width, 20 * unit) or unit)
-        sides = [condition, condition.turned] if condition.two_sided else [condition]
-        floors = [depth_bound(side, right) for side in sides]
-        doubt = None if all(floors) or depth is not None else "no depth could be shown to lie beyond every root"
-        reaches = (min(floor or np.inf, np.inf if depth is None else depth) for floor in floors)
-        bottom, *above = (50 * unit if np.isinf(reach) else reach + margin * (reach or unit) for reach in reaches)
+        box, doubt = box_round(condition, low, width, depth, margin)
+        if search is None:
+            reach = 1.1 * abs(complex(max(box.right, -box.left), max(box.top, -box.bottom))) + 2 / (crossing or 1)
+            search = _RootSearch(condition.within(reach) if isinstance(condition, LayeredFunction) else condition, bits)
         try:
-            # Well above the axis no part of a long row rings, so the steps there can be long.
-            top = above[0] if above else (2 + margin) * unit * (condition.size if condition.is_long else 1)
-            search.complete(Box(-margin * min(right, 20 * unit), right, -bottom, top))
+            search.complete(box)
             break
         except CertificateError as failure:
             doubt = str(failure)
+    assert search
     return Roots(search.zeros, doubt)

@@ -14,10 +14,11 @@ from derive import Problem, omega
 from derive.algebra import sign
 from derive.model import chain_of, compare_places, quantities_of, symbols_of, with_values
 from derive.theory import Program, Shot, hidden_factors
-from numerics.base import CertificateError, ball, bits_for, evaluated, precision, settled, structure_of, to_mpc
+from numerics.arithmetic import CertificateError, ball, bits_for, evaluated, precision, settled, to_mpc
+from numerics.base import structure_of
+from numerics.conditions import AnalyticFunction, resonance_function
 
 from ._certify import Enclosure, guard_bits, sharpen
-from ._condition import Condition, condition_of
 
 INFINITE, UNDEFINED = mpmath.mpc("inf", "inf"), mpmath.mpc("nan", "nan")
 
@@ -48,7 +49,7 @@ class Sensitivity:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.program, chain = problem, Program(), chain_of(problem)
         # A dashpot of 0 leaves the roots real, but not as it changes.
-        self.stays_real = chain.closed and chain.lossless
+        self.stays_real = chain.closed and chain.lossless and not structure_of(problem).may_gain
         self.symbols, self.corners = symbols_of(problem), dict.fromkeys(_on_corners(problem), UNDEFINED)
         factors = [Shot(chain, chain.open_left, self.program.named).condition, *hidden_factors(chain)]
         self.factors = [[factor, *self.program.gradient(factor, [omega, *self.symbols])] for factor in factors]
@@ -74,15 +75,15 @@ class Sensitivity:
                 found.append([_ratio(change, slope) for change in changes])
         return [_agreed(values) for values in zip(*found, strict=True)] or [UNDEFINED] * len(self.symbols)
 
-    def at(self, condition: Condition, zero: Enclosure, digits: int) -> dict[str, Any]:
+    def at(self, condition: AnalyticFunction, zero: Enclosure, digits: int) -> dict[str, Any]:
         """dω/dp for each parameter, as mpmath numbers."""
-        whole, bits = condition_of(structure_of(self.problem)), bits_for(digits + 5)
+        whole, bits = resonance_function(structure_of(self.problem)), bits_for(digits + 5)
         for extra in (0, bits + 100, 3 * bits + 1000, 8 * bits + 4000):
             if zero.multiplicity == 1 or extra <= bits + 100:
                 zero = sharpen(condition, zero, bits + guard_bits(whole) + extra)
             with precision(zero.bits + guard_bits(whole)):
                 values = self._over(zero.square)
-                if self.stays_real or zero.centre.real == 0:
+                if self.stays_real or (zero.centre.real == 0 and whole.is_mirrored):
                     # Such a root stays on its axis.
                     values = [_along(v, self.stays_real) if isinstance(v, acb) else v for v in values]
                 negligible = zero.bits // 2 if extra else 0

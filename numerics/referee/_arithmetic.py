@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from flint import acb, acb_mat, arb
 
-from numerics.base import FUNCTIONS
+from numerics.arithmetic import FUNCTIONS
 
 Value: TypeAlias = acb | acb_mat
 BITS = 640

@@ -17,7 +17,7 @@ from derive.algebra import OutOfTime
 from derive.documents import Name
 from derive.manuscripts import System
 from derive.notation import OMEGA, Term, symbol
-from numerics.base import ball
+from numerics.arithmetic import ball
 
 from . import _calculus as calculus
 from . import _chance as chance

@@ -12,7 +12,7 @@ from derive.documents import Statement, Unreadable
 from derive.manuscripts import Head, Manuscript, Premise, Relation
 from derive.model import symbols_of
 from derive.notation import is_zero
-from numerics.base import AccuracyError, ball
+from numerics.arithmetic import AccuracyError, ball
 
 from ._arithmetic import NoValue
 from ._intent import COPY, doubt_of_slip, doubt_of_words, is_plain_step, may_be_meant

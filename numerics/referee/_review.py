@@ -11,7 +11,8 @@ import sympy as sp
 from derive import InputError, Problem
 from derive.documents import WORDS, Place, Source, Statement
 from derive.manuscripts import CaseFormulas, Manuscript, Premise, Relation
-from numerics.base import Tabular, counted, precision
+from numerics.arithmetic import precision
+from numerics.base import Tabular, counted
 
 from ._arithmetic import BITS
 from ._referee import Referee

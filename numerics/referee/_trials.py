@@ -13,7 +13,7 @@ from flint import acb, arb
 from derive.documents import Name
 from derive.manuscripts import RESONANCE, Premise, Sense, System
 from derive.notation import Term, is_zero, symbol, term
-from numerics.base import to_mpc
+from numerics.arithmetic import to_mpc
 
 from ._arithmetic import BRANCHED, NoValue, Value, add, entries, is_negative, settled, size
 from ._points import Budget, Entry, Point

@@ -17,8 +17,10 @@ import numpy as np
 from flint import acb, acb_poly, arb
 
 from derive import InputError, Problem
-from numerics.base import precision, structure_of
-from numerics.poles import condition_of, guard_bits, hidden_conditions
+from numerics.arithmetic import precision
+from numerics.base import structure_of
+from numerics.conditions import hidden_conditions, resonance_function
+from numerics.poles import guard_bits
 
 from ._turning import turning_points
 
@@ -56,11 +58,11 @@ class _TrackedRoot(NamedTuple):
 def _neighbours(problem: Problem) -> Neighbours:
     """The offsets from a point to its three nearest roots, from the Taylor series there."""
     structure = structure_of(problem)
-    condition = condition_of(structure)
+    condition = resonance_function(structure)
 
     @cache
     def offsets(centre: complex) -> np.ndarray:
-        if centre.real < 0:
+        if centre.real < 0 and structure.is_real:
             return -offsets(-centre.conjugate()).conj()
         with precision(128 + guard_bits(condition)):
             series = acb_poly(condition.series(acb(centre), _TERMS))
@@ -143,6 +145,7 @@ class Family:
     parameter: str
     width: float
     depth: float
+    low: float = 0
 
     def at(self, value: float) -> Problem:
         return self.problem.with_parameters(**{self.parameter: value})
@@ -162,6 +165,11 @@ class Family:
         else:
             value = min(start, stop, key=lambda end: abs(square(end)))
         return value, complex(0, pair(value).mean.imag)
+
+    def _is_far_outside(self, place: _TrackedRoot) -> bool:
+        size = abs(place.root.real)
+        is_beside = size > 1.3 * max(self.width, -self.low) + place.room / 9 or size < 0.9 * self.low
+        return is_beside or -place.root.imag > 1.3 * self.depth
 
     def follow(self, start: float, stop: float, roots: np.ndarray) -> Journey:
         passage, here, step = Journey(), start, 1e-6 * (stop - start)
@@ -205,7 +213,7 @@ class Family:
                     passage.collisions.append(self._collision(here, there, place.mean))
                 if n in pairs and abs(place.half) < 10 * _GRAZE * place.room:
                     passage.grazes.append(there)
-                if abs(place.root.real) > 1.3 * self.width + place.room / 9 or -place.root.imag > 1.3 * self.depth:
+                if self._is_far_outside(place):
                     del places[n]
             # The first step is only to find dω/dp.
             step *= min(0.7 / max(worst, 1e-300), growth, 0.5 * abs((stop - start) / step)) if not shortest else 3

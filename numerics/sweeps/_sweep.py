@@ -13,8 +13,8 @@ import numpy as np
 from derive import InputError, Problem
 from derive.algebra import exact
 from derive.model import symbols_of
-from numerics.base import Tabular, real_vector
-from numerics.poles import box_bound, resonances
+from numerics.base import Tabular, real_vector, structure_of
+from numerics.poles import box_bound, lower_bound, resonances
 
 from ._paths import Family, Link, link
 
@@ -58,10 +58,12 @@ def sweep_rows(found: Sweep) -> list[tuple[float, int, complex]]:
     ]
 
 
-def _roots(family: Family, width: Any, depth: Any, value: float) -> tuple[np.ndarray, bool]:
-    found = resonances(family.at(value), max_frequency=width, max_decay=depth)
+def _roots(family: Family, box: dict[str, Any], value: float) -> tuple[np.ndarray, bool]:
+    found = resonances(problem := family.at(value), **box)
     roots = np.repeat(found.frequencies, [r.multiplicity for r in found])
-    return np.r_[roots, -roots[roots.real > 0].conj()], found.certified
+    if structure_of(problem).is_real:
+        roots = np.r_[roots, -roots[roots.real > 0].conj()]
+    return roots, found.certified
 
 
 def _branches(roots: tuple[np.ndarray, ...], links: list[Link]) -> np.ndarray:
@@ -112,6 +114,7 @@ def sweep(
     values: Any,
     *,
     max_frequency: Any,
+    min_frequency: Any = None,
     max_decay: Any = None,
     executor: Executor | None = None,
 ) -> Sweep:
@@ -130,10 +133,12 @@ def sweep(
     for value in asked[[0, -1]]:
         problem.with_parameters(**{name: exact(value, name)})
     width = float(box_bound(max_frequency, "the maximum frequency"))
+    low = float(lower_bound(min_frequency, structure_of(problem.with_parameters(**{name: exact(asked[0], name)}))))
     depth = np.inf if max_decay is None else float(box_bound(max_decay, "the maximum decay"))
-    family = Family(problem, name, width, depth)
+    family = Family(problem, name, width, depth, low)
     run = executor.map if executor else map
-    roots, certified = zip(*run(partial(_roots, family, max_frequency, max_decay), asked.tolist()), strict=True)
+    box = {"max_frequency": max_frequency, "min_frequency": min_frequency, "max_decay": max_decay}
+    roots, certified = zip(*run(partial(_roots, family, box), asked.tolist()), strict=True)
     gaps = list(pairwise(asked.tolist()))
     links = list(run(partial(link, family), gaps, roots, roots[1:]))
     notes = tuple(

@@ -14,7 +14,8 @@ from flint import acb, arb
 
 from derive import Problem
 from derive.model import chain_of, symbols_of
-from numerics.base import ball, precision
+from derive.waves import omega, x
+from numerics.arithmetic import ball, precision
 
 _MOST_CELLS = 600
 
@@ -25,6 +26,8 @@ def _varying(problem: Problem, name: str) -> set[sp.Expr]:
     for node in chain.nodes:
         values += [node.at, *(entry for form in node.law.forms for row in form for entry in row)]
     others = {s: problem.parameters[s] for s in symbols_of(problem) if s.name != name}
+    # A law in x or ω is left to the steps themselves.
+    values = [value for value in values if not value.has(x, omega, sp.I)]
     return {value.xreplace(others) for value in values if any(s.name == name for s in value.free_symbols)}
 
 

@@ -11,7 +11,8 @@ from derive import Problem, omega
 from derive.model import symbols_of, with_values
 from derive.notes import Notes
 from derive.proofs import Line
-from numerics.base import guarded, kernels, mp, natural_frequency, precise_kernel, structure_of, to_mpmath
+from numerics.arithmetic import guarded, mp
+from numerics.base import kernels, natural_frequency, precise_kernel, structure_of, to_mpmath
 from numerics.frequency import Drive, respond
 
 from ._theorems import Comparison

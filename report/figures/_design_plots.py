@@ -67,14 +67,22 @@ def plot_phase(
 
 
 def plot_bands(bands: Bands, ax: Axes | None = None) -> Axes:
-    """ω against the Bloch phase qP, with the gaps shaded."""
+    """ω against the Bloch phase qP, with the gaps shaded. For a lossy row, ω against both parts of q."""
     ax = axes_or_new(ax, 3.4)
+    top, units = frequency_axis(bands)
+    if bands.wavenumbers:
+        frequencies = np.linspace(0, top, 601)[1:]
+        q = bands.wavenumber(frequencies)
+        ax.plot(np.abs(q.real), frequencies, color=BLUE, lw=1.4, label=r"$|\mathrm{Re}\,q|$")
+        ax.plot(q.imag, frequencies, color=BLUE, lw=1.4, ls="--", label=r"$\mathrm{Im}\,q$")
+        ax.set(xlabel="$q$", ylabel=Labels(units).frequency(), xlim=0, ylim=(0, top or 1))
+        legend_above(ax)
+        return ax
     edges = np.array(bands.bands, dtype=float).reshape(-1, 2)
     for low, high in edges:
         # Crowded towards the edges, where q changes fastest.
         frequencies = low + (high - low) * (1 - np.cos(np.linspace(1e-4, np.pi, 601))) / 2
         ax.plot(np.arccos(np.clip(bands.cosine(frequencies), -1, 1)) / np.pi, frequencies, color=BLUE, lw=1.4)
-    top, units = frequency_axis(bands)
     gaps = [gap for gap in np.r_[0, edges.ravel(), top].reshape(-1, 2) if gap[1] > gap[0] + 1e-5 * top]
     for n, (low, high) in enumerate(gaps):
         ax.axhspan(low, high, color=SHADE, lw=0, label=None if n else "gap")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from derive import InputError, Layer, Problem, Scatterer
 from numerics import AccuracyError, AccuracyWarning, resonances, scattering
-from numerics.base._errors import CertificateError
+from numerics.arithmetic._errors import CertificateError
 
 
 @given(st.integers(-90, 90), st.one_of(st.none(), st.integers(-95, 5)))

@@ -9,7 +9,7 @@ import sympy as sp
 
 from derive import x
 from gemsem import Force, Problem, Scatterer, formula, solve
-from numerics.base import precision, to_mpf
+from numerics.arithmetic import precision, to_mpf
 from numerics.data._intervals import BITS, ENDLESS, Interval
 
 UNARY = [

@@ -13,9 +13,10 @@ from derive import InputError
 from derive.model import Chain, Node
 from derive.theory import Shot
 from derive.waves import Uniform, omega
-from numerics.base import Structure, precision
+from numerics.arithmetic import precision
+from numerics.base import Structure
+from numerics.conditions import condition_of
 from numerics.frequency import coefficients
-from numerics.poles import condition_of
 from support import ROOT
 
 FLARE, FREQUENCY = sp.Rational(3, 10), 1.7

@@ -20,7 +20,8 @@ from gemsem import (
     zeros,
 )
 from numerics.base import structure_of
-from numerics.poles import Condition, condition_of, find_roots
+from numerics.conditions import Condition, condition_of
+from numerics.poles import find_roots
 
 R, (p, b) = sp.Rational, sp.symbols("p b")
 

@@ -9,12 +9,14 @@ from flint import acb
 
 from derive import Anchor, FreeEnd, Layer, Oscillator, Problem, Scatterer
 from numerics import resonances
-from numerics.base import Discs, listening, precision, structure_of
-from numerics.poles import _counting, _long_rows, _roots, condition_of
+from numerics.arithmetic import Discs, precision
+from numerics.base import listening, structure_of
+from numerics.conditions import _long_rows, condition_of
+from numerics.conditions._condition import Condition
+from numerics.conditions._long_rows import slopes_over
+from numerics.poles import _counting, _roots
 from numerics.poles._certify import Box
-from numerics.poles._condition import Condition
 from numerics.poles._counting import ZeroCounter
-from numerics.poles._long_rows import slopes_over
 from witnesses.hostile import random_element
 from witnesses.matrices import coefficients
 

@@ -10,11 +10,11 @@ from derive import FreeEnd, InputError, Layer, Problem, Scatterer
 from derive.paper._canonical import ANCHORED_MASS, FREE_STRING, MASS_SPRING
 from gemsem import load_case
 from numerics import AccuracyError, newton_resonances, resonances
-from numerics.base._precision import precision
+from numerics.arithmetic._precision import precision
 from numerics.base._structure import structure_of
+from numerics.conditions._condition import condition_of
+from numerics.conditions._depth import depth_bound
 from numerics.poles import _certify, _roots
-from numerics.poles._condition import condition_of
-from numerics.poles._depth import depth_bound
 from support import REFERENCE, reference
 
 CRITICAL = MASS_SPRING.with_parameters(M=4, k_s=0.25)

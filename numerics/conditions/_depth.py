@@ -17,7 +17,7 @@ from flint import acb, arb
 
 from derive.algebra import sign
 from derive.waves import walk
-from numerics.base import ball, horner, precision
+from numerics.arithmetic import ball, horner, precision
 
 from ._condition import Condition, Polynomial
 

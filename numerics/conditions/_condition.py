@@ -19,7 +19,10 @@ from flint import acb, acb_poly, acb_series, arb, fmpq_poly
 
 from derive.theory import undamped_part
 from derive.waves import walk
-from numerics.base import Site, Structure, ball, horner, kernels, nearest_fraction, precision, true_degree
+from numerics.arithmetic import ball, horner, nearest_fraction, precision
+from numerics.base import Site, Structure, kernels, true_degree
+
+from ._analytic import AnalyticFunction
 
 Polynomial = Sequence[Any]  # coefficients, lowest power first; empty for zero
 # From this many nodes, it pays to treat many points at once.
@@ -42,11 +45,8 @@ def _transfer(site: Site, impedances: tuple[sp.Expr, ...]) -> list[list[sp.Expr]
     return entries
 
 
-class Condition:
-    """The last entry of a product of polynomial matrices, with a delay between each and the next.
-
-    ``real`` says that all its zeros are known to be real, and ``two_sided`` that some may lie above the real axis.
-    """
+class Condition(AnalyticFunction):
+    """The last entry of a product of polynomial matrices, with a delay between each and the next."""
 
     def __init__(
         self,
@@ -64,7 +64,6 @@ class Condition:
             self.delay = np.array([float(delay) for delay in delays])
         self.crossing_time = float(self.delay.sum())
         self.is_long = self.size >= _LONG_ROW and self.crossing_time > 0
-        # About what a value's ball loses. It only says what precision to try first.
         self.bits_lost = 2 * self.size
         self._balls: dict[int, Any] = {}
         self._steps: dict[int, Any] = {}
@@ -106,7 +105,7 @@ class Condition:
         return [[entry(z) for entry in kind[:entries]] for kind in kinds], [travel[n] for n in which]
 
     def value(self, z: acb) -> acb:
-        """The function times e^{iωτ}. It is the first term of ``series`` for the upper half plane, but quicker."""
+        """It is the first term of ``series`` for the upper half plane, but quicker."""
         return self.waves(z)[1]
 
     def waves(self, z: acb) -> tuple[acb, acb]:
@@ -119,10 +118,6 @@ class Condition:
         return a, b
 
     def series(self, centre: acb, terms: int, half_plane: int = -1) -> list[acb]:
-        """Taylor coefficients of the function times e^{±iωτ}, τ being the crossing time.
-
-        The sign is that of ``half_plane``; the factor makes the function level far out in that half.
-        """
         flint.ctx.cap = terms
         polynomials, rates = self.balls()
         z = acb_series([centre, 1])
@@ -156,7 +151,7 @@ class Condition:
         )
 
     def logarithmic_slope(self, z: np.ndarray) -> np.ndarray:
-        """D′/D in floating point, without the zeros at the origin. Rescaled at each node against overflow."""
+        """It is rescaled at each node against overflow."""
         upper, (values, slopes, distinct, which) = z.imag > 0, self._float_tables
         small = kernels.travel()(np.where(upper, z, -z), 2 * distinct[:, None])
         grow = np.where(upper, small, 1)
@@ -176,19 +171,12 @@ class Condition:
         return db / b - self.order_at_origin / z
 
     def node_roots(self) -> np.ndarray:
-        """The zeros of the matrices' entries. Deep or isolated resonances lie near them."""
+        """The zeros of the matrices' entries."""
         roots = [np.roots(entry[::-1]) for kind in self.floats for entry in kind[:4] if len(entry) > 1]
         return np.concatenate([np.zeros(0, dtype=complex), *roots])
 
-    def largest_node_root(self) -> float:
-        return float(np.abs(self.node_roots()).max(initial=0))
-
-
-@lru_cache(maxsize=32)
-def cluster_bits(condition: Condition) -> int:
-    """Zeros closer than this are reported as one multiple zero. Longer inputs can make closer pairs."""
-    numbers = sp.Tuple(*condition.exact_delay, *(c for kind in condition.exact for entry in kind for c in entry))
-    return 200 + 2 * max(int(r.p).bit_length() + int(r.q).bit_length() for r in numbers.atoms(sp.Rational))
+    def exact_values(self) -> sp.Tuple:
+        return sp.Tuple(*self.exact_delay, *(c for kind in self.exact for entry in kind for c in entry))
 
 
 def _order_at_origin(structure: Structure) -> int:

@@ -12,9 +12,10 @@ import flint
 from flint import acb, acb_poly, acb_series
 
 from derive.waves import Entries, walk
-from numerics.base import precision
+from numerics.arithmetic import precision
 
-from ._condition import Condition, Polynomial, cluster_bits
+from ._analytic import cluster_bits
+from ._condition import Condition, Polynomial
 
 _OMEGA = acb_poly([0, 1])
 

@@ -12,9 +12,10 @@ from functools import lru_cache
 import numpy as np
 from flint import acb, arb
 
-from numerics.base import Discs, horner, precision
+from numerics.arithmetic import Discs, horner, precision
 
-from ._condition import Condition, cluster_bits
+from ._analytic import cluster_bits
+from ._condition import Condition
 
 _MOST_ENTRIES = 30_000
 _SUMS = np.array([[1, 1], [1, -1]], dtype=object)

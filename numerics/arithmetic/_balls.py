@@ -79,6 +79,16 @@ FUNCTIONS: dict[tuple[str, int], Callable[..., acb]] = {
 }
 
 
+def either_root(z: Any, value: acb) -> Any:
+    """A square root of a ball or a series, which has this value, on a branch whose cut is far from it."""
+    return z.sqrt() if value.real.mid() >= 0 else acb(0, 1) * (-z).sqrt()
+
+
+FUNCTIONS["EitherRoot", 1] = lambda z: either_root(z, z)
+# Functions with a variable of their own, each with what evaluates it from the symbols' balls.
+BINDING: dict[type, Callable[[Any, dict[sp.Expr, acb]], acb]] = {}
+
+
 def _function(e: sp.Basic) -> Callable[..., acb] | None:
     if isinstance(e, sp.Max | sp.Min):
         return _of_reals(lambda *parts: reduce(arb.max if isinstance(e, sp.Max) else arb.min, parts))
@@ -136,6 +146,8 @@ def _evaluate(e: sp.Expr, known: dict[sp.Expr, acb]) -> acb:
         return ball(e.base, known) ** (int(e.exp) if e.exp.is_Integer else ball(e.exp, known))
     if function := _function(e):
         return function(*(ball(part, known) for part in e.args))
+    if type(e) in BINDING:
+        return BINDING[type(e)](e, known)
     if isinstance(e, sp.Piecewise):
         for value, condition in e.args:
             if (truth := holds(condition, lambda gap: _sign(ball(gap, known)))) is not False:

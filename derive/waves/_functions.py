@@ -1,0 +1,50 @@
+"""Two functions that the formulas of a layer need, and that SymPy lacks."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from derive.algebra import InputError
+
+
+class _Bound(sp.Symbol):
+    """A variable inside a function, which nothing outside can be taken for."""
+
+
+# How far along a stretch, from 0 to 1; and how far its coefficients are changed.
+ALONG, CHANGE = _Bound("xi", real=True), _Bound("epsilon")
+
+
+class EitherRoot(sp.Function):
+    """A square root in a formula that is even in it. Either branch will do, so it has no cut."""
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return 1 / (2 * self)
+
+    def _eval_power(self, exponent: sp.Expr) -> sp.Expr | None:
+        return self.args[0] ** (exponent / 2) if exponent.is_even else None
+
+    def _eval_evalf(self, prec: int) -> sp.Expr:
+        return sp.sqrt(self.args[0]).evalf(prec // 3)
+
+
+class Carried(sp.Function):
+    """Carried(n, order, p, q) is entry n of the matrix that takes (φ, w) from ξ = 0 to 1, where φ′ = p w and w′ = q φ.
+
+    If p and q hold ε, it is the coefficient of ε^order in that. So its derivatives are of the same kind.
+    """
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        return set().union(*(part.free_symbols for part in self.args)) - {ALONG, CHANGE}
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        entry, order, *coefficients = self.args
+        if order == 0:
+            return Carried(entry, 1, *(c + CHANGE * c.diff(symbol) for c in coefficients))
+        if order > 1:
+            raise InputError("a graded layer's formulas can be differentiated only twice")
+        # A mixed derivative is the second along both directions at once, less that along each.
+        both = [c + CHANGE * c.diff(symbol) for c in coefficients]
+        other = [c + CHANGE * c.diff(symbol) for c in (c.xreplace({CHANGE: sp.S.Zero}) for c in coefficients)]
+        return Carried(entry, 2, *both) - Carried(entry, 2, *coefficients) - Carried(entry, 2, *other)
