@@ -1,4 +1,7 @@
-"""Errors against their estimates on hostile requests: python benchmarks/agreement.py [count [first seed]]."""
+"""Errors against their estimates on hostile requests: python benchmarks/agreement.py [kind] [count [first seed]].
+
+The kind is uniform, layered or active.
+"""
 
 from __future__ import annotations
 
@@ -13,13 +16,18 @@ from measuring import show
 import gemsem  # noqa: F401  Before the tests' folders of the same names are on the path.
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from functools import partial
+
 from witnesses.hostile import hostile_request
 from witnesses.judging import Outcome, answers, judged
+from witnesses.media import active_request, layered_request
+
+KINDS = {"uniform": (hostile_request, 2400), "layered": (layered_request, 600), "active": (active_request, 400)}
 
 
-def trial(seed: int) -> tuple[str, float, list[Outcome], float]:
+def trial(kind: str, seed: int) -> tuple[str, float, list[Outcome], float]:
     """The method, the tolerance, the outcomes, and gemsem's own time."""
-    request = hostile_request(seed)
+    request = KINDS[kind][0](seed)
     solution, found, seconds = answers(request)
     outcomes = list(judged(request, solution, found))
     for outcome in outcomes:
@@ -32,9 +40,9 @@ def misleads(outcome: Outcome, tolerance: float) -> bool:
     return not outcome.error <= max(outcome.estimate, tolerance)
 
 
-def compare(count: int = 2400, first: int = 0) -> None:
+def compare(kind: str, count: int = 0, first: int = 0) -> None:
     with ProcessPoolExecutor() as pool:
-        trials = list(pool.map(trial, range(first, first + count)))
+        trials = list(pool.map(partial(trial, kind), range(first, first + (count or KINDS[kind][1]))))
     counts: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(4, dtype=int))
     for method, tolerance, outcomes, _ in trials:
         for outcome in outcomes:
@@ -49,4 +57,5 @@ def compare(count: int = 2400, first: int = 0) -> None:
 
 
 if __name__ == "__main__":
-    compare(*map(int, sys.argv[1:]))
+    arguments = sys.argv[1:] if set(sys.argv[1:2]) & KINDS.keys() else ["uniform", *sys.argv[1:]]
+    compare(arguments[0], *map(int, arguments[1:]))

@@ -235,11 +235,12 @@ def tune(
     resonance: Annotated[str | None, Option(metavar="2-0.1i", help="Put a resonance here.")] = None,
     no_reflection: Annotated[str | None, Option(metavar="W", help="Make r vanish here.")] = None,
     double_pole: Annotated[str | None, Option(metavar="NEAR", help="Make two resonances meet near here.")] = None,
+    threshold: Annotated[str | None, Option(metavar="NEAR", help="Make a resonance real, near here.")] = None,
     digits: Digits = 15,
     json: Json = False,
 ) -> None:
     """Find the parameters that meet a goal, with a certificate."""
-    goals = {"resonance": resonance, "no_reflection": no_reflection, "double_pole": double_pole}
+    goals = {"resonance": resonance, "no_reflection": no_reflection, "double_pole": double_pole, "threshold": threshold}
     _run("_design_commands", "tune", case, vary, goals, digits, json)
 
 

@@ -93,7 +93,7 @@ def resonances(
         norms = [r.normalisation for r in counted(list(found), "Normalising")]
     if not as_json:
         print(found)
-        return found.certified
+        return found.verified
     listed = [
         {
             "re": r.re,
@@ -112,8 +112,13 @@ def resonances(
         for r, norm in zip(found, norms, strict=True)
     ]
     warn(found.notes)
-    print(json.dumps({"certified": found.certified, "resonances": listed, "notes": found.notes}, indent=2))
-    return found.certified
+    print(
+        json.dumps(
+            {"certified": found.certified, "verified": found.verified, "resonances": listed, "notes": found.notes},
+            indent=2,
+        )
+    )
+    return found.verified
 
 
 def solve(name: str, out: Path | None, method: str, tolerance: float, poles: int | None, has_others: bool) -> bool:

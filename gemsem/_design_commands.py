@@ -125,7 +125,7 @@ def bands(
 
 def tune(name: str, vary: list[str], goals: dict[str, str | None], digits: int, as_json: bool) -> bool:
     if sum(text is not None for text in goals.values()) != 1:
-        raise InputError("give one goal: --resonance, --no-reflection or --double-pole")
+        raise InputError("give one goal: --resonance, --no-reflection, --double-pole or --threshold")
     goal = {
         kind: read_formula(text, {}, f"--{kind.replace('_', '-')}", imaginary=True)
         for kind, text in goals.items()

@@ -1,7 +1,7 @@
 """Exact values, and the algebra that shows an expression to be zero."""
 
 from ._deadline import OutOfTime, deadline
-from ._fractions import Algebra, integrate, is_zero
+from ._fractions import Algebra, exponential_form, integrate, is_zero
 from ._real_axis import on_real_axis
 from ._terms import (
     Dot,
@@ -52,6 +52,7 @@ __all__ = [
     "component",
     "deadline",
     "exact",
+    "exponential_form",
     "integrate",
     "is_vector",
     "is_zero",

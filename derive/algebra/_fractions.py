@@ -163,6 +163,21 @@ class Algebra:
         return polynomial.as_expr(*self.meanings)
 
 
+def _in_two_orders(e: sp.Expr) -> sp.Expr:
+    """Bessel functions whose orders differ by whole numbers are written in the lowest two, by their recurrence."""
+    families: dict[tuple[Any, ...], list[sp.Expr]] = {}
+    for f in e.atoms(sp.besselj, sp.bessely):
+        whole = sp.floor(f.order.as_coeff_Add()[0])
+        families.setdefault((f.func, f.argument, f.order - whole), []).append(whole)
+    values = {}
+    for (kind, z, base), wholes in families.items():
+        lower, upper = kind(base + min(wholes), z), kind(base + min(wholes) + 1, z)
+        for n in range(min(wholes) + 1, max(wholes)):
+            lower, upper = upper, 2 * (base + n) / z * upper - lower
+            values[kind(base + n + 1, z)] = upper
+    return e.xreplace(values)
+
+
 def is_zero(expression: sp.Expr) -> bool:
     """True only if the expression is identically zero.
 
@@ -171,7 +186,7 @@ def is_zero(expression: sp.Expr) -> bool:
     (True, False)
     """
     try:
-        return not Algebra(expression).fractions[0][0]
+        return not Algebra(_in_two_orders(sp.S(expression))).fractions[0][0]
     except ZeroDivisionError:
         return False
 

@@ -1,6 +1,6 @@
 """A whole derivation: its sections in order, and what its user sees."""
 
-from ._course import Course, notes_of
+from ._course import Course, needs_general_theory, notes_of
 from ._derivation import Derivation, derive, numbered, printed_formulas, summary_lines
 from ._dispersion import Dispersion, dispersion_of
 
@@ -10,6 +10,7 @@ __all__ = [
     "Dispersion",
     "derive",
     "dispersion_of",
+    "needs_general_theory",
     "notes_of",
     "numbered",
     "printed_formulas",

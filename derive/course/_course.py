@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import AbstractContextManager
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sympy as sp
 
@@ -18,7 +18,10 @@ from derive.general import (
     forces,
     fronts,
     greens_identity,
+    layer_law,
     modes,
+    modes_of_any_medium,
+    motion_of_any_medium,
     norm_as_residue,
     normal_modes,
     one_frequency,
@@ -29,7 +32,7 @@ from derive.general import (
     singularity_expansion,
     trapped_modes,
 )
-from derive.model import Problem, chain_of
+from derive.model import Problem, chain_of, with_values
 from derive.notes import Letters, Notes, at
 from derive.particular import (
     Setting,
@@ -37,7 +40,9 @@ from derive.particular import (
     cancellation,
     direct,
     direct_normalisation,
+    general_normalisation,
     is_direct,
+    name_layers,
     name_loads,
     resonances,
     special_frequencies,
@@ -45,8 +50,8 @@ from derive.particular import (
     unitarity,
 )
 from derive.theory import load_of
+from derive.waves import Material, omega, x
 from derive.waves import elements as el
-from derive.waves import omega
 
 
 class Course:
@@ -71,6 +76,7 @@ class Course:
         self.setting = setting = Setting(self.notes, problem)
         self._ends()
         setting.name_media()
+        name_layers(setting)
         name_loads(setting, self.fields)
         self.transfer = None if is_direct(setting) else Transfer(setting)
         if self.transfer:
@@ -158,8 +164,56 @@ class Course:
         )
 
 
+def _may_gain(problem: Problem) -> bool:
+    """Whether some spring or loss is seen to be negative. It chooses what is shown, and no result rests on it."""
+    chain, valued = chain_of(problem), partial(with_values, problem)
+    if any(law.mapped(valued).may_gain for law in {node.law for node in chain.nodes}):
+        return True
+    for medium, start, stop in chain.stretches:
+        if isinstance(medium, Material):
+            places = [valued(start + (stop - start) * sp.Rational(n, 16)) for n in range(17)]
+            values = (valued(e).xreplace({x: place}) for e in (medium.spring, medium.damping) for place in places)
+            if any(value.is_negative for value in values):
+                return True
+    return False
+
+
+@lru_cache(maxsize=64)
+def needs_general_theory(problem: Problem) -> bool:
+    return not chain_of(problem).is_uniform or _may_gain(problem)
+
+
+def _general_notes(problem: Problem) -> Notes:
+    """Nothing in these needs the string to be uniform or passive."""
+    course, chain = Course([problem]), chain_of(problem)
+    notes, materials = course.notes, [medium for medium in chain.media if isinstance(medium, Material)]
+    is_dispersive = any(sp.Tuple(*medium.values()).has(omega) for medium in materials)
+    if chain.is_uniform:
+        course.waves()
+    else:
+        equations_of_motion(notes, course.fields)
+        one_frequency(notes, course.fields)
+        layer_law(notes, course.fields, is_dispersive)
+    notes.section("The frequency equation" if chain.closed else "Scattering")
+    with course.about_problem():
+        course.scattering(problem)
+    modes_of_any_medium(notes, course.fields, chain.closed)
+    notes.section("The resonances")
+    with course.about_problem():
+        if resonances(course.setting, course.values):
+            general_normalisation(
+                course.setting, course.transfer.states[-1] if course.transfer else course.setting.outer_state
+            )
+    if not any(medium.has_complex_constants for medium in materials):
+        has_sem = not (is_dispersive or chain.has_tails or any(medium.viscosity != 0 for medium in materials))
+        motion_of_any_medium(notes, course.fields, chain.lossless and not is_dispersive, _may_gain(problem), has_sem)
+    return notes
+
+
 @lru_cache(maxsize=16)
 def notes_of(problem: Problem) -> Notes:
+    if needs_general_theory(problem):
+        return _general_notes(problem)
     course, chain = Course([problem]), chain_of(problem)
     notes, may_trap = course.notes, any(node.owners for node in chain.nodes)
     course.waves()

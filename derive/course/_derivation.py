@@ -17,7 +17,7 @@ from derive.proofs import Line, condition_suffix, context_of, relation_sign, wit
 from derive.text import did_you_mean, latex
 from derive.theory import Formulas, formulas_of, green_function
 
-from ._course import notes_of
+from ._course import needs_general_theory, notes_of
 
 
 @dataclass(frozen=True)
@@ -180,6 +180,9 @@ def in_own_symbols(
 
 def printed_formulas(problem: Problem) -> tuple[Formulas, dict[sp.Symbol, str]]:
     """The results as their lines have them, in the problem's own symbols, and how each definition's name looks."""
+    if needs_general_theory(problem):
+        formulas = formulas_of(problem)
+        return formulas, {name: latex(name) for name, _ in formulas.definitions}
     notes, labels = notes_of(problem), ("reflection", "transmission", "normalisation")
     present = {label: notes[label].right for label in labels if label in notes}
     (condition, *others), definitions, looks = in_own_symbols(

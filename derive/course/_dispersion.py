@@ -6,11 +6,13 @@ from functools import cached_property, lru_cache
 
 import sympy as sp
 
-from derive.general import equations_of_motion, one_frequency
-from derive.model import Problem
+from derive.general import equations_of_motion, layer_law, one_frequency
+from derive.model import Problem, chain_of
 from derive.notes import Notes
-from derive.particular import Setting, dispersion, name_loads
+from derive.particular import Setting, dispersion, name_layers, name_loads
 from derive.proofs import follows
+from derive.theory import layered_cosine
+from derive.waves import omega
 
 from ._course import Course
 from ._derivation import Passages, in_own_symbols, passages
@@ -30,15 +32,20 @@ class Dispersion:
         course = Course([self.problem])
         equations_of_motion(course.notes, course.fields)
         one_frequency(course.notes, course.fields)
+        if not (chain := chain_of(self.problem)).is_uniform:
+            layer_law(course.notes, course.fields, any(sp.Tuple(*m.values()).has(omega) for m in chain.media))
         course.notes.section("A periodic row")
         with course.about_problem():
             (setting := Setting(course.notes, self.problem)).name_media()
+            name_layers(setting, with_determinants=True)
             name_loads(setting, course.fields)
             dispersion(setting, self.period)
         return course.notes
 
     @cached_property
     def _formula(self) -> tuple[sp.Expr, tuple[tuple[sp.Symbol, sp.Expr], ...]]:
+        if not chain_of(self.problem).is_uniform:
+            return layered_cosine(self.problem, self.period), ()
         last = next(reversed(self.notes.lines.values())).right
         (cosine,), steps, _ = in_own_symbols(self.notes, self.problem, last)
         if f"phase-{_WRITTEN_OUT + 1}" in self.notes:

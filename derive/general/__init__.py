@@ -1,5 +1,6 @@
 """The lines of the theory that holds for every problem."""
 
+from ._any_medium import layer_law, modes_of_any_medium, motion_of_any_medium
 from ._energy import States, energy, self_adjointness
 from ._expansion import dalembert, expansion, overlap_with
 from ._forces import forces, fronts, trapped_modes
@@ -22,8 +23,11 @@ __all__ = [
     "fronts",
     "greens_identity",
     "lagrange_letters",
+    "layer_law",
     "mode_letters",
     "modes",
+    "modes_of_any_medium",
+    "motion_of_any_medium",
     "norm_as_residue",
     "normal_modes",
     "one_frequency",

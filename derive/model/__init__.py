@@ -32,6 +32,7 @@ from ._parts import (
     values_of,
 )
 from ._problem import Parameters, Problem
+from ._tails import departure_at, tail_series
 from ._validity import MAX_ELEMENTS
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "compare_places",
     "coordinate_name",
     "coordinates_named",
+    "departure_at",
     "description_of",
     "energies_of",
     "kind_of",
@@ -67,6 +69,7 @@ __all__ = [
     "renaming_of",
     "substituted_fields",
     "symbols_of",
+    "tail_series",
     "unvalued_names",
     "values_of",
     "with_values",

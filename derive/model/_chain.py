@@ -12,13 +12,14 @@ from functools import cached_property, cmp_to_key, partial
 import sympy as sp
 
 from derive.algebra import InputError, is_zero
-from derive.waves import Medium, Stretch, Uniform, omega, x
+from derive.waves import Material, Medium, Stretch, Tail, Uniform, omega, x
 
 from ._contents import attachments_of, compare_places, place_of, unvalued_names, with_values
 from ._law import Law
 from ._layers import pieces_of
 from ._parts import MAX_COORDINATES, Anchor, Attachment, law_of
 from ._problem import Problem
+from ._tails import tail_start
 
 # At equal positions, events are taken in this order.
 _LEFT_END, _LAYER_STOPS, _THIN_LAYER, _ATTACHMENT, _LAYER_STARTS, _RIGHT_END = range(6)
@@ -85,6 +86,10 @@ class Chain:
         return all(isinstance(medium, Uniform) for medium in self.media)
 
     @property
+    def has_tails(self) -> bool:
+        return any(isinstance(medium, Tail) for medium in self.media)
+
+    @property
     def has_symmetric_media(self) -> bool:
         """Whether its stretches are seen to be their own mirror image, about its middle."""
         whole = self.nodes[0].at + self.nodes[-1].at
@@ -97,6 +102,21 @@ class Chain:
     @property
     def lossless(self) -> bool:
         return all(node.law.lossless for node in self.nodes) and all(medium.lossless for medium in self.media)
+
+    @property
+    def is_real(self) -> bool:
+        """Whether its laws have real forms in time, so that each root ω has the mirror partner −ω*."""
+        return not any(isinstance(medium, Material) and medium.has_complex_constants for medium in self.media)
+
+    def with_tails_moved(self) -> Chain:
+        """The same string, with each tail taken to begin farther out."""
+        nodes, media = list(self.nodes), list(self.media)
+        for j, (medium, start, stop) in enumerate(self.stretches):
+            if isinstance(medium, Tail):
+                step = medium.side * (stop - start)
+                nodes[j - 1 : j + 1] = Node(start + step), Node(stop + step)
+                media[j] = replace(medium, origin=medium.origin + step)
+        return Chain(tuple(nodes), tuple(media))
 
     def mirrored(self) -> Chain:
         """The chain under x → −x."""
@@ -154,13 +174,30 @@ def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Ex
         media[-1] = beyond if rank == _RIGHT_END else entered or lasting
         if rank == _RIGHT_END:
             break
-    for medium in (media[0], media[-1]):
-        if not isinstance(medium, Uniform):
-            raise InputError("a layer that reaches infinity must be uniform, with no spring, loss or dispersion")
+    edges = [nodes[end].at if nodes else sp.S.Zero for end in (0, -1)]
+    for side, edge in zip((-1, 1), edges, strict=True):
+        if not isinstance(media[min(-side, 0)], Uniform):
+            _add_tail(problem, nodes, media, plain, edge, side)
     # Modes are scaled at the outer node of incidence, so it stays even if the given values make it idle.
     outer = chain_of(problem).nodes[-1 if problem.left else 0].at if numeric and problem.parameters else None
     spared = [place(point) for point in (*also_at, outer) if point is not None]
     return _without_idle_nodes(Chain(tuple(nodes), tuple(media)), spared)
+
+
+def _add_tail(
+    problem: Problem, nodes: list[Node], media: list[Medium], plain: Uniform, edge: sp.Expr, side: int
+) -> None:
+    """An endless layer becomes a stretch of its material, a tail, and the plain string beyond."""
+    material, valued = media[min(-side, 0)], partial(with_values, problem)
+    assert isinstance(material, Material)
+    start, length = tail_start(material.mapped(valued), plain.mapped(valued), valued(edge), side, "a layer")
+    added = [Node(start), Node(start + side * length)]
+    beyond = [Tail(*material.values()[:5], start, sp.S(side), *plain.values()), plain]
+    if side < 0:
+        nodes[:0], media[:0] = added[::-1], beyond[::-1]
+    else:
+        nodes += added
+        media += beyond
 
 
 def _multiplied_out(value: sp.Expr) -> sp.Expr:

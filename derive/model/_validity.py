@@ -13,7 +13,7 @@ from derive.waves import omega, ratio_in, x
 
 from ._contents import attachments_of, compare_places, parts_of, quantities_of, symbols_of, with_values
 from ._law import Law, coordinates_named, negative_term
-from ._parts import ENERGIES, Anchor, Attachment, Change, Element, FreeEnd, Layer, Part, law_of, values_of
+from ._parts import Anchor, Attachment, Change, Element, FreeEnd, Layer, Part, law_of, values_of
 
 if TYPE_CHECKING:
     from ._problem import Problem
@@ -113,7 +113,7 @@ def _check_part(part: Part, label: str, value: Change) -> None:
         _check_energies(law_of(part), label, value)
     elif isinstance(part, Attachment):
         for name, quantity in values_of(part):
-            if name != "at" and sign(value(quantity)) == -1:
+            if name not in ("at", "spring", "damping") and sign(value(quantity)) == -1:
                 raise InputError(f"{label} {name} cannot be negative, but is {value(quantity)}")
     elif isinstance(part, Layer) and len(list(values_of(part))) == 2:
         raise InputError(f"{label} needs a density or a tension, or else a spring, a damping or a viscosity")
@@ -121,15 +121,14 @@ def _check_part(part: Part, label: str, value: Change) -> None:
 
 def _check_energies(written: Law, label: str, value: Change) -> None:
     law = written.mapped(value)
-    for (kind, suffix), form in zip(ENERGIES.items(), law.forms, strict=True):
-        if (term := negative_term(form, coordinates_named(law.names, suffix))) is not None:
-            raise InputError(f"{label} {kind} is not positive semi-definite: its term {term} can make it negative")
+    if (term := negative_term(law.inertia, coordinates_named(law.names, "_t"))) is not None:
+        raise InputError(f"{label} kinetic is not positive semi-definite: its term {term} can make it negative")
     # A motion that costs no energy of any kind could be added to any solution.
-    used = [n for n in range(1, len(law.names) + 1) if any(form[n][n] != 0 for form in written.forms)]
+    used = [n for n in range(1, len(law.names) + 1) if any(entry != 0 for form in written.forms for entry in form[n])]
     if idle := [name for n, name in enumerate(law.names, 1) if n not in used]:
         raise InputError(f"{label} has the coordinate {idle[0]}, which is in none of its energies")
-    moving = [n for n in used if any(form[n][n] != 0 for form in law.forms)]
-    total = sum(map(sp.Matrix, law.forms), sp.zeros(len(law.names) + 1))[moving, moving]
-    if len(moving) > 1 and not total.free_symbols and (free := total.nullspace(simplify=True)):
+    moving = [n for n in used if any(entry != 0 for form in law.forms for entry in form[n])]
+    total = sp.Matrix.vstack(*(sp.Matrix(form)[moving, moving] for form in law.forms))
+    if moving and not total.free_symbols and (free := total.nullspace(simplify=True)):
         names = ", ".join(law.names[n - 1] for n, part in zip(moving, free[0], strict=True) if part != 0)
         raise InputError(f"{label} does not fix its coordinates {names}: they can move together with no energy")

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import sympy as sp
 
 from derive.algebra import Dot, SymmetricMatrix, axis, component, is_zero, vector_function
-from derive.model import Chain, Problem, renaming_of, symbols_of
+from derive.model import Chain, Problem, renaming_of, symbols_of, with_values
 from derive.proofs import PLACE, POLE, Declarations
 from derive.text import Looks, look, typeset
 from derive.waves import omega, x
@@ -76,8 +77,10 @@ class Letters:
         self.lossless = all(law.lossless for law in laws)
         self.loaded = not all(law.bare for law in laws)
         present = [any(entry != 0 for law in laws for row in law.forms[n] for entry in row) for n in range(3)]
+        self.may_gain = any(law.mapped(partial(with_values, problem)).may_gain for law in dict.fromkeys(laws))
+        kinds = {"M": "positive"} | dict.fromkeys("bK", "real" if self.may_gain else "positive")
         self.scalars = [
-            self.symbol(f"{name}_j", f"{letter}_{{j}}", positive=True) if there else sp.S.Zero
+            self.symbol(f"{name}_j", f"{letter}_{{j}}", **{kinds[name]: True}) if there else sp.S.Zero
             for name, letter, there in zip(("M", "b", "K"), "MbK", present, strict=True)
         ]
         matrices: list[sp.Expr] = [

@@ -13,7 +13,7 @@ import sympy as sp
 
 from derive.proofs import Context, Kind, Line, SpecialCase, Use, context_of
 from derive.text import Looks, latex
-from derive.waves import omega
+from derive.waves import omega, x
 
 from ._letters import Letters, omega_n
 
@@ -37,6 +37,7 @@ THEOREMS = (
     "the complex logarithm",
     "Lambert's W function",
     "superposition",
+    "Liouville's formula",
     "induction on the nodes",
 )
 
@@ -206,11 +207,25 @@ class Notes:
     def evaluable(self, *expressions: sp.Expr) -> tuple[list[sp.Expr], list[tuple[sp.Symbol, sp.Expr]]]:
         """Some right sides in plain symbols and ω, with the definitions that they need."""
 
+        needed = self.definitions_behind(*expressions)
+        profiles: dict[Any, sp.Lambda] = {}
+
+        def written_out(e: sp.Expr) -> sp.Expr:
+            """A function of x is wanted at several places, so it gets no name."""
+            for function, value in profiles.items():
+                e = e.replace(function, value)
+            return e
+
+        for line in needed:
+            if x in line.left.args:
+                profiles[line.left.func] = sp.Lambda(line.left.args, written_out(line.right).doit())
+
         def plain(e: sp.Expr) -> sp.Expr:
+            e = written_out(e)
             named = {f: sp.Symbol(f.func.__name__) for f in e.atoms(sp.core.function.AppliedUndef)}
             return e.xreplace(named | {omega_n: omega})
 
-        definitions = [(plain(line.left), plain(line.right)) for line in self.definitions_behind(*expressions)]
+        definitions = [(plain(line.left), plain(line.right)) for line in needed if x not in line.left.args]
         return list(map(plain, expressions)), definitions
 
     def displays(self) -> Iterator[Display]:

@@ -2,6 +2,7 @@
 
 from ._bloch import dispersion
 from ._identities import cancellation, special_frequencies, trapping, unitarity
+from ._layers import general_normalisation, name_layers
 from ._loads import name_loads
 from ._matching import direct, is_direct
 from ._poles import direct_normalisation, resonances
@@ -15,7 +16,9 @@ __all__ = [
     "direct",
     "direct_normalisation",
     "dispersion",
+    "general_normalisation",
     "is_direct",
+    "name_layers",
     "name_loads",
     "resonances",
     "special_frequencies",

@@ -9,7 +9,7 @@ from derive.theory import bloch_cosine, cell_matrix
 from derive.waves import Entries
 from derive.waves import elements as el
 
-from ._setting import Setting
+from ._setting import SHOWN_NODES, Setting
 from ._transfer import Transfer, as_matrices
 
 
@@ -32,10 +32,14 @@ class _CellNotes:
         lengths = [setting.length(j) for j in range(1, len(setting.nodes))]
         notes.say(
             "One cell has the length $<period>$. Its first stretch is what the elements leave of that. The phase of "
-            "each stretch is its wavenumber times its length" + (":" if setting.short else ", as for the first:"),
+            f"each {'plain ' if setting.matrices else ''}stretch is its wavenumber times its length"
+            + (":" if setting.short else ", as for the first:"),
             period=self.period,
         )
         for j, length in enumerate([self.period - sp.Add(*lengths), *lengths]):
+            if j in setting.matrices:
+                self.stretches.append(setting.matrices[j])
+                continue
             theta, wave = self.rules.letter("theta", j + 1, r"\theta"), setting.wave(j)
             notes.define(f"phase-{j + 1}", theta, wave.k * length, beside=j > 0, hidden=j > 0 and not setting.short)
             self.thetas.append(theta)
@@ -71,6 +75,11 @@ class _CellNotes:
             A, B, C, D, *gains = (notes[label].left for label in labels)
             so_far = gains[0] if gains else so_far
             uses = [notes.use(label, self.loads[j - 1][1] ** 2) for label in determinant]
+            if (own := f"layer-{j - 1}-determinant") in notes:
+                earlier = [notes[label].left for label in self.steps[j - 2][:4]]
+                uses.append(
+                    notes.use(own, self.loads[j - 1][1] ** 2 * (earlier[0] * earlier[3] - earlier[1] * earlier[2]))
+                )
             line = notes.prove(f"determinant-{j}", A * D - B * C, so_far**2, *uses, *labels, hidden=j < len(self.steps))
             determinant = [line.label]
         return matrix, gain
@@ -87,7 +96,7 @@ class _CellNotes:
         notes.prove(
             "dispersion", sp.cos(q * self.period), bloch_cosine(matrix, gain), *uses, unknowns=tuple(matrix[1:])
         )
-        if self.setting.short:
+        if self.setting.short and len(self.steps) <= SHOWN_NODES:
             labels = [label for labels in self.steps for label in labels]
             waves = [wave(theta) for theta in self.thetas for wave in (sp.cos, sp.sin)]
             in_full = sp.expand(notes.written_out(bloch_cosine(matrix, gain), labels))

@@ -28,6 +28,7 @@ def unitarity(setting: Setting) -> None:
         setting.chain.closed
         or not setting.chain.lossless
         or not setting.short
+        or not setting.chain.is_uniform
         or sum(len(node.owners) for node in setting.nodes) > 2
     ):
         return
@@ -44,7 +45,7 @@ def special_frequencies(setting: Setting, values: dict[sp.Symbol, tuple[sp.Expr,
     notes = setting.notes
     letters = setting.letters
     r, t, _ = coefficient_letters(setting)
-    if not setting.far_open:
+    if not setting.far_open or setting.matrices or letters.may_gain:
         return
     law = setting.nodes[0].law
     frequencies = [(frequency, t) for frequency in still_frequencies(setting.chain)]

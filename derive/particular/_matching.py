@@ -18,7 +18,7 @@ from ._setting import Setting
 
 def is_direct(setting: Setting) -> bool:
     nodes = setting.nodes
-    if setting.chain.closed:
+    if setting.chain.closed or not setting.chain.is_uniform:
         return False
     return len(nodes) == 1 if setting.far_open else len(nodes) == 2 and nodes[0].law.bare and setting.length(1) != 0
 

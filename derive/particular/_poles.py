@@ -37,7 +37,10 @@ def _solve_polynomial(setting: Setting, coefficients: list[sp.Expr], values: Val
     letters = setting.letters
     D = coefficient_letters(setting)[2]
     if len(coefficients) == 2:
-        notes.say(r"Apart from any root at 0, it is linear in $\omega$, so there is one resonance, which only decays:")
+        notes.say(
+            r"Apart from any root at 0, it is linear in $\omega$, so there is one resonance, which "
+            + ("only grows or decays:" if letters.may_gain else "only decays:")
+        )
         roots = {"0": sp.factor_terms(-coefficients[0] / coefficients[1])}
     else:
         notes.say("It is a quadratic, so there are two. They are mirror partners if the square root is real:")
@@ -113,7 +116,7 @@ def resonances(setting: Setting, values: Values) -> bool:
     notes.given("condition", at(D, omega=omega_n), 0)
     if len(coefficients) in (2, 3):
         _solve_polynomial(setting, coefficients, values)
-    elif len(setting.nodes) == 2 and setting.length(1) != 0:
+    elif len(setting.nodes) == 2 and setting.length(1) != 0 and not (setting.matrices or setting.letters.may_gain):
         solve_round_trip(setting)
         _heavy_mass(setting)
     return True

@@ -14,10 +14,10 @@ from derive.general import mode_letters
 from derive.model import Chain, Node, Problem, chain_of, mapped_part, symbols_of, unvalued_names, with_values
 from derive.notes import Letters, Notes, at, omega_n
 from derive.theory import Load, load_of
-from derive.waves import Uniform, omega
+from derive.waves import Entries, Medium, Uniform, omega
 
 # Longer chains are given their rule once, and a table.
-SHOWN_NODES = 3
+SHOWN_NODES, _SHOWN_WITH_LAYERS = 3, 8
 
 
 class MediumLetters(NamedTuple):
@@ -65,16 +65,16 @@ class Setting:
         self.notes, self.problem, self.letters = notes, problem, notes.letters
         self.chain = chain = lettered_chain(problem, self.letters)
         self.side = 1 if chain.open_left else -1
-        self.nodes, self.media = (
-            chain.nodes[:: -self.side],
-            tuple(medium.uniform for medium in chain.media[:: -self.side]),
-        )
-        self.short = len(self.nodes) <= SHOWN_NODES
+        self.nodes, self.media = chain.nodes[:: -self.side], chain.media[:: -self.side]
+        self.stretches = chain.stretches[:: -self.side]
+        self.short = len(self.nodes) <= (SHOWN_NODES if chain.is_uniform else _SHOWN_WITH_LAYERS)
+        # The matrix of each stretch that is not uniform, taken from the far end.
+        self.matrices: dict[int, Entries] = {}
         self.far_open = self.media[0].is_string
         self.plain = Uniform(
             *(sp.expand_mul(e.xreplace(self.letters.adopted)) for e in (problem.tension, problem.density))
         )
-        self.waves: dict[Uniform, MediumLetters] = {}
+        self.waves: dict[Medium, MediumLetters] = {}
         self.fractions: dict[Node, LoadLetters] = {}
         self.outer_state: tuple[Any, Any] = (None, None)
 
@@ -112,7 +112,7 @@ class Setting:
         outer = {self.media[0], self.media[-1]}
         said = False
         for j, medium in enumerate(self.media):
-            if not medium.is_string or medium in self.waves:
+            if not medium.is_string or medium in self.waves or not isinstance(medium, Uniform):
                 continue
             hidden = not (self.short or medium in outer)
             if not hidden and not said:

@@ -49,6 +49,10 @@ class Transfer:
 
     def rule(self, order: str) -> None:
         notes, letters = self.notes, self.letters
+        if self.setting.matrices:
+            turned = " Going from right to left swaps the diagonal entries of a layer's matrix."
+            notes.say(f"Number the nodes {order}." + (turned if self.setting.side > 0 else ""))
+            return
         k, Z, (phi, w) = letters.k, letters.Z, self.state("j-1")
         notes.result("transfer along a stretch")
         notes.say(
@@ -69,7 +73,11 @@ class Transfer:
         setting = self.setting
         if setting.far_open:
             return sp.S.One, -I * omega * setting.wave(0).Z
-        return (sp.S.Zero, omega * setting.wave(1).Z) if setting.nodes[0].anchored else (sp.S.One, sp.S.Zero)
+        if not setting.nodes[0].anchored:
+            return sp.S.One, sp.S.Zero
+        return sp.S.Zero, omega * (
+            setting.wave(1).Z if setting.media[1] in setting.waves else setting.media[1].impedance
+        )
 
     def _define(self, kind: str, j: int, letter: Any, value: sp.Expr) -> Any:
         self.labels[j].append(self.notes.define(f"{kind}-{j + 1}", letter, value, hidden=True).label)
@@ -79,10 +87,12 @@ class Transfer:
         setting, theta = self.setting, self.letter("theta", j + 1, r"\theta")
         self.phases.append(theta)
         self.labels.append([])
-        if not j:
-            return None
+        if not j or j in setting.matrices:
+            return setting.matrices.get(j)
         phase = setting.wave(j).k * setting.length(j)
-        line = self.notes.define(f"phase-{j + 1}", theta, phase, hidden=not setting.short, beside=j > 1)
+        line = self.notes.define(
+            f"phase-{j + 1}", theta, phase, hidden=not setting.short, beside=j > 1 and not setting.matrices
+        )
         self.labels[j].append(line.label)
         return el.stretch_matrix(theta, setting.wave(j).Z)
 
@@ -122,7 +132,7 @@ class Transfer:
             (P, Q, *_), before = setting.fraction(j), self.states[j - 1] if j else self.start()
             matrices = as_matrices(el.node_matrix(P, Q)) if P != 0 or Q != 1 else []
             if j:
-                matrices += as_matrices(el.stretch_matrix(self.phases[j], setting.wave(j).Z))
+                matrices += as_matrices(setting.matrices.get(j) or el.stretch_matrix(self.phases[j], setting.wave(j).Z))
             column = sp.ImmutableMatrix(before)
             product = sp.MatMul(*matrices, column) if matrices else column
             notes.prove(f"state-{j + 1}", sp.ImmutableMatrix(state), product, *self.labels[j])
@@ -205,11 +215,18 @@ class Transfer:
         towards = "from the end that is far from the source, and measure $x$ towards the source"
         self.rule("from left to right" if setting.chain.closed else towards)
         notes.result("matching conditions")
-        if setting.short and len(setting.nodes) > 1:
-            notes.say("The phase of each stretch is its wavenumber times its length:")
+        if setting.short and len(setting.nodes) > 1 + len(setting.matrices):
+            notes.say(
+                f"The phase of each {'plain ' if setting.matrices else ''}stretch is its wavenumber times its length:"
+            )
         self._define_states()
         if setting.short:
             self._matrices()
+        elif setting.matrices:
+            notes.say(
+                "Each stretch multiplies the state by its matrix, and each node adds its load times $\\phi$ to $w$. "
+                "Past the last node it is $(<phi>, <w>)$.", phi=self.states[-1][0], w=self.states[-1][1],
+            )  # fmt: skip
         else:
             self._recursion()
         notes.result("matching conditions")

@@ -311,6 +311,8 @@ class _Printer(LatexPrinter):
             left = self._print(first)
             left = f"({left})" if first.is_Add or first.is_Mul or re.search(r"\^|\\partial", left) else left
             return rf"{left}^{{\mathsf{{T}}}} {self._factor(second)}"
+        if type(expr).__name__ in ("Carried", "Beyond"):
+            return self._solution_on_layer(expr)
         patterns = {Jump: "[#]", Inner: r"\langle #, # \rangle", Pair: r"\begin{pmatrix} # \\ # \end{pmatrix}"}
         if type(expr) not in patterns and not isinstance(expr, AppliedUndef):
             return str(super()._print_Function(expr, exp))
@@ -323,6 +325,14 @@ class _Printer(LatexPrinter):
         return "".join(piece + part for piece, part in zip(look.split("#"), [*parts, ""], strict=True))
 
     _print_Dot = _print_Function
+
+    def _solution_on_layer(self, expr: sp.Expr) -> str:
+        n, kind, p, q = expr.args
+        if type(expr).__name__ == "Beyond":
+            letter = rf"\mathcal{{{'FW'[n]}}}_{{{'+' if kind > 0 else '-'}}}"
+        else:
+            letter = (r"\partial_{\epsilon} " if kind else "") + rf"\mathcal{{M}}_{{{1 + n // 2}{1 + n % 2}}}"
+        return rf"{letter}\left[{self._print(p)}, {self._print(q)}\right]"
 
     def _takes_index(self, look: str, frequency: sp.Symbol) -> bool:
         """D(ω_n) is not to be read as the nth D."""

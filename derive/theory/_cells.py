@@ -10,7 +10,7 @@ import sympy as sp
 
 from derive.algebra import InputError, sign
 from derive.model import Chain, Node, Problem, chain_of, place_of, with_values
-from derive.waves import Entries, State, Stretch, Uniform, walk
+from derive.waves import EitherRoot, Entries, State, Stretch, Uniform, walk
 from derive.waves import elements as el
 
 from ._loads import load_of
@@ -86,3 +86,11 @@ class Cell(NamedTuple):
         media = [*(stretch.medium for stretch in self.stretches), first.medium.moved(period)]
         beyond = Uniform(sp.S.One, sp.S.Zero)
         return Chain((Node(cut, anchored=True), *nodes, Node(cut + period, anchored=True)), (beyond, *media, beyond))
+
+
+def layered_cosine(problem: Problem, period: sp.Expr) -> sp.Expr:
+    """cos qP for any media, written out."""
+    chain = chain_of(problem)
+    outer, *inner, _ = chain.stretches
+    cell = Cell([outer._replace(start=chain.nodes[-1].at - period), *inner], list(chain.nodes))
+    return bloch_cosine(*cell.matrix(lambda kind, j, value: value)).replace(EitherRoot, lambda z: sp.sqrt(z))

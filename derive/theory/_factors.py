@@ -16,9 +16,7 @@ WRITTEN_OUT_NODES, CLOSED_FORM_NODES = 2, 3
 
 def trivial_factor(chain: Chain) -> sp.Expr:
     """Without a spring, D has a factor ω that is no resonance. It is dropped when D is written out."""
-    written_out = (
-        len(chain.nodes) <= WRITTEN_OUT_NODES and chain.is_uniform and not (chain.closed and chain.nodes[-1].anchored)
-    )
+    written_out = len(chain.nodes) <= WRITTEN_OUT_NODES and not (chain.closed and chain.nodes[-1].anchored)
     return omega if written_out and not any(load_of(n).pins and not n.anchored for n in chain.nodes) else sp.S.One
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from derive.model import Problem
+from derive.model import Problem, symbols_of
+from derive.text import look
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,3 +44,22 @@ def results_of(formulas: Formulas) -> dict[str, sp.Expr | None]:
         "resonance_condition": formulas.resonance_condition,
         "normalisation": formulas.normalisation,
     }
+
+
+class Definitions:
+    """Names the intermediate results of a recursion, avoiding the problem's own names."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._taken = {look(name) for name in (*problem.parameters, *map(str, symbols_of(problem)))}
+        self._names: dict[sp.Expr, sp.Symbol] = {}
+
+    def __call__(self, kind: str, index: int | str, value: sp.Expr) -> sp.Expr:
+        if value.is_Atom or (value.is_number and kind != "Z"):
+            return value
+        name = f"{kind}_{index}"
+        while look(name) in self._taken:
+            name += "a"
+        return self._names.setdefault(value, sp.Symbol(name))
+
+    def items(self) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
+        return tuple((name, value) for value, name in self._names.items())

@@ -6,32 +6,19 @@ from functools import lru_cache
 
 import sympy as sp
 
-from derive.model import Chain, Problem, chain_of, symbols_of
-from derive.text import look
+from derive.algebra import InputError
+from derive.model import Chain, Problem, chain_of
 from derive.waves import omega
 
 from ._factors import CLOSED_FORM_NODES, WRITTEN_OUT_NODES, hidden_factor, trivial_factor
-from ._formulas import Formulas
+from ._formulas import Definitions, Formulas
+from ._layered import layered_formulas
 from ._shooting import Shot
 
-
-class _Definitions:
-    """Names the intermediate results of a recursion, avoiding the problem's own names."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._taken = {look(name) for name in (*problem.parameters, *map(str, symbols_of(problem)))}
-        self._names: dict[sp.Expr, sp.Symbol] = {}
-
-    def __call__(self, kind: str, index: int, value: sp.Expr) -> sp.Expr:
-        if value.is_Atom or (value.is_number and kind != "Z"):
-            return value
-        name = f"{kind}_{index}"
-        while look(name) in self._taken:
-            name += "a"
-        return self._names.setdefault(value, sp.Symbol(name))
-
-    def items(self) -> tuple[tuple[sp.Symbol, sp.Expr], ...]:
-        return tuple((name, value) for value, name in self._names.items())
+CANCELLED_IMPEDANCE = (
+    "the negative damping at x = {} exactly cancels the string's impedances, so it sends out waves with none coming "
+    "in, and r has no finite value at any frequency"
+)
 
 
 class _Loads:
@@ -65,26 +52,29 @@ def _grouped(expression: sp.Expr) -> sp.Expr:
 
 
 @lru_cache(maxsize=64)
-def formulas_of(problem: Problem) -> Formulas:
+def formulas_of(problem: Problem, closed_forms: bool = True) -> Formulas:
+    """Without ``closed_forms``, a graded stretch's matrix is left as ``Carried``."""
     chain = chain_of(problem)
-    loads, names, trivial = _Loads(chain), _Definitions(problem), trivial_factor(chain)
+    if not chain.is_uniform:
+        return layered_formulas(problem, closed_forms)
+    loads, names, trivial = _Loads(chain), Definitions(problem), trivial_factor(chain)
 
     def name(kind: str, index: int, value: sp.Expr) -> sp.Expr:
-        if not chain.is_uniform:
-            return names(kind, index, value)
         if len(chain.nodes) <= WRITTEN_OUT_NODES:
             return loads(kind, index, value)
         if len(chain.nodes) <= CLOSED_FORM_NODES and kind in ("phi", "w"):
             return _grouped(value)
         return names(kind, index, value)
 
-    tidy = loads.tidy if len(chain.nodes) <= CLOSED_FORM_NODES and chain.is_uniform else lambda e: e
+    tidy = loads.tidy if len(chain.nodes) <= CLOSED_FORM_NODES else lambda e: e
     shot = Shot(chain, chain.open_left, name)
     condition = tidy(shot.condition / trivial)
+    if condition == 0:
+        raise InputError(CANCELLED_IMPEDANCE.format(chain.nodes[0].at))
     terms = shot.normalisation_terms()
     last_displacement, last_node = shot.states[-1][0], shot.loads[-1].normalisation()
     terms[-1] -= 0 if chain.closed else last_node * shot.arrivals[-1][0] ** 2
-    if len(chain.nodes) <= WRITTEN_OUT_NODES and chain.is_uniform:
+    if len(chain.nodes) <= WRITTEN_OUT_NODES:
         inner = tidy(sp.Add(*(term * shot.scale_from(j) ** 2 for j, term in enumerate(terms, 1))))
     else:
         inner = sp.S.Zero

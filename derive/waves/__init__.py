@@ -2,14 +2,17 @@
 
 from . import _elements as elements
 from ._elements import omega, t, x
-from ._functions import ALONG, CHANGE, Carried, EitherRoot
-from ._media import InstantLaw, Material, Medium, Stretch, Uniform, instant_law
+from ._functions import ALONG, CHANGE, Beyond, Carried, EitherRoot
+from ._media import CARRIED, InstantLaw, Material, Medium, Stretch, Tail, Uniform, instant_law
 from ._ratios import PolynomialRatio, ratio_in, ratio_in_rate
+from ._solutions import closed_solutions
 from ._walk import Entries, State, Visit, walk
 
 __all__ = [
     "ALONG",
+    "CARRIED",
     "CHANGE",
+    "Beyond",
     "Carried",
     "EitherRoot",
     "Entries",
@@ -19,8 +22,10 @@ __all__ = [
     "PolynomialRatio",
     "State",
     "Stretch",
+    "Tail",
     "Uniform",
     "Visit",
+    "closed_solutions",
     "elements",
     "instant_law",
     "omega",

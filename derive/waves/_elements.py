@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache, lru_cache
+from typing import Any
 
 import sympy as sp
 from sympy import I
@@ -359,3 +360,16 @@ def dashpot_power() -> sp.Expr:
     u = sp.Function("u")(t)
     kept = scatterer_product(u**2, u.diff(t) ** 2).diff(t) / 2
     return sp.expand(scatterer_force(u) * u.diff(t) - kept).subs(u.diff(t), g)
+
+
+def tail_matrix(side: int, pull: Any, travel: Any, leaving: Any, arriving: Any) -> list[Any]:
+    """The matrix, from left to right, of a short stretch that stands for a whole tail, in any kind of number.
+
+    ``leaving`` and ``arriving`` are the true states at its inner end, with x measured outwards. At its outer end they
+    become the plain waves (1, ±pull), which have gained or lost the factor ``travel``.
+    """
+    first, second = ([part / (2 * travel) for part in leaving], [part * travel / 2 for part in arriving])
+    inward = [first[0] + second[0], (first[0] - second[0]) / pull, first[1] + second[1], (first[1] - second[1]) / pull]
+    # On the left x runs inwards, which turns w over. On the right the matrix is the inverse.
+    order = (0, 3) if side < 0 else (3, 0)
+    return [inward[order[0]], -inward[1], -inward[2], inward[order[1]]]

@@ -1,10 +1,13 @@
-"""Two functions that the formulas of a layer need, and that SymPy lacks."""
+"""The functions that the formulas of a layer need, and that SymPy lacks."""
 
 from __future__ import annotations
 
+from typing import Any
+
+import mpmath
 import sympy as sp
 
-from derive.algebra import InputError
+from derive.algebra import PRECISION_LOCK, InputError
 
 
 class _Bound(sp.Symbol):
@@ -38,6 +41,23 @@ class Carried(sp.Function):
     def free_symbols(self) -> set[sp.Symbol]:
         return set().union(*(part.free_symbols for part in self.args)) - {ALONG, CHANGE}
 
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        """By mpmath's solver, which shares nothing with the Taylor steps of numerics/."""
+        entry, order, p, q = self.args
+        if self.free_symbols or order > 1:
+            return None
+        laws = [e.xreplace({CHANGE: sp.S.Zero}) for e in (p, q, p.diff(CHANGE), q.diff(CHANGE))]
+        values = sp.lambdify(ALONG, laws, "mpmath")
+
+        def slopes(place: Any, y: list[Any]) -> list[Any]:
+            p, q, p_slope, q_slope = values(place)
+            return [p * y[1], q * y[0], p * y[3] + p_slope * y[1], q * y[2] + q_slope * y[0]][: len(y)]
+
+        with PRECISION_LOCK, mpmath.workprec(prec + 20):
+            start = [1 - int(entry) % 2, int(entry) % 2, 0, 0][: 2 + 2 * int(order)]
+            value = mpmath.mpc(mpmath.odefun(slopes, 0, start)(1)[2 * int(order) + int(entry) // 2])
+            return sp.Expr._from_mpmath(value, prec)  # noqa: SLF001
+
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         entry, order, *coefficients = self.args
         if order == 0:
@@ -48,3 +68,17 @@ class Carried(sp.Function):
         both = [c + CHANGE * c.diff(symbol) for c in coefficients]
         other = [c + CHANGE * c.diff(symbol) for c in (c.xreplace({CHANGE: sp.S.Zero}) for c in coefficients)]
         return Carried(entry, 2, *both) - Carried(entry, 2, *coefficients) - Carried(entry, 2, *other)
+
+
+class Beyond(sp.Function):
+    """Beyond(n, direction, p, q) is φ (n = 0) or w (n = 1) at ξ = 0, where φ′ = p w and w′ = q φ for all ξ > 0.
+
+    Far away φ is a plain wave, e^{ikξ} for the direction 1 and e^{−ikξ} for −1.
+    """
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        return set().union(*(part.free_symbols for part in self.args)) - {ALONG}
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> None:
+        return None

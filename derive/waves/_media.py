@@ -13,7 +13,7 @@ import sympy as sp
 from derive.algebra import InputError
 
 from . import _elements as el
-from ._functions import ALONG, Carried, EitherRoot
+from ._functions import ALONG, Beyond, Carried, EitherRoot
 from ._ratios import PolynomialRatio, divided, ratio_in_rate
 from ._walk import Entries, State
 
@@ -171,11 +171,62 @@ class Material(Medium):
         law = instant_law(self)
         return sp.sqrt(sp.Abs((law.tension * law.density).xreplace({el.x: self.origin})))
 
+    @property
+    def has_complex_constants(self) -> bool:
+        """Whether its law has no real form in time."""
+        return any(
+            sp.Tuple(*part).has(sp.I) for coefficient in self.coefficients for part in ratio_in_rate(coefficient)
+        )
+
     def moved(self, shift: sp.Expr, direction: int = 1) -> Material:
         if not self.is_graded:
             return self
         material = self.mapped(lambda value: value.xreplace({el.x: direction * (el.x - shift)}))
         return replace(material, origin=shift + direction * self.origin)
+
+
+@dataclass(frozen=True)
+class Tail(Material):
+    """A layer that goes on for ever from its ``origin``, towards a ``side``, and tends to a plain string.
+
+    It stands in the chain as a short stretch, whose matrix takes that string's two waves to the true ones.
+    """
+
+    side: sp.Expr
+    far_tension: sp.Expr
+    far_density: sp.Expr
+    is_graded: ClassVar = True
+
+    @property
+    def plain(self) -> Uniform:
+        return Uniform(self.far_tension, self.far_density)
+
+    @property
+    def material(self) -> Material:
+        return Material(*self.values()[:6])
+
+    @property
+    def impedance(self) -> sp.Expr:
+        return self.plain.impedance
+
+    @property
+    def slowness(self) -> sp.Expr:
+        return self.plain.slowness
+
+    def outward(self, distance: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """1/T̃ and κ at a distance from its origin."""
+        tension, load = (e.xreplace({el.x: self.origin + self.side * distance}) for e in self.coefficients)
+        return 1 / tension, load
+
+    def matrix(self, start: sp.Expr, stop: sp.Expr, name: Naming) -> Entries:
+        waves = [
+            [name(f"f{n}{m}", Beyond(n, way, *self.outward(ALONG))) for n in (0, 1)] for m, way in enumerate((1, -1))
+        ]
+        travel = el.travel(self.plain.delay(start, stop))
+        return el.tail_matrix(int(self.side), sp.I * el.omega * self.impedance, travel, *waves)
+
+    def moved(self, shift: sp.Expr, direction: int = 1) -> Material:
+        return replace(super().moved(shift, direction), side=self.side * direction)  # type: ignore[call-arg]
 
 
 class InstantLaw(NamedTuple):

@@ -18,6 +18,7 @@ from ._segment import NUMBER, Segment
 from ._site import Site, true_degree
 from ._structure import Structure, natural_frequency, structure_of
 from ._tables import Tabular
+from ._tails import TailSegment
 
 __all__ = [
     "CELL_PHASE",
@@ -32,6 +33,7 @@ __all__ = [
     "Site",
     "Structure",
     "Tabular",
+    "TailSegment",
     "counted",
     "dot",
     "exact_complex",

@@ -144,4 +144,4 @@ _known_kind = lru_cache(maxsize=1024)(_kind)
 
 def law_kind(segment: Segment) -> LawKind:
     """It raises InputError if the law makes no sense."""
-    return PLAIN_LAW if isinstance(segment.stretch.medium, Uniform) else _known_kind(segment)
+    return PLAIN_LAW if isinstance(segment.stretch.medium, Uniform) else _known_kind(segment.whole)

@@ -34,7 +34,12 @@ def _completed_squares(form: Sequence[Sequence[sp.Expr]]) -> list[tuple[sp.Expr,
     for n in reversed(range(len(rest))):
         weight, row = rest[n][n], rest[n][: n + 1]
         if sign(weight) == 0:
-            continue
+            couplings = [abs(entry) for entry in row[:n] if sign(entry) != 0]
+            if not couplings:
+                continue
+            # Only a form that can be negative has this. A square is added, and taken away again.
+            weight = row[n] = couplings[0]
+            squares.append((-weight, [sp.Integer(int(m == n)) for m in range(len(rest))]))
         vector = [entry / weight for entry in row]
         squares.append((weight, vector + [sp.S.Zero] * (len(rest) - n - 1)))
         for i in range(n):

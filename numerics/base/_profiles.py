@@ -22,6 +22,14 @@ def _value(formula: sp.Expr, places: acb) -> acb:
     return coefficients_of(series_of(formula, x, {x: acb_series([places], prec=1)}, {}), 1)[0]
 
 
+def _magnitude(formula: sp.Expr, known: dict[sp.Expr, acb]) -> float:
+    """Its size if nothing in it cancelled."""
+    if formula.is_Add or formula.is_Mul:
+        parts = [_magnitude(part, known) for part in formula.args]
+        return sum(parts) if formula.is_Add else math.prod(parts)
+    return abs(complex(ball(formula, known)))
+
+
 def _is_tame(formula: sp.Expr, middle: float, half: float, size: float) -> bool:
     around = acb(arb(middle, _DISC * half), arb(0, _DISC * half))
     try:
@@ -42,7 +50,7 @@ def smooth_edges(formula: sp.Expr, start: float, stop: float) -> np.ndarray:
     """Edges of panels on each of which the formula is a polynomial to rounding error."""
     if not formula.has(x):
         return np.array([start, stop])
-    probes = (abs(complex(ball(formula, {x: acb(place)}))) for place in np.linspace(start, stop, 17).tolist())
+    probes = (_magnitude(formula, {x: acb(place)}) for place in np.linspace(start, stop, 17).tolist())
     # One probe may have fallen on a pole, or beside it.
     size = float(np.median([probe if math.isfinite(probe) else 0 for probe in probes]))
     edges, waiting = [start], [stop]

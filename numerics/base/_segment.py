@@ -36,8 +36,8 @@ from ._taylor_steps import LinearSystem, Polynomials
 
 # How each backend turns an exact value into one of its numbers.
 NUMBER: dict[str, Callable[[sp.Expr], Any]] = {"numpy": float, "mpmath": to_mpmath, "ball": ball}
-# Polynomials in ω pay for themselves after a few uses, unless they need more bits or more radians than this.
-_USES_BEFORE_POLYNOMIALS, _MOST_POLYNOMIAL_BITS, _MOST_POLYNOMIAL_PHASE = 2, 900, 1500
+# Polynomials in ω pay in a search, or after so many uses, unless they need more bits or radians than this.
+_USES_BEFORE_POLYNOMIALS, _MOST_POLYNOMIAL_BITS, _MOST_POLYNOMIAL_PHASE = 24, 900, 1500
 _MOST_CELLS, _CELLS_AT_ONCE = 20_000, 4000
 
 
@@ -53,6 +53,12 @@ def _cosine_and_sinc(square: acb_series) -> tuple[acb_series, acb_series]:
             theta = either_root(square, value)
             sine, cosine = theta.sin_cos()
             return cosine, sine * inverse(theta)
+    if value.rad() > 0.01:
+        # Over a wide ball only a bound is wanted. The nth Taylor coefficient of either is at most cosh|θ|/(2n)!.
+        size = abs(value).upper().sqrt().cosh()
+        discs = [acb(*[arb(0, (size / arb.fac_ui(2 * n)).upper())] * 2) for n in range(flint.ctx.cap)]
+        bound = horner(discs, acb_series([0, *coefficients_of(square, flint.ctx.cap)[1:]])) + acb_series([0])
+        return bound, bound
     cosine, sinc = (acb_series.hypgeom([], [acb_series([b])], -square / 4) for b in (0.5, 1.5))
     return cosine, sinc
 
@@ -67,6 +73,11 @@ class Segment:
     @cached_property
     def delay(self) -> float:
         return float(self.stretch.delay)
+
+    @property
+    def whole(self) -> Segment:
+        """All of the string that it stands for."""
+        return self
 
     @property
     def mean_slowness(self) -> float:
@@ -252,9 +263,9 @@ smooth_function = lru_cache(maxsize=4096)(SmoothFunction)
 
 
 @lru_cache(maxsize=1024)
-def _layer_segment(stretch: Stretch) -> Segment:
+def _material_segment(stretch: Stretch) -> Segment:
     return _Graded(stretch) if stretch.medium.is_graded else Segment(stretch)
 
 
-def segment_of(stretch: Stretch) -> Segment:
-    return _Delay(stretch) if isinstance(stretch.medium, Uniform) else _layer_segment(stretch)
+def layer_segment(stretch: Stretch) -> Segment:
+    return _Delay(stretch) if isinstance(stretch.medium, Uniform) else _material_segment(stretch)

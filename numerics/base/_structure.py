@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import zip_longest
 
 import numpy as np
 import sympy as sp
 
 from derive import InputError, Problem
 from derive.model import Chain, chain_of, coordinate_name, quantities_of, with_values
-from derive.waves import Uniform
+from derive.theory import CANCELLED_IMPEDANCE
+from derive.waves import Uniform, instant_law, x
 from numerics.arithmetic import precision, unenclosed
 
 from ._clock import Clock
 from ._laws import law_kind
 from ._limits import MAX_MAGNITUDE, real_vector
-from ._segment import Segment, floats, segment_of
-from ._site import site_of
+from ._segment import Segment, floats
+from ._site import site_of, true_degree
+from ._tails import TailSegment, segment_of
 from ._uniform import UniformString
 
 
@@ -56,7 +60,56 @@ class Structure:
         self.outer_node = 0 if chain.open_left or chain.closed else self.size - 1
         # Whether some layer rests on springs.
         self.has_bed = any(_power_at_rest(segment) < 1 for segment in self.segments[1:-1])
+        self.tails = [segment for segment in self.segments if isinstance(segment, TailSegment)]
         self.pinned = self.has_bed or any(site.load.pins for site in self.sites)
+        for j, site in enumerate(self.sites):
+            if site.may_gain and not self._felt_at(j):
+                raise InputError(CANCELLED_IMPEDANCE.format(chain.nodes[j].at))
+
+    def _felt_at(self, j: int) -> tuple[sp.Expr, ...]:
+        """Q times the load at a node and the drag of the string beside it, in powers of −iω."""
+        (pull, scale), drag = self.sites[j].exact[:2], self._sudden_impedance(j, 0) + self._sudden_impedance(j, 1)
+        return true_degree([p + drag * q for p, q in zip_longest(pull, (0, *scale), fillvalue=0)])
+
+    def _sudden_impedance(self, j: int, side: int) -> sp.Expr:
+        medium = self.chain.media[j + side]
+        if isinstance(medium, Uniform):
+            return medium.impedance
+        law = instant_law(medium)
+        return sp.sqrt((law.tension * law.density).xreplace({x: self.chain.nodes[j].at}))
+
+    def require_causal(self) -> None:
+        """It raises InputError if it has no motion in time."""
+        if not self.is_real:
+            raise InputError(
+                "a complex constant has no real form in time, so it serves in the frequency domain only: for the "
+                "motion, give the loss as a damping or a viscosity, or as a law in omega"
+            )
+        for j, site in enumerate(self.sites):
+            if site.may_gain and not site.anchored and len(self._felt_at(j)) <= len(site.exact[1]):
+                raise InputError(
+                    f"the negative damping at x = {self.position[j]:g} exactly cancels the string's impedances, so "
+                    "short waves would be amplified without limit"
+                )
+
+    def require_no_tails(self, what: str) -> None:
+        if self.tails:
+            raise InputError(f"{what} cannot be found with a layer that reaches infinity and is not uniform")
+
+    @property
+    @lru_cache(maxsize=32)  # noqa: B019
+    @precision()
+    def without_tails(self) -> Structure:
+        """Each tail ends where floating point cannot tell it from the plain string. That will do for the motion."""
+        if not self.tails:
+            return self
+        nodes, media = list(self.chain.nodes), list(self.chain.media)
+        for j, segment in enumerate(self.segments):
+            if isinstance(segment, TailSegment):
+                media[j], *ends = segment.whole.stretch
+                far = j - 1 if segment.side < 0 else j
+                nodes[far] = replace(nodes[far], at=ends[far - j + 1])
+        return Structure(Chain(tuple(nodes), tuple(media)), self.on_trust, self.units)
 
     @cached_property
     def clock(self) -> Clock:
@@ -88,7 +141,6 @@ class Structure:
 
     @property
     def is_real(self) -> bool:
-        """Whether its laws have real forms in time, so that each root ω has the mirror partner −ω*."""
         return all(law.is_real for law in self.laws)
 
     @property

@@ -27,7 +27,7 @@ Constants = dict[sp.Expr, acb]
 Sizes = tuple[arb, arb]
 
 
-class _Piece(NamedTuple):
+class _TaylorStep(NamedTuple):
     """``on_disc`` and ``on_line`` bound |p| and |q|."""
 
     middle: arb
@@ -43,7 +43,7 @@ def _largest_solution(sizes: Sizes, distance: arb) -> arb_mat:
     return arb_mat([[phase.cosh(), p * spread], [q * spread, phase.cosh()]])
 
 
-def _growth(pieces: Sequence[_Piece]) -> arb_mat:
+def _growth(pieces: Sequence[_TaylorStep]) -> arb_mat:
     return reduce(lambda before, piece: _largest_solution(piece.on_line, 2 * piece.half) * before, pieces, _identity())
 
 
@@ -93,14 +93,14 @@ class LinearSystem:
             raise NotAnalytic
         return found[0], found[1]
 
-    def _piece(self, middle: arb, half: arb, centre: acb, radius: arb, constants: Constants) -> _Piece:
+    def _piece(self, middle: arb, half: arb, centre: acb, radius: arb, constants: Constants) -> _TaylorStep:
         with precision(64):
             on_disc = self.sizes(_disc(acb(middle), _DISC * half.upper()), centre, radius, constants)
             on_line = self.sizes(acb(middle + arb(0, half.upper())), centre, radius, constants)
-        return _Piece(middle, half, on_disc, on_line)
+        return _TaylorStep(middle, half, on_disc, on_line)
 
-    def _pieces(self, start: arb, stop: arb, centre: acb, radius: arb, constants: Constants) -> list[_Piece]:
-        found: list[_Piece] = []
+    def _pieces(self, start: arb, stop: arb, centre: acb, radius: arb, constants: Constants) -> list[_TaylorStep]:
+        found: list[_TaylorStep] = []
         waiting = [((start + stop) / 2, (stop - start) / 2, 0)]
         while waiting:
             middle, half, halvings = waiting.pop()
@@ -115,7 +115,7 @@ class LinearSystem:
             waiting += [(middle + side * half / 2, half / 2, halvings + 1) for side in (1, -1)]
         return found
 
-    def _recurrences(self, piece: _Piece, variable: Any, order: int, constants: Constants) -> list[Any]:
+    def _recurrences(self, piece: _TaylorStep, variable: Any, order: int, constants: Constants) -> list[Any]:
         """For φ′ and for w′: the terms above and below that are not 0, each with its power of the distance."""
         found = []
         for ratio in self._parts(acb_series([piece.middle, piece.half], prec=order), constants):
@@ -131,7 +131,7 @@ class LinearSystem:
             found.append(([(j, c * (unit * piece.half)) for j, c in above], [(j, c * unit) for j, c in below[1:]]))
         return found
 
-    def _across(self, piece: _Piece, variable: Any, order: int, constants: Constants) -> list[Any]:
+    def _across(self, piece: _TaylorStep, variable: Any, order: int, constants: Constants) -> list[Any]:
         """The matrix from the middle to the right end, times the inverse of that to the left end."""
         of_phi, of_w = self._recurrences(piece, variable, order, constants)
         right, left = [], []
@@ -153,7 +153,7 @@ class LinearSystem:
         return _times([a, b, c, d], [h, -f, -g, e])
 
     def _series(
-        self, pieces: Sequence[_Piece], centre: acb, radius: arb, terms: int, constants: Constants
+        self, pieces: Sequence[_TaylorStep], centre: acb, radius: arb, terms: int, constants: Constants
     ) -> list[list[acb]]:
         """Each entry's coefficients in (variable − centre)/radius."""
         bits = flint.ctx.prec + _bits_in(_growth(pieces)) + len(pieces).bit_length() + 8
@@ -178,7 +178,7 @@ class LinearSystem:
         pieces, radius = self._pieces(start, stop, centre, arb(0), constants), arb(0)
         if terms == 1:
             return self._series(pieces, centre, radius, 1, constants)
-        allowed, first = _bits_in(_growth(pieces)) + 2 * terms, abs(centre).mid() or arb(1)
+        allowed, first = _bits_in(_growth(pieces)) + 2 * terms, abs(centre).mid() if centre.mid() != 0 else arb(1)
         for radius in (first * arb((1, -2 * n)) for n in range(200)):
             with suppress(NotAnalytic):
                 wider = [self._piece(piece.middle, piece.half, centre, radius, constants) for piece in pieces]

@@ -11,13 +11,13 @@ import numpy as np
 import sympy as sp
 
 from derive import Derivation, omega
-from derive.course import notes_of
+from derive.course import needs_general_theory, notes_of
 from derive.model import symbols_of
 from derive.waves import elements as el
 from numerics.arithmetic import guarded, mp
 from numerics.base import Site, Structure, kernels, natural_frequency, precise_kernel, structure_of, to_mpmath
 from numerics.frequency import coefficients, scattering
-from numerics.poles import Resonances, has_unit_norm, origin_of, resonances
+from numerics.poles import Resonances, has_unit_norm, origin_of, usual_resonances
 from numerics.trials import printed_kernel
 
 from ._checks import Check, Pairs, measure
@@ -107,7 +107,7 @@ class CrossChecks:
 
     def _lowest(self, working: int) -> Resonances:
         if working not in self._searches:
-            self._searches[working] = resonances(self.derivation.problem, count=_LOWEST, digits=working)
+            self._searches[working] = usual_resonances(self.derivation.problem, _LOWEST, working)
         return self._searches[working]
 
     def _simple_poles(self, working: int) -> list[tuple[Any, Any]]:
@@ -118,7 +118,7 @@ class CrossChecks:
             shallow = [p for p, r in zip(poles, found, strict=True) if r.multiplicity == 1 and not has_unit_norm(r)]
             shallow = [p for p in shallow if -p.imag * self.structure.crossing_time < 100]
             others = [*poles, *(-mp.conj(p) for p in poles if p.real)]
-            return [(p, min([-p.imag or p.real, *(abs(p - q) for q in others if q != p)])) for p in shallow[:2]]
+            return [(p, min([abs(p.imag) or p.real, *(abs(p - q) for q in others if q != p)])) for p in shallow[:2]]
 
     def _roots(self, working: int) -> Values:
         kernel = self._kernel([self.derivation.resonance_condition], working)
@@ -141,6 +141,12 @@ class CrossChecks:
                         along, tension, density * pole**2
                     )
             yield kernel(pole)[0], total / (1 if facing.closed else q[0] ** 2)
+
+    def _against_mode(self, working: int) -> Values:
+        kernel = self._kernel([self.derivation.normalisation], working)
+        for pole, _ in self._simple_poles(working)[:1]:
+            found = min(self._lowest(working + 20), key=lambda r: abs(mp.convert(r.frequency) - pole))
+            yield kernel(pole)[0], found.normalisation
 
     def _residue(self, working: int) -> Values:
         facing = self.structure.facing
@@ -166,7 +172,8 @@ class CrossChecks:
         if printed := [notes[label].right for label in ("reflection", "transmission") if label in notes]:
             compact = self._kernel(self._formulas(), working)(frequency)
             yield from zip(self._printed(printed, working)(frequency), compact, strict=True)
-        for pole, _ in self._simple_poles(working)[:1]:
+        # The general line for the normalisation is a derivative, which the compact formula writes out.
+        for pole, _ in [] if needs_general_theory(self.derivation.problem) else self._simple_poles(working)[:1]:
             ours = self._kernel([self.derivation.normalisation], working)(pole)[0]
             yield self._printed([notes["normalisation"].right], working)(pole)[0] / ours, 1
 
@@ -189,8 +196,12 @@ class CrossChecks:
     def floating_point(self) -> Check:
         frequencies = self._frequencies(0.37, 1.91, 0.83 + 0.29j)
         fast = scattering(self.derivation.problem, [complex(f) for f in frequencies])
-        kernel = self._kernel(self._formulas(), 40 + 2 * self.structure.size)
-        precise = np.array([[complex(value) for value in kernel(f)] for f in frequencies]).T
+        if self.structure.tails:
+            slow = (scattering(self.derivation.problem, f, digits=20) for f in frequencies)
+            values = [[s.reflection, s.transmission][: len(self.structure.channels)] for s in slow]
+        else:
+            values = list(map(self._kernel(self._formulas(), 40 + 2 * self.structure.size), frequencies))
+        precise = np.array([[complex(value) for value in row] for row in values]).T
         results = np.array([fast.reflection, fast.transmission][: len(precise)])
         gap = float((np.abs(results - precise) / np.maximum(np.abs(precise), 1)).max())
         return Check(
@@ -200,21 +211,57 @@ class CrossChecks:
             f"r and t differ by {gap:.1e} in double precision.",
         )
 
+    def _sweep_against_moved(self, working: int) -> Values:
+        moved = Structure(self.structure.facing.chain.with_tails_moved())
+        for frequency in map(to_mpmath, self._frequencies(0.37, 1.91)):
+            routes = (
+                coefficients(each, frequency, "mpmath")[: len(each.channels)] for each in (self.structure.facing, moved)
+            )
+            yield from zip(*routes, strict=True)
+
+    def _power(self, working: int) -> Values:
+        facing = self.structure.facing
+        far, near = (to_mpmath(facing.exact_impedance[j]) for j in (0, -1))
+        for frequency in map(to_mpmath, self._frequencies(0.37, 1.91)):
+            reflection, transmission = coefficients(facing, frequency, "mpmath")
+            yield near * abs(reflection) ** 2 + far * abs(transmission) ** 2, near
+
+    def _with_tails(self) -> Iterator[Check]:
+        """Their formulas hold functions that only numerics/ can evaluate."""
+        yield self._check("r and t with each tail begun elsewhere", self._sweep_against_moved, 1)
+        found = self._lowest(self.digits)
+        yield Check(
+            f"resonances by two routes: {self.title}",
+            "verified" if found.verified else "undecided",
+            None,
+            " ".join(found.notes),
+        )
+
     def precise(self) -> Iterator[Check]:
-        if not (closed := self.structure.closed):
+        closed, is_uniform = self.structure.closed, self.structure.is_uniform
+        if not closed and not is_uniform and self.structure.chain.lossless:
+            yield self._check("flux balance at the given values", self._power)
+        if self.structure.tails:
+            yield from self._with_tails()
+            return
+        if not closed:
             yield self._check("r and t against a sweep of reflections", self._against_sweep, 1)
+        if not closed and is_uniform:
             yield self._check("flux balance at the given values", self._flux)
         if self.derivation.transmission is not None:
             yield self._check("reciprocity", self._reciprocity)
         if not (lowest := self._lowest(self.digits)).certified:
             yield Check(f"resonances certified: {self.title}", "undecided", None, " ".join(lowest.notes))
-        if not closed or self._simple_poles(self.digits):
+        if not closed or (self._simple_poles(self.digits) and not needs_general_theory(self.derivation.problem)):
             yield self._check("the lines against the compact formulas", self._against_lines, 1)
         if self._has_closed_forms() and len(lowest):
             yield self._check("closed forms against the certified resonances", self._closed_forms)
         if self._simple_poles(self.digits):
             yield self._check("certified resonances solve the condition", self._roots)
+        if self._simple_poles(self.digits) and is_uniform:
             yield self._check("normalisation against quadrature", self._quadrature)
+        elif self._simple_poles(self.digits):
+            yield self._check("normalisation against that of the certified mode", self._against_mode)
         if self._simple_poles(self.digits) and not closed:
             yield self._check("normalisation against a contour integral", self._residue)
 

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import sympy as sp
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from derive import Problem
@@ -14,7 +15,7 @@ from derive.algebra import is_zero
 from derive.notes import Notes
 from derive.proofs import Line, context_of, obligations
 from numerics.base import precise_kernel
-from numerics.trials import Comparison, OwnLines, tried
+from numerics.trials import Comparison, OwnLines, tried, tried_on_a_well
 
 from ._checks import Check, Status, measure
 from ._counterexamples import with_plain_values
@@ -24,7 +25,12 @@ def _in_general_position(e: sp.Expr, values: dict[sp.Expr, sp.Symbol]) -> sp.Exp
     """Whatever algebra takes as an unknown becomes a plain symbol."""
     if e.is_number:
         return e
-    if e.is_Add or e.is_Mul or e.is_Pow or isinstance(e, sp.exp | TrigonometricFunction):
+    if (
+        e.is_Add
+        or e.is_Mul
+        or e.is_Pow
+        or isinstance(e, sp.exp | TrigonometricFunction | HyperbolicFunction | sp.besselj | sp.bessely)
+    ):
         return e.func(*(_in_general_position(part, values) for part in e.args))
     return values.setdefault(e, sp.Symbol(f"v{len(values)}"))
 
@@ -68,7 +74,11 @@ def _on_examples(name: str, trials: dict[str, Comparison]) -> list[Check]:
 
 def theorem_checks(notes: Notes) -> list[Check]:
     """The general theory's cited and approximate lines, on strings of our own choosing."""
-    found = {label: tried(notes, line) for label, line in notes.lines.items() if line.kind != "proved"}
+    found = {
+        label: tried_on_a_well(notes, line) or tried(notes, line)
+        for label, line in notes.lines.items()
+        if line.kind != "proved"
+    }
     return _on_examples("the cited theorems on examples", {label: trial for label, trial in found.items() if trial})
 
 

@@ -50,8 +50,9 @@ def compare_solutions(spectral: Solution, standard: Solution) -> Iterator[Check]
 
 def expansion_for(problem: Problem, forces: Sequence[Force]) -> str:
     """The GEM where it applies."""
-    chain = structure_of(problem).chain
-    return "gem" if chain.lossless and not chain.closed and not forces else "resolvent"
+    structure = structure_of(problem)
+    is_dispersive = any(law.singular.size for law in structure.laws)
+    return "gem" if structure.chain.lossless and not (structure.closed or forces or is_dispersive) else "resolvent"
 
 
 def solution_checks(

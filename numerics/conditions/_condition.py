@@ -198,19 +198,25 @@ def condition_of(structure: Structure) -> Condition:
     keys = [(site, structure.exact_impedance[j : j + 2]) for j, site in enumerate(structure.sites)]
     distinct = {key: n for n, key in enumerate(dict.fromkeys(keys))}
     kinds = [distinct[key] for key in keys]
-    is_real = structure.closed and structure.chain.lossless
+    is_real = structure.closed and structure.chain.lossless and not structure.may_gain
     matrices = [_transfer(*key) for key in distinct]
-    return Condition(kinds, matrices, structure.uniform.exact_delay, _order_at_origin(structure), is_real)
+    condition = Condition(kinds, matrices, structure.uniform.exact_delay, _order_at_origin(structure), is_real)
+    condition.two_sided = condition.may_gain = structure.may_gain
+    return condition
 
 
-def polynomial_conditions(polynomials: Iterable[tuple[sp.Expr, ...]]) -> list[tuple[Condition, int]]:
-    """The factors of some passive polynomials in −iω, each with its multiplicity."""
+def polynomial_conditions(
+    polynomials: Iterable[tuple[sp.Expr, ...]], may_gain: bool = False
+) -> list[tuple[Condition, int]]:
+    """The factors of some polynomials in −iω, each with its multiplicity."""
     found, rate = [], sp.Dummy()
     for polynomial, copies in Counter(p for p in polynomials if len(p) > 1).items():
-        for part, real in zip(undamped_part(polynomial), (True, False), strict=True):
+        parts = [(polynomial, False)] if may_gain else zip(undamped_part(polynomial), (True, False), strict=True)
+        for part, real in parts:
             for factor, power in sp.Poly(part[::-1], rate).sqf_list()[1]:
                 matrix = [[], [], [], _in_omega(factor.all_coeffs()[::-1])]
-                found.append((Condition([0], [matrix], real=real), power * copies))
+                found.append((condition := Condition([0], [matrix], real=real, two_sided=may_gain), power * copies))
+                condition.may_gain = may_gain
     return found
 
 
@@ -229,4 +235,4 @@ def real_frequencies(polynomial: tuple[sp.Expr, ...], bits: int) -> list[arb]:
 @precision()
 def hidden_conditions(structure: Structure) -> list[tuple[Condition, int]]:
     """Those for the motions inside elements that never move the string."""
-    return polynomial_conditions(site.hidden for site in structure.sites)
+    return polynomial_conditions((site.hidden for site in structure.sites), structure.may_gain)

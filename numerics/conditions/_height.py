@@ -67,7 +67,7 @@ def _bounds(segment: Segment, sector: _Sector, parts: int) -> tuple[arb, arb]:
 
 def _has_none_above(structure: Structure, sector: _Sector, parts: int) -> bool:
     gives = [ball(impedance).real for impedance in structure.exact_impedance]
-    for j, segment in enumerate(structure.segments[1:-1], 1):
+    for j, segment in enumerate((each.whole for each in structure.segments[1:-1]), 1):
         a, m = _bounds(segment, sector, parts)
         if not (a > 0 and m > 0):
             return False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import lru_cache
@@ -16,18 +17,22 @@ from flint import acb, acb_series, arb
 from derive.algebra import InputError
 from derive.waves import Entries, State, Visit, walk, x
 from numerics.arithmetic import NotAnalytic, ball, coefficients_of, horner, precision
-from numerics.base import Structure, kernels
+from numerics.base import Segment, Structure, TailSegment, kernels
 
 from ._analytic import AnalyticFunction
 from ._condition import condition_of
 
 _MOST_ORDER, _MOST_CELLS = 12, 20_000
+# What vanishes to so many bits is taken to be 0, and that is said.
+_ZERO_BITS = 380
 
 
 class LayeredFunction(AnalyticFunction):
     """With ``leaving``, it is the numerator of r instead. It is analytic but at the laws' ``singular`` points."""
 
     def __init__(self, structure: Structure, leaving: bool = False) -> None:
+        if leaving:
+            structure.require_no_tails("the zeros of r")
         self.structure, self.leaving = structure, leaving
         self.size, self.crossing_time = structure.size, structure.crossing_time
         self.bits_lost = 2 * self.size
@@ -73,9 +78,21 @@ class LayeredFunction(AnalyticFunction):
         )
         return leaving if self.leaving else arriving
 
-    def series_visits(self, centre: acb, terms: int) -> list[Visit]:
-        """It raises NotAnalytic if a law may be singular in the ball."""
-        matrices = [segment.series(centre, terms) for segment in self.segments]
+    def _series_of(self, segment: Segment, centre: acb, terms: int, regular: bool) -> Entries:
+        if not isinstance(segment, TailSegment):
+            return segment.series(centre, terms)
+        wave = segment.wave(centre, terms, 1, regular)
+        travel = (acb_series([centre, 1], prec=terms) * acb(0, 1) * ball(segment.stretch.delay)).exp()
+        return segment.outgoing_matrix(wave, travel)
+
+    def _floats_of(self, segment: Segment, z: np.ndarray) -> Entries:
+        if not isinstance(segment, TailSegment):
+            return segment.in_floats(z)[0]
+        return segment.outgoing_matrix(segment.wave_in_floats(z, 1)[0], np.exp(1j * z * segment.delay))
+
+    def series_visits(self, centre: acb, terms: int, regular: bool = True) -> list[Visit]:
+        """It raises NotAnalytic if a law may be singular in the ball. If ``regular``, the tails' poles are left out."""
+        matrices = [self._series_of(segment, centre, terms, regular) for segment in self.segments]
         flint.ctx.cap = terms
         return self.visits(acb_series([centre, 1], prec=terms), matrices, ball)
 
@@ -94,9 +111,18 @@ class LayeredFunction(AnalyticFunction):
         z = np.where(np.abs(z) < self._reach, z, np.nan)
         step = 1e-7 * np.minimum(np.abs(z), 1 / self.crossing_time)
         both = np.r_[z, z + step]
-        last = self.visits(both, (segment.in_floats(both)[0] for segment in self.segments), None)[-1].leaving
+        last = self.visits(both, (self._floats_of(segment, both) for segment in self.segments), None)[-1].leaving
         here, beside = np.split(self._at_the_end(both, last, float), 2)
         return np.asarray((beside / here - 1) / step - self.order_at_origin / z)
+
+    def at_poles_of_tails(self, depth: float) -> list[tuple[sp.Expr, int, int]]:
+        """Where, down to a depth, poles of tails were divided out; the order of the zero there; and how many were."""
+        found = []
+        for place, poles in Counter(pole for tail in self.structure.tails for pole in tail.poles(depth)).items():
+            with precision(_ZERO_BITS):
+                coefficients = self.series(ball(place), poles + 3)
+            found.append((place, next((n for n, c in enumerate(coefficients) if not c.contains(0)), 0), poles))
+        return found
 
     def node_roots(self) -> np.ndarray:
         structure = self.structure
@@ -109,7 +135,7 @@ class LayeredFunction(AnalyticFunction):
         if (self.singular == 0).any():
             return 0, True
         known = 0 if structure.pinned else 2 if structure.is_free else 1
-        for bits, terms in ((100, known + 1), (400, _MOST_ORDER)):
+        for bits, terms in ((100, known + 1), (_ZERO_BITS, _MOST_ORDER)):
             with precision(bits):
                 coefficients = self.series(acb(0), terms)
             order = next((n for n, c in enumerate(coefficients) if n >= known and not c.contains(0)), None)

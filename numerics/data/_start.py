@@ -98,7 +98,8 @@ def start_of(
     if not isinstance(initial, Initial):
         raise InputError(f"expected Initial data, not {type(initial).__name__}")
     places = _places(problem, forces)
-    structure = structure_of(problem, places) if places else structure_of(problem)
+    structure = (structure_of(problem, places) if places else structure_of(problem)).without_tails
+    structure.require_causal()
     signals = []
     for n, force in enumerate(forces, 1):
         j = int(np.abs(structure.position - float(with_values(problem, force.at))).argmin())

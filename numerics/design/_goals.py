@@ -15,9 +15,14 @@ from derive.model import Chain, chain_of, substituted_fields, symbols_of
 from derive.theory import Program, Shot, hidden_factor, load_of, trivial_factor
 from numerics.arithmetic import ball, evaluated
 
-Kind = Literal["resonance", "no_reflection", "double_pole"]
+Kind = Literal["resonance", "no_reflection", "double_pole", "threshold"]
 Part = Callable[[acb], arb]
-_WORDS = {"resonance": "a resonance at", "no_reflection": "no reflection at", "double_pole": "a double pole near"}
+_WORDS = {
+    "resonance": "a resonance at",
+    "no_reflection": "no reflection at",
+    "double_pole": "a double pole near",
+    "threshold": "a threshold near",
+}
 _BOTH: list[Part] = [lambda z: z.real, lambda z: z.imag]
 # For a function that is known to be purely real or purely imaginary.
 _EITHER: list[Part] = [lambda z: z.real + z.imag]
@@ -49,7 +54,7 @@ def varying_chain(problem: Problem, names: Sequence[str]) -> Chain:
 
 
 class GoalEquations:
-    """The unknowns are the parameters and then, for a double pole, the parts of its frequency."""
+    """The unknowns are the parameters and then, for a double pole or a threshold, the free parts of its frequency."""
 
     def __init__(self, problem: Problem, names: Sequence[str], goal: Goal) -> None:
         self.goal = goal
@@ -66,7 +71,9 @@ class GoalEquations:
         (self.slope,) = self.program.gradient(self.condition, [omega])
         if goal.kind == "double_pole":
             self.functions.append(self.slope)
-        self.directions = [] if goal.kind != "double_pole" else [acb(0, 1)] if goal.on_axis else [acb(1), acb(0, 1)]
+        self.directions = [acb(1)] if goal.kind == "threshold" else []
+        if goal.kind == "double_pole":
+            self.directions = [acb(0, 1)] if goal.on_axis and chain.is_real else [acb(1), acb(0, 1)]
         self.gradients = [self.program.gradient(f, [*self.symbols, omega]) for f in self.functions]
         self.work = 0
         self.parts = _EITHER if self._is_one_equation() else _BOTH
@@ -75,6 +82,8 @@ class GoalEquations:
     def _is_one_equation(self) -> bool:
         """Whether a symmetry makes the function purely real, or purely imaginary."""
         goal, chain = self.goal, self.chain
+        if goal.kind == "threshold" or not chain.is_real:
+            return False
         if goal.on_axis or goal.kind == "double_pole":
             return goal.on_axis
         balanced = chain.closed if goal.kind == "resonance" else _is_symmetric(chain)

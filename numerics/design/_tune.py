@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, get_args
 
 import sympy as sp
 from flint import arb
@@ -55,17 +55,19 @@ class Tuning(Tabular):
 def _goal(wishes: Mapping[Kind, Any], unknowns: int) -> Goal:
     given = [(kind, value) for kind, value in wishes.items() if value is not None]
     if len(given) != 1:
-        raise InputError("give one goal: a resonance, a frequency of no reflection, or a double pole")
+        raise InputError("give one goal: a resonance, a frequency of no reflection, a double pole or a threshold")
     kind = given[0][0]
     frequency = exact_complex(given[0][1], "the goal's frequency")
     if not 1 / MAX_MAGNITUDE <= abs(complex(frequency)) <= MAX_MAGNITUDE:
         raise InputError(f"the goal's frequency must be of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
+    if kind == "threshold" and sp.im(frequency) != 0:
+        raise InputError("a threshold is where a resonance is real, so give a real frequency near it")
     if kind == "double_pole" and unknowns == 1 and abs(sp.re(frequency)) <= abs(sp.im(frequency)):
         frequency = sp.I * sp.im(frequency)
     return Goal(kind, frequency)
 
 
-def _refuse_the_impossible(equations: GoalEquations) -> None:
+def _refuse_the_impossible(equations: GoalEquations, may_gain: bool) -> None:
     goal, chain, given = equations.goal, equations.chain, len(equations.symbols)
     if goal.kind == "no_reflection" and chain.closed:
         raise InputError("both ends of this string are closed, so it has no reflection")
@@ -75,9 +77,9 @@ def _refuse_the_impossible(equations: GoalEquations) -> None:
         advice = ", or one if it is on the imaginary axis" if goal.kind == "double_pole" and needed == 2 else ""
         raise InputError(f"{goal} takes {('one parameter', 'two parameters')[needed - 1]} to vary{advice}, not {given}")
     height = sp.im(goal.frequency)
-    if goal.kind == "resonance" and height > 0:
+    if goal.kind == "resonance" and height > 0 and not may_gain:
         raise AccuracyError("there is no solution: nothing here gains energy, so a resonance has Im ω ≤ 0")
-    if goal.kind == "resonance" and chain.closed and chain.lossless and height != 0:
+    if goal.kind == "resonance" and chain.closed and chain.lossless and height != 0 and not may_gain:
         raise AccuracyError("there is no solution: a closed string with no damping has only real frequencies")
     if goal.kind == "no_reflection" and chain.lossless and height == 0 and chain.open_left != chain.open_right:
         raise AccuracyError("there is no solution: with one end closed and no damping, everything is reflected")
@@ -90,7 +92,10 @@ class _TuningSearch:
         self.guard = 64 + 4 * len(self.equations.chain.nodes)
         self.rejected: list[str] = []
         near = ball(goal.frequency)
-        parts = [near.real, near.imag][2 - len(self.equations.directions) :]
+        parts = [near.real if way == 1 else near.imag for way in self.equations.directions]
+        # A passive structure stays so, unless only gain can meet the goal.
+        self.may_gain = structure_of(problem).may_gain or goal.kind == "threshold"
+        self.with_gain: list[arb] | None = None
         self.start = [value.mid() for value in (*(ball(problem.parameters[name]).real for name in names), *parts)]
         self.sizes = [abs(value) if value != 0 else arb(1) for value in self.start]
 
@@ -133,14 +138,20 @@ class _TuningSearch:
             if not (box := self._certified(equations, guess)):
                 return None
             guess = [arb(0) if value.contains(0) else value.mid() for value in box]
+            shown = ", ".join(f"{n} = {rounded(v, 6)}" for n, v in zip(self.names, guess, strict=False))
             try:
-                structure_of(tuned := self.problem_at(guess, self.digits + 10))
+                structure = structure_of(tuned := self.problem_at(guess, self.digits + 10))
             except InputError as fault:
-                shown = ", ".join(f"{n} = {rounded(v, 6)}" for n, v in zip(self.names, guess, strict=False))
                 self.rejected.append(f"{shown} would do, but {re.split(', (?:but|not) ', str(fault))[0]}")
                 return None
             if varying_chain(tuned, self.names) == equations.chain:
-                return box
+                if self.may_gain or not structure.may_gain:
+                    return box
+                self.with_gain = self.with_gain or box
+                self.rejected.append(
+                    f"{shown} would do, but a spring or a damping cannot be negative in a passive structure"
+                )
+                return None
             equations = GoalEquations(tuned, self.names, self.goal)
             if equations.parameters_needed != len(self.names):
                 return None
@@ -158,6 +169,8 @@ class _TuningSearch:
             if box := self._physical(guess):
                 return box
             tried.append(guess)
+        if self.with_gain and self.goal.kind == "resonance" and sp.im(self.goal.frequency) == 0:
+            return self.with_gain
         reason = (
             self.rejected[0]
             if self.rejected
@@ -174,12 +187,14 @@ def tune(
     resonance: Any = None,
     no_reflection: Any = None,
     double_pole: Any = None,
+    threshold: Any = None,
     digits: int = 15,
 ) -> Tuning:
     """Values of the parameters in ``vary`` that meet one goal, starting from those that the problem has.
 
     The goal is a ``resonance`` at a complex frequency, ``no_reflection`` at one, or a ``double_pole`` near one.
-    Each takes two parameters, or one where a symmetry does half the work.
+    Each takes two parameters, or one where a symmetry does half the work. A ``threshold`` takes one, which brings a
+    resonance to the real axis near that frequency.
 
     >>> from derive import Scatterer
     >>> k = sp.Symbol("k", positive=True)
@@ -200,9 +215,11 @@ def tune(
             )
         if names.count(name) > 1:
             raise InputError(f"{name} is to be varied twice")
-    goal = _goal({"resonance": resonance, "no_reflection": no_reflection, "double_pole": double_pole}, len(names))
+    structure.require_no_tails("tuned parameters")
+    wishes = resonance, no_reflection, double_pole, threshold
+    goal = _goal(dict(zip(get_args(Kind), wishes, strict=True)), len(names))
     search = _TuningSearch(problem, names, goal, digits)
-    _refuse_the_impossible(search.equations)
+    _refuse_the_impossible(search.equations, structure.may_gain)
     box = search.solution()
     with precision(2 * working_bits(digits)):
         values = [arb(0) if value.contains(0) else value for value in box]

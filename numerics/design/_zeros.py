@@ -96,9 +96,10 @@ def _numerator_of_r(structure: Structure) -> AnalyticFunction:
 
 def _is_symmetric(structure: Structure) -> bool:
     loads = [site.exact[:2] for site in structure.sites]
-    return all(
-        list(row) == list(row)[::-1] for row in (loads, structure.uniform.exact_delay, structure.exact_impedance)
-    )
+    if not structure.is_uniform:
+        return loads == loads[::-1] and structure.chain.has_symmetric_media
+    rows = loads, structure.uniform.exact_delay, structure.exact_impedance
+    return all(list(row) == list(row)[::-1] for row in rows)
 
 
 def _changes_sign(condition: AnalyticFunction, zero: Enclosure) -> bool:

@@ -146,8 +146,10 @@ def _at_rest(structure: Structure) -> tuple[acb, acb]:
 def _towards_rest(structure: Structure, bits: int) -> tuple[acb, acb]:
     """The same for any media, at a frequency so low that it shows in none of the bits."""
     unit = ball(natural_frequency(structure))
-    slow, slower = (coefficients(structure, unit * arb((1, -n * (bits + 100))), "ball") for n in (1, 2))
+    slow, slower = (coefficients(structure, unit * arb((1, -n * (bits + 40))), "ball") for n in (1, 2))
     reflection, transmission = (acb(0) if abs(b) < abs(a) / 1e6 else b for a, b in zip(slow, slower, strict=True))
+    if structure.is_real:
+        return acb(reflection.real), acb(transmission.real)
     return reflection, transmission
 
 

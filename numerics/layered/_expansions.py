@@ -21,7 +21,7 @@ from ._outside import is_inside, open_ends
 from ._transform import Forcing, Transform, forcing_of, own_wave
 
 _RING = np.exp(2j * np.pi * (np.arange(30) + 0.5) / 30)
-_MOST_PANELS, _MOST_POLES, _DEEPEST = 1500, 150, 40
+_MOST_PANELS, _MOST_POLES, _DEEPEST = 1500, 80, 40
 
 
 def _at_points(data: Data, x: np.ndarray, omega: np.ndarray, forcing: Forcing, whole: bool) -> np.ndarray:
@@ -195,7 +195,9 @@ def by_layered_gem(request: Request, reference: Attempt) -> Attempt:
         raise OutOfReach("it needs too many frequencies")
     u = np.zeros(reference.u.shape)
     if structure.can_trap:
-        u += _bound_states(request, backward, max(high, 2 * structure.clock.fastest_ringing))
+        # With no inner coordinates nothing is trapped at a real frequency.
+        width = max(high, 2 * structure.clock.fastest_ringing) if structure.coordinates else 0
+        u += _bound_states(request, backward, width)
     for _ in range(8):
         u = u + _continuum(request, backward, low, high, budget)
         attempt = Attempt(reference.field, u, largest_difference(u, reference.u) + reference.error)

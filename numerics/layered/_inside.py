@@ -81,7 +81,7 @@ def wanted_frequency(request: Request, level: float) -> float:
     data = request.data
     ringing = [s.ringing for s in inner_stretches(data) if _swing(s, request.order) > level * request.scale]
     own = bandwidth(data, level * request.scale, request.order) * _unevenness(data)
-    return float(max(own, 2 * max(ringing, default=0), 10 / request.t.max()))
+    return float(max(own, 2 * max(ringing, default=0), 10 / (request.t.max() or data.extent or 1)))
 
 
 def _swing(stretch: InnerStretch, order: int) -> float:

@@ -81,7 +81,7 @@ class _Span:
 
     def __init__(self, request: Request, accuracy: float) -> None:
         self.request, self.accuracy, self.last = request, accuracy, float(request.t.max())
-        self.growth = growth_of(request.data.structure)
+        self.growth = growth_of(request.data)
 
     def grid(self, top: float, trial: int) -> Grid:
         damping = np.log(10_000 / self.accuracy) + trial

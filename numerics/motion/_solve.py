@@ -188,11 +188,8 @@ def solve(
         raise InputError("a number of poles can be chosen only for the sem method")
     x, t = output_grid(structure_of(problem), x, t)
     start = start_of(problem, initial, forces, x, t)
-    if not start.structure.is_real:
-        raise InputError(
-            "a complex constant has no real form in time, so it serves in the frequency domain only: for the motion, "
-            "give the loss as a damping or a viscosity, or as a law in omega"
-        )
+    if method == "sem":
+        structure_of(problem).require_no_tails("the SEM's sum")
     request = Request(data_of(start), x, t, float(tolerance))
     _require_applicable(method, start, request)
     asked, expansion = method, None

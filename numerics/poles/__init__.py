@@ -5,7 +5,7 @@ from ._decimals import Listing, Root, box_bound, in_order, lower_bound, not_cert
 from ._gathering import Gathering
 from ._modes import mode_scale, unit_mode
 from ._resonance_list import Resonance, Resonances, RootList, enclosure_of, has_unit_norm, origin_of, units_of
-from ._resonances import is_trapped, listed, resonances
+from ._resonances import is_trapped, listed, resonances, usual_resonances
 from ._roots import find_roots
 
 __all__ = [
@@ -34,5 +34,6 @@ __all__ = [
     "unit_mode",
     "units_of",
     "unlisted_on_failure",
+    "usual_resonances",
     "working_bits",
 ]

@@ -84,7 +84,12 @@ def _of_layered(
     box = Box(low - more[0], width + more[1], -depth - more[2], height + more[3])
     if not function.is_analytic_in(*box):
         doubts.append("a layer's law may be singular in the box")
-    if not function.is_order_sure and box.holds(0j):
+    if not all(tail.reaches(-box.bottom) for tail in function.structure.tails):
+        raise InputError(
+            f"a layer that reaches infinity decays too slowly for its waves to be continued to Im ω = −{depth:g}, and "
+            "is not a ratio of polynomials in one exponential: choose a smaller maximum decay"
+        )
+    if not function.is_order_sure and box.holds(0j) and not function.structure.tails:
         doubts.append("a root lies within 1e-100 of ω = 0, and was taken to be 0")
     return box, next(iter(doubts), None)
 

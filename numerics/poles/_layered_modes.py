@@ -10,7 +10,7 @@ import numpy as np
 from flint import acb
 
 from numerics.arithmetic import CertificateError, NotAnalytic, ball, coefficients_of, precision
-from numerics.base import Structure, kernels
+from numerics.base import Structure, TailSegment, kernels
 from numerics.conditions import LayeredFunction, resonance_function
 
 from ._certify import Enclosure, guard_bits, sharpen
@@ -22,7 +22,7 @@ class _CarriedMode:
     def __init__(self, structure: Structure, omega: acb) -> None:
         function = resonance_function(structure)
         assert isinstance(function, LayeredFunction)
-        visits = function.series_visits(omega, 2)
+        visits = function.series_visits(omega, 2, regular=False)
         scales = [acb(1) if site.anchored else acb(site.fraction(omega, ball)[1]) for site in structure.sites]
         (phi, phi_slope), (w, w_slope) = (coefficients_of(part, 2) for part in visits[-1].leaving)
         # Each node has multiplied the state by its Q.
@@ -30,6 +30,12 @@ class _CarriedMode:
         self.states = [
             [coefficients_of(part, 1)[0] / gain for part in v.leaving] for v, gain in zip(visits, gains, strict=True)
         ]
+        if structure.tails and (tail := structure.tails[-1]).side > 0:
+            # Its matrix has left φ out, and has made w into −D. At a root φ is that of the plain wave beyond.
+            leaving = (coefficients_of(part, 1)[0] for part in tail.wave(omega, 1, 1))
+            ratio = max(zip(leaving, self.states[-2], strict=True), key=lambda pair: abs(pair[0]).mid())
+            self.states[-1][0] = ratio[1] / ratio[0] * (1j * omega * ball(tail.stretch.delay)).exp()
+            phi, w = self.states[-1][0] * gains[-1], acb(0)
         # This is 0 at the left end. The slopes of the Q add nothing to it.
         self.normalisation = kernels.formula("normalisation_so_far")(omega, phi, w, phi_slope, w_slope) / gains[-1] ** 2
         self.unit = self.states[structure.outer_node][0]
@@ -64,7 +70,11 @@ def layered_mode_values(structure: Structure, zero: Enclosure, x: np.ndarray, un
     with np.errstate(all="ignore"):
         for j in np.unique(stretch).tolist():
             here, segment = stretch == j, structure.segments[j]
-            if 0 < j < structure.size:
+            # The plain string beyond a tail is only a stand-in for it.
+            beside = structure.segments[int(np.clip(j, 1, structure.size - 1))]
+            if isinstance(beside, TailSegment):
+                values[here] = beside.beyond(zero.value, states[1 if beside.side < 0 else -2], x[here])
+            elif 0 < j < structure.size:
                 values[here] = segment.along(zero.value, states[j - 1], x[here])
             else:
                 delays = np.abs(x[here] - segment.start) * float(segment.stretch.medium.slowness)

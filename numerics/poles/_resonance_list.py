@@ -134,6 +134,12 @@ class RootList(Tabular, Generic[Item]):
     certified: bool
     notes: tuple[str, ...]
     _units: Any = field(default=None, repr=False, compare=False)
+    _agreed: bool = field(default=False, repr=False, compare=False)
+
+    @property
+    def verified(self) -> bool:
+        """Whether it is certified or, where it cannot be, two routes agree on it."""
+        return self.certified or self._agreed
 
     def __len__(self) -> int:
         return len(self._items)
@@ -149,7 +155,7 @@ class RootList(Tabular, Generic[Item]):
         return np.array([complex(item) for item in self], dtype=complex)
 
     def _verdict(self, noun: str) -> str:
-        verdict = "certified complete" if self.certified else "NOT certified"
+        verdict = "certified complete" if self.certified else "verified" if self.verified else "NOT certified"
         return " ".join([f"{counted_noun(len(self), noun)}, {verdict}.", *self.notes])
 
 

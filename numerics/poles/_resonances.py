@@ -15,12 +15,15 @@ from numerics.arithmetic import ball, precision
 from numerics.base import MAX_DIGITS, MAX_POLES, Structure, counted, structure_of, whole_number
 from numerics.conditions import Condition, condition_of, growth_rate, hidden_conditions, resonance_function
 
+from ._boxes import DEPTH_OF_LAYERED
 from ._certify import Enclosure
 from ._decimals import Listing, box_bound, in_order, lower_bound, not_certified, unlisted_on_failure
 from ._gathering import Gathering
 from ._resonance_list import Origin, Resonance, Resonances
 from ._roots import Roots, find_roots
 from ._sensitivity import Sensitivity
+
+_TAILS = "A layer that reaches infinity cannot be enclosed. The list was found again with its tail begun elsewhere, "
 
 
 @precision()
@@ -91,7 +94,45 @@ def resonances(
     low = lower_bound(min_frequency, structure)
     if width is not None and low > width:
         raise InputError(f"the minimum frequency, {float(low):g}, is above the maximum, {float(width):g}")
-    return listed(structure, width, depth, count, digits, Sensitivity(problem) if sensitivity else None, low=low)
+    if sensitivity:
+        structure.require_no_tails("the sensitivities")
+    found = listed(structure, width, depth, count, digits, Sensitivity(problem) if sensitivity else None, low=low)
+    if not structure.tails:
+        return found
+    moved = listed(Structure(structure.chain.with_tails_moved()), width, depth, count, digits, low=low)
+    agree = [(r.re, r.im, r.multiplicity) for r in found] == [(r.re, r.im, r.multiplicity) for r in moved]
+    note = _TAILS + ("and agrees." if agree else "and DISAGREES.")
+    return replace(
+        found, certified=False, notes=(*found.notes, note), _agreed=agree and found.certified and moved.certified
+    )
+
+
+def usual_resonances(problem: Problem, count: int, digits: int) -> Resonances:
+    """The lowest few, for a report. With layers they are those in a box that misses any point where they gather."""
+    structure = structure_of(problem)
+    if structure.is_uniform:
+        return resonances(problem, count=count, digits=digits)
+    unit, points = 1 / structure.crossing_time, np.concatenate([law.singular for law in structure.laws])
+    depth = float(f"{DEPTH_OF_LAYERED * unit:.0e}")
+    while not all(tail.reaches(1.1 * depth) for tail in structure.tails):
+        depth /= 2
+    if structure.tails:
+        depth *= 2 if all(tail.reaches(2.2 * depth) for tail in structure.tails) else 1
+    near = points[points.imag > -1.5 * depth]
+    low = float(f"{1.2 * near.real.max() + unit:.1e}") if near.size else 0
+    width = float(f"{low + (count + 0.7) * np.pi * unit:.1e}")
+    found = resonances(problem, min_frequency=low, max_frequency=width, max_decay=depth, digits=digits)
+    note = f"The search covered {low:g} ≤ Re ω ≤ {width:g} and Im ω ≥ −{depth:g}."
+    note += " Below that, resonances gather without end at a singular point of a layer's law." if low else ""
+    return replace(found, _items=tuple(found[:count]), notes=(*found.notes, note))
+
+
+def _stability(found: list[Resonance]) -> str:
+    growing = [resonance for resonance in found if resonance.frequency.imag > 0]
+    if not growing:
+        return "None of these grows, so the structure is stable at these frequencies."
+    rate = max(float(resonance.frequency.imag) for resonance in growing)
+    return f"The structure is unstable: growth shows in {len(growing)} of these, at a rate of up to {rate:.6g}."
 
 
 @precision()
@@ -140,6 +181,8 @@ def listed(
     found = [item for item in in_order(items, digits) if item.frequency.real <= searched]
     if count is not None and len(found) < count:
         notes.append("There are no more." if np.isinf(searched) else f"No more lie below frequency {searched:.6g}.")
+    if structure.may_gain and not doubts:
+        notes.append(_stability(found[:count]))
     if structure.is_free:
         notes.append("ω = 0 is a double root too: the string can move as a whole.")
     notes += sensitivity.remarks(item.derivatives for item in found[:count]) if sensitivity else []

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from flint import acb, arb
 
 from derive import InputError
-from numerics.arithmetic import CertificateError, precision
+from numerics.arithmetic import CertificateError, ball, precision
 from numerics.base import MAX_POLES, counted
 from numerics.conditions import AnalyticFunction, Condition, LayeredFunction, has_its_order
 
@@ -211,15 +211,31 @@ def find_roots(condition: AnalyticFunction, width: float, depth: float | None, b
     if isinstance(condition, Condition) and not has_its_order(condition):
         return Roots([], "the order of the root at ω = 0 could not be confirmed")
     search, doubt = None, None
+    known: list[tuple[Enclosure, int]] = []
     for margin in _MARGINS:
         box, doubt = box_round(condition, low, width, depth, margin)
         if search is None:
             reach = 1.1 * abs(complex(max(box.right, -box.left), max(box.top, -box.bottom))) + 2 / (crossing or 1)
             search = _RootSearch(condition.within(reach) if isinstance(condition, LayeredFunction) else condition, bits)
+            if isinstance(condition, LayeredFunction):
+                at_poles = condition.at_poles_of_tails(-1.2 * box.bottom)
+                with precision(4 * bits + 400):
+                    known = [
+                        (Enclosure(ball(z).mid(), arb((1, -4 * bits)), n, 4 * bits), poles)
+                        for z, n, poles in at_poles
+                        if n
+                    ]
+                for zero, _ in known:
+                    search.add(zero)
         try:
             search.complete(box)
             break
         except CertificateError as failure:
             doubt = str(failure)
     assert search
-    return Roots(search.zeros, doubt)
+    # Dividing out a tail's pole has added to the order of any zero there.
+    zeros = [zero for zero in search.zeros if not any(zero is other for other, _ in known)]
+    zeros += [
+        replace(zero, multiplicity=zero.multiplicity - poles) for zero, poles in known if zero.multiplicity > poles
+    ]
+    return Roots(sorted(zeros, key=lambda zero: zero.value.real), doubt)

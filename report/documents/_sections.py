@@ -17,11 +17,12 @@ from derive.model import description_of, legible, quantities_of, renaming_of, wi
 from derive.notes import Section
 from derive.proofs import Line
 from derive.text import Label, counted_noun, latex
-from numerics import Check, Force, Initial, Resonances, Samples, resonances
+from numerics import Check, Force, Initial, Resonances, Samples
 from numerics.base import structure_of
 from numerics.checks import TITLE, labels_checked
 from numerics.data import default_frequency, default_grid, default_pole_count
 from numerics.design import across_peak, nodes_per_cell
+from numerics.poles import usual_resonances
 from report.figures import (
     GREY,
     draw_forces,
@@ -33,6 +34,7 @@ from report.figures import (
     plot_resonances,
     plot_spectrum,
     plot_structure,
+    profiles,
     shades,
 )
 from report.typesetting import (
@@ -66,7 +68,7 @@ def conventions() -> Blocks:
         "Beside each step are the equations that it follows from. A computer has checked it from those alone, by exact "
         "algebra, unless it names a theorem or is approximate, when it was tried on an example. “From” marks a "
         "definition or an approximation that an earlier line suggests. The time "
-        "factor is $e^{-\\mathrm{i} \\omega t}$, so resonances have $\\mathrm{Im} \\, \\omega \\le 0$."
+        "factor is $e^{-\\mathrm{i} \\omega t}$, so a resonance that decays has $\\mathrm{Im} \\, \\omega < 0$."
     )
 
 
@@ -136,9 +138,15 @@ def schematic(problem: Problem, name: str, forces: Sequence[Force] = ()) -> Pict
         ("a ring is a free end", len(structure.channels) + sum(structure.anchored) < 2),
         ("an arrow is a force", bool(forces)),
         ("shading marks denser or tauter string", bool(shades(structure))),
+        ("the curves above show how the values of its layers vary", bool(profiles(structure))),
     )
     caption = f"The structure: {'; '.join(words for words, shown in parts if shown)}."
-    return picture(name, lambda ax: draw_forces(plot_structure(problem, ax), problem, forces), caption, 1.6)
+    return picture(
+        name,
+        lambda ax: draw_forces(plot_structure(problem, ax), problem, forces),
+        caption,
+        2.3 if profiles(structure) else 1.6,
+    )
 
 
 def working(sections: Iterable[Section]) -> Blocks:
@@ -148,7 +156,7 @@ def working(sections: Iterable[Section]) -> Blocks:
 
 
 def lowest_resonances(problem: Problem) -> Resonances:
-    return resonances(problem, count=default_pole_count(problem), digits=12)
+    return usual_resonances(problem, default_pole_count(problem), 12)
 
 
 def spectrum_frequencies(problem: Problem, found: Resonances) -> np.ndarray:
@@ -184,10 +192,17 @@ def design_pictures(problem: Problem, found: Resonances) -> Blocks:
 
 
 def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
-    x, structure = default_grid(problem, None)[0], structure_of(problem)
+    structure = structure_of(problem)
+    if structure.is_real and not structure.tails:
+        x = default_grid(problem, None)[0]
+    else:
+        x = np.linspace(
+            *np.clip(structure.position[[0, -1]] + np.ptp(structure.position) * np.array([-0.5, 0.5]), *structure.ends),
+            401,
+        )
     if not structure.crossing_time and (decay := -found.frequencies.imag.min()):
         # Far enough for the growth to show, within a few wavelengths.
-        reach = min(1.5 / decay, 30 / np.abs(found.frequencies).max()) / structure.uniform.slowness.max()
+        reach = min(1.5 / decay, 30 / np.abs(found.frequencies).max()) / structure.clock.slowness.max()
         low, high = np.clip(structure.position[0] + np.array([-reach, reach]), *structure.ends)
         x = np.linspace(low, high, 801)
     waves = [resonance for resonance in found if resonance.re != "0"] or list(found[:2])
@@ -205,10 +220,15 @@ def frequency_results(problem: Problem, found: Resonances, prefix: str = "") -> 
     verdict = (
         "Ball arithmetic certifies that none is missed, and every digit of $\\omega$."
         if found.certified
+        else "The list is verified, but not certified."
+        if found.verified
         else "The list is not certified."
     )
     if not len(found):
-        yield Paragraph("There are no resonances." if found.certified else literal(" ".join(found.notes)))
+        is_whole = found.certified and structure_of(problem).is_uniform
+        yield Paragraph(
+            "There are no resonances." if is_whole else literal(" ".join(["None was found.", *found.notes]))
+        )
         return
     yield Paragraph(
         f"These are the lowest resonances, without their mirror partners. {verdict} {literal(' '.join(found.notes))}"

@@ -8,13 +8,13 @@ from derive import Problem, derive
 from derive.model import unvalued_names
 from derive.proofs import context_of
 from derive.text import latex
-from numerics import resonances
 from numerics.data import default_pole_count
+from numerics.poles import usual_resonances
 from report.typesetting import filled, label_start, power_of_ten, to_latex
 
 
 def _table(problem: Problem) -> str:
-    found = resonances(problem, count=default_pole_count(problem), digits=10)
+    found = usual_resonances(problem, default_pole_count(problem), 10)
     rows = [rf"${power_of_ten(r.re)}$ & ${power_of_ten(r.im)}$ \\" for r in found]
     if not found.certified:
         rows.append(r"\multicolumn{2}{l}{This list is not certified.}")

@@ -9,6 +9,8 @@ import sympy as sp
 from sympy.printing.numpy import NumPyPrinter
 from sympy.printing.octave import OctaveCodePrinter
 
+from derive.waves import CHANGE
+
 # Each of these has a short form in functions that both languages have.
 _PLAINER: dict[Any, Any] = {
     sp.sec: lambda z: 1 / sp.cos(z),
@@ -31,9 +33,20 @@ def in_plain_floats(e: sp.Expr) -> sp.Expr:
     return e.replace(lambda part: part.func in _PLAINER, lambda part: _PLAINER[part.func](*part.args))
 
 
+def _laws_of(expr: sp.Expr) -> tuple[int, list[sp.Expr]]:
+    """Which of the four numbers that ``carried`` steps is wanted, and p, q and their slopes."""
+    entry, order, p, q = expr.args
+    laws = [e.xreplace({CHANGE: sp.S.Zero}) for e in (p, q, p.diff(CHANGE), q.diff(CHANGE))]
+    return int(entry // 2 + 2 * order), laws
+
+
 class PythonPrinter(NumPyPrinter):
     def __init__(self) -> None:
         super().__init__({"strict": True})
+
+    def _print_Carried(self, expr: sp.Expr) -> str:
+        row, laws = _laws_of(expr)
+        return f"carried(lambda xi: ({', '.join(map(self._print, laws))}), {expr.args[0] % 2})[{row}]"
 
     def _print_LambertW(self, expr: sp.Expr) -> str:
         return f"{self._module_format('scipy.special.lambertw')}({', '.join(map(self._print, expr.args))}).real"
@@ -42,6 +55,10 @@ class PythonPrinter(NumPyPrinter):
 class MatlabPrinter(OctaveCodePrinter):
     def __init__(self) -> None:
         super().__init__({"strict": True})
+
+    def _print_Carried(self, expr: sp.Expr) -> str:
+        row, laws = _laws_of(expr)
+        return f"carried(@(xi) deal({', '.join(map(self._print, laws))}), {expr.args[0] % 2}, {row + 1})"
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
         """A product with the condition would let a NaN through from a branch that is not taken."""

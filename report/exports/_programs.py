@@ -18,7 +18,7 @@ from report.typesetting import filled
 from ._identifiers import identifiers, is_identifier, variables
 from ._printers import MatlabPrinter, PythonPrinter, in_plain_floats
 
-_OUR_VARIABLES = "omega p r t n e condition normalisation parameters values nodes names gap value PARAMETERS"
+_OUR_VARIABLES = "omega p r t n e condition normalisation parameters values nodes names gap value PARAMETERS carried xi"
 _PYTHON_WORDS = "numpy math scipy functools reduce len list complex TypeError ValueError"
 # Those that the template or a formula may call, and others that no MATLAB session could do without.
 _MATLAB_FUNCTIONS = {
@@ -27,15 +27,19 @@ _MATLAB_FUNCTIONS = {
     *re.findall(
         r"\w+",
         "i j pi Inf NaN sqrt abs any all size zeros ones error numel isfield fieldnames struct nargin isnan double "
-        "choice true false sum prod disp plot length linspace real imag mod round fft roots eps clear load save",
+        "choice slopes deal reshape max "
+        "true false sum prod disp plot length linspace real imag mod round fft roots eps clear load save",
     ),
 }
 
 
 def _recursion(problem: Problem) -> Recursion:
-    if len(chain_of(problem).nodes) > CLOSED_FORM_NODES:
+    chain = chain_of(problem)
+    if chain.has_tails:
+        raise InputError("a layer that reaches infinity and is not uniform has no formula that can be exported as code")
+    if chain.is_uniform and len(chain.nodes) > CLOSED_FORM_NODES:
         return recursion_of(problem)
-    formulas = formulas_of(problem)
+    formulas = formulas_of(problem, closed_forms=False)
     return Recursion(list(formulas.definitions), [], [], [], results_of(formulas))
 
 
@@ -83,7 +87,12 @@ def _markup(problem: Problem, printer: PythonPrinter | MatlabPrinter) -> dict[st
 
 def python_module(problem: Problem) -> str:
     markup = _markup(problem, printer := PythonPrinter())
-    return filled("export.py.txt", modules=sorted({"numpy", *printer.module_imports}), **markup)
+    return filled(
+        "export.py.txt",
+        has_layers="carried(" in str(markup),
+        modules=sorted({"numpy", *printer.module_imports}),
+        **markup,
+    )
 
 
 def matlab_function(problem: Problem, name: str) -> str:
@@ -94,4 +103,6 @@ def matlab_function(problem: Problem, name: str) -> str:
     if name in _MATLAB_FUNCTIONS:
         raise InputError(f"{name}.m would hide MATLAB's own {name}: choose another name for the file")
     markup = _markup(problem, MatlabPrinter())
-    return filled("export.m.txt", name=name, has_choices="choice(" in str(markup), **markup)
+    return filled(
+        "export.m.txt", name=name, has_layers="carried(" in str(markup), has_choices="choice(" in str(markup), **markup
+    )

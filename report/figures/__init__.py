@@ -1,7 +1,7 @@
 """Plots and animations."""
 
 from ._animation import animate, check_animation, write_animation
-from ._apparatus import draw_forces, fittings, plot_structure, shades
+from ._apparatus import draw_forces, fittings, plot_structure, profiles, shades
 from ._design_plots import draw_local_gaps, plot_bands, plot_phase
 from ._frequency_plots import plot_modes, plot_resonances, plot_spectrum, plot_sweep
 from ._scenes import Scene
@@ -31,6 +31,7 @@ __all__ = [
     "plot_spectrum",
     "plot_structure",
     "plot_sweep",
+    "profiles",
     "save_figure",
     "save_plot",
     "shades",

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import cycle, groupby
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from derive import Oscillator, Problem, Scatterer
 from derive.model import attachments_of, coordinate_name, law_of, letters_of, values_of, with_values
+from derive.waves import Material, instant_law
 from numerics import Force
 from numerics.base import Structure, structure_of
 
@@ -68,7 +69,7 @@ class Apparatus:
             if left <= x <= right:
                 bar = np.array([-0.15, 0.15]) * self.height
                 ax.plot([x, x], bar, color=INK, lw=5, solid_capstyle="butt", clip_on=False)
-        self.free = [j for j in (0, -1) if not structure.uniform.density[j] and not structure.anchored[j]]
+        self.free = [j for j in (0, -1) if not structure.chain.media[j].is_string and not structure.anchored[j]]
         size = float(np.clip(300 * spacing, 3, 7))
         (self._links,) = ax.plot([], [], color=GREY, lw=0.9)
         (self._rings,) = ax.plot([], [], "o", color=INK, mfc="white", ms=6, zorder=4)
@@ -121,11 +122,50 @@ class Apparatus:
 
 def shades(structure: Structure) -> dict[int, float]:
     """For each stretch that is denser or tauter than another, how much so, from 0 to 1."""
-    levels = np.log(
-        [structure.uniform.density[structure.stretch_numbers], structure.uniform.tension[structure.stretch_numbers]]
+    slowness, impedance = (
+        values[structure.stretch_numbers] for values in (structure.clock.slowness, structure.impedance)
     )
+    levels = np.log([impedance * slowness, impedance / slowness]).round(12)
     weights = (levels - levels.min(axis=1, keepdims=True)).sum(axis=0)
-    return {j: weight / weights.max() for j, weight in zip(structure.stretch_numbers, weights, strict=True) if weight}
+    found = {j: weight / weights.max() for j, weight in zip(structure.stretch_numbers, weights, strict=True) if weight}
+    return {j: 0.1 for j, medium in enumerate(structure.chain.media) if isinstance(medium, Material)} | found
+
+
+def profiles(structure: Structure) -> dict[str, np.ndarray]:
+    """The places and values of each quantity that some layer which is not uniform changes, at high frequencies."""
+    if structure.is_uniform:
+        return {}
+    margin, found = 0.3 * np.ptp(structure.position), {}
+    low, high = np.clip(structure.position[[0, -1]] + [-margin, margin], *structure.ends)
+    pieces = []
+    for j in structure.stretch_numbers:
+        beside = structure.segments[int(np.clip(j, 1, structure.size - 1))]
+        segment = beside.whole if beside in structure.tails else structure.segments[j]
+        places = np.linspace(*np.clip(structure.bounds(j), low, high), 200)
+        pieces.append((segment, places, np.clip(places, segment.start, segment.stop)))
+    for name in ("density", "tension", "spring", "damping", "viscosity"):
+        formulas = (getattr(instant_law(segment.stretch.medium), name) for segment, _, _ in pieces)
+        values = np.concatenate(
+            [
+                s.function(e)(at) if e.free_symbols else np.full(200, complex(e))
+                for (s, _, at), e in zip(pieces, formulas, strict=True)
+            ]
+        )
+        for label, part in ((name, values.real), (f"Im {name}", values.imag)):
+            if np.ptp(part) or (name not in ("density", "tension") and part.any()):
+                found[label] = np.array([np.concatenate([places for _, places, _ in pieces]), part])
+    return found
+
+
+def _draw_profiles(ax: Axes, curves: Mapping[str, np.ndarray]) -> None:
+    """Each is scaled to the same height, and its range is in the legend."""
+    for (name, (places, values)), style in zip(curves.items(), cycle(("-", "--", "-.", ":"))):
+        low, high = min(values.min(), 0), max(values.max(), 0)
+        shown = np.where(np.abs(values) < 1e-3 * (high - low), 0, values)
+        label = f"{name}, {shown.min():.3g} to {shown.max():.3g}".replace("-", "−")
+        ax.plot(places, 0.75 + 0.9 * (values - low) / (high - low), style, lw=1.2, label=label)
+    ax.set_ylim(top=2.3)
+    ax.legend(loc="upper center", ncols=3, frameon=False, fontsize=8, borderaxespad=0)
 
 
 def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:
@@ -143,6 +183,8 @@ def plot_structure(problem: Problem, ax: Axes | None = None) -> Axes:
         if is_open:
             ax.plot([end, end + 0.15 * outward * margin], [0, 0], ":", color=BLUE, lw=1.8)
     drawn = Apparatus(ax, problem).fittings
+    if curves := profiles(structure):
+        _draw_profiles(ax, curves)
     for x, together in groupby(sorted(drawn, key=lambda f: f.x), lambda f: f.x) if len(drawn) <= 4 else ():
         words = [",  ".join(fitting.label) if len(drawn) < 3 else "\n".join(fitting.label) for fitting in together]
         ax.text(x, 0.16, "\n".join(words), ha="center", va="bottom", fontsize=9)

@@ -43,7 +43,7 @@ def plot_phase(
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         result = scattering(problem, plane)
     facing = structure.facing
-    shift = 2 * facing.position[-1] * facing.uniform.slowness[-1] if of == "r" else 0
+    shift = 2 * facing.position[-1] * facing.clock.slowness[-1] if of == "r" else 0
     phase = np.angle(result.reflection if of == "r" else result.transmission) + shift * plane.real
     ax, labels = axes_or_new(ax, 3.4), Labels(problem.units)
     image = ax.imshow(

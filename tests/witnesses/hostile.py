@@ -387,10 +387,12 @@ def hostile_request(seed):
     shapes = SMOOTH if method not in ("auto", "standard") and draw.chance(0.7) else tuple(SHAPES)
     request = family_of(seed)(draw, shapes)
     is_closed = request.problem.left and request.problem.right
-    if (method == "gem" and (_lossy(request.problem) or is_closed)) or (method in ("gem", "sem") and request.forces):
+    if (method == "gem" and (is_lossy_at_points(request.problem) or is_closed)) or (
+        method in ("gem", "sem") and request.forces
+    ):
         method = "resolvent"
     return replace(request, method=method, tolerance=10.0 ** -draw.one_of(range(3, 11)))
 
 
-def _lossy(problem):
+def is_lossy_at_points(problem):
     return any(node.friction.norm() for node in Residues(problem, 0).nodes)
