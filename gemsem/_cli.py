@@ -229,6 +229,28 @@ def bands(
 
 
 @app.command()
+def expand(
+    case: CaseName,
+    order: Annotated[str, Option(metavar="N", help="The highest power to keep. It may be a fraction.")],
+    small: Annotated[str | None, Option(metavar="P", help="A small parameter. For r and t it may be omega.")] = None,
+    large: Annotated[str | None, Option(metavar="P", help="A large parameter.")] = None,
+    near: Annotated[str | None, Option(metavar="W", help="Take the resonance nearest to this, not the first.")] = None,
+    of: Annotated[str, Option(metavar="resonance|r|t", help="What to expand.")] = "resonance",
+    digits: Digits = 15,
+    steps: Annotated[bool, Option("--steps", help="Print the working.")] = False,
+    latex: Annotated[bool, Option("--latex", help="Print the working as LaTeX.")] = False,
+    json: Json = False,
+    label_prefix: LabelPrefix = None,
+) -> None:
+    """Derive a series for a resonance, r or t, and check its order."""
+    choice, forms = (
+        {"small": small, "large": large, "of": of, "digits": digits},
+        {"steps": steps, "latex": latex, "json": json},
+    )
+    _run("_derive_command", "expand", case, choice, order, near, forms, label_prefix)
+
+
+@app.command()
 def tune(
     case: CaseName,
     vary: Annotated[list[str], Option(metavar="NAME", help="A parameter to find. May be repeated.")],

@@ -70,7 +70,7 @@ def solve_case(
     return solution
 
 
-def _parts(value: Any, digits: int) -> dict[str, str] | None:
+def complex_parts(value: Any, digits: int) -> dict[str, str] | None:
     if mpmath.isnan(value):
         return None
     return {"re": decimal_text(value.real, digits), "im": decimal_text(value.imag, digits)}
@@ -102,10 +102,10 @@ def resonances(
             "trapped": r.trapped,
             "radius": decimal_text(r.radius, 3),
             "quality_factor": decimal_text(r.quality_factor, digits),
-            "normalisation": _parts(norm, digits),
+            "normalisation": complex_parts(norm, digits),
         }
         | (
-            {"derivatives": {key: _parts(v, digits) for key, v in r.derivatives.items()}}
+            {"derivatives": {key: complex_parts(v, digits) for key, v in r.derivatives.items()}}
             if r.derivatives is not None
             else {}
         )

@@ -6,7 +6,7 @@ import json
 import keyword
 import re
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +15,21 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 import derive as derivations
+import numerics
 import report
 from derive import InputError, omega
 from derive.algebra import Number
 from derive.course import notes_of, numbered
 from derive.notes import Display, Notes, Remark
 from derive.proofs import Line, context_of
-from derive.text import as_plain_text, latex
+from derive.text import as_plain_text, latex, normal_name, read_formula
 from derive.theory import results_of
 from gemsem.readers import source_of
+from numerics.arithmetic import complex_text
+from numerics.series import notes_behind
 from report.saving import check_destination
 
-from ._commands import open_case
+from ._commands import complex_parts, open_case, warn
 from ._console import as_printed
 
 
@@ -116,6 +119,14 @@ def latex_options(label_prefix: str | None, as_latex: bool) -> dict[str, Any]:
     return {"label_prefix": label_prefix}
 
 
+def lines_as_json(lines: Iterable[Line], text: Callable[[Any], str]) -> list[dict[str, Any]]:
+    return [
+        {"label": line.label, "kind": line.kind, "uses": line.uses, "latex": line.latex}
+        | {"left": text(line.left), "right": text(line.right)}
+        for line in lines
+    ]
+
+
 def derive(name: str, as_latex: bool, as_json: bool, steps: bool, label_prefix: str | None) -> bool:
     options = latex_options(label_prefix, as_latex)
     if as_latex and as_json:
@@ -128,11 +139,7 @@ def derive(name: str, as_latex: bool, as_json: bool, steps: bool, label_prefix: 
     if as_latex:
         print(report.to_latex(derivation, steps=steps, **options))
     elif as_json:
-        lines = [
-            {"label": line.label, "kind": line.kind, "uses": line.uses, "latex": line.latex}
-            | {"left": text(line.left), "right": text(line.right)}
-            for line in derivation.lines
-        ]
+        lines = lines_as_json(derivation.lines, text)
         print(json.dumps({**results, "definitions": definitions, "lines": lines}, indent=2))
     elif steps:
         print(working(notes_of(derivation.problem)))
@@ -146,3 +153,49 @@ def export(name: str, out: Path, language: str | None, label_prefix: str | None)
     check_destination(out, inputs=source_of(case).inputs)
     print(report.export(case.problem, out, language, label_prefix=label_prefix))
     return True
+
+
+def expand(
+    name: str, choice: dict[str, Any], order: str, near: str | None, forms: dict[str, bool], label_prefix: str | None
+) -> bool:
+    options = latex_options(label_prefix, forms["latex"])
+    if forms["latex"] and forms["json"]:
+        raise InputError("choose --latex or --json, not both")
+    problem = open_case(name).problem
+    choice |= {size: choice[size] and normal_name(choice[size]) for size in ("small", "large")}
+    frequency = None if near is None else read_formula(near, {}, "--near", imaginary=True)
+    series = numerics.expand(problem, order=read_formula(order, {}, "--order"), near=frequency, **choice)
+    text = SymPyText(problem.parameters).doprint
+    definitions = [[symbol.name, text(value)] for symbol, value in series.definitions]
+    limit = None if series.omega_0 is None else complex_parts(series.omega_0, choice["digits"])
+    warn(series.notes)
+    if not series.verified:
+        warn(["the series is NOT verified: a step was not proved, or its error does not fall as it should"])
+    if forms["json"]:
+        remainder = None if series.remainder is None else str(series.remainder)
+        results = {"expansion": text(series.expansion), "definitions": definitions, "omega_0": limit}
+        checks = {"remainder": remainder, "observed_order": series.observed_order, "proved": series.proved}
+        print(
+            json.dumps(
+                {**results, **checks, "lines": lines_as_json(series.lines, text), "notes": series.notes}, indent=2
+            )
+        )
+    elif forms["latex"]:
+        print(report.to_latex(series, **options))
+    else:
+        if forms["steps"]:
+            print(working(notes_behind(series)), end="\n\n")
+        if limit:
+            print(f"omega_0 = {complex_text(series.omega_0, choice['digits'])}")
+        for left, right in (
+            *definitions,
+            ("omega" if choice["of"] == "resonance" else choice["of"], text(series.expansion)),
+        ):
+            print(f"{left} = {right}")
+        size = choice["small"] or f"1/{choice['large']}"
+        seen = "no error" if series.observed_order is None else f"the power {series.observed_order:.2f}"
+        rest = (
+            "It is exact" if series.remainder is None else f"The first power of {size} left out is {series.remainder}"
+        )
+        print(f"{rest}. Certified values show {seen}. Each step is {'proved' if series.proved else 'NOT proved'}.")
+    return series.verified

@@ -7,11 +7,12 @@ Examples shrink to the simplest structure with round numbers. They print as code
 from __future__ import annotations
 
 from collections.abc import Collection
+from operator import mul
 from typing import Any
 
 import sympy as sp
 
-from derive import Anchor, Element, FreeEnd, InputError, Layer, Oscillator, Problem, Scatterer, x
+from derive import Anchor, Element, FreeEnd, InputError, Layer, Oscillator, Problem, Scatterer, omega, x
 from numerics import Initial
 from numerics.base import structure_of
 
@@ -35,7 +36,18 @@ def frequencies(decades: int = 2) -> st.SearchStrategy[float]:
     return st.builds(lambda size, negative: -size if negative else size, magnitudes(decades), st.booleans())
 
 
-def _elements(lossless: bool, decades: int) -> st.SearchStrategy[tuple[Any, dict[str, Any]]]:
+def _media(lossless: bool, decades: int) -> st.SearchStrategy[dict[str, Any]]:
+    """A layer's values, where x runs from 0 to 1 along it."""
+    value = magnitudes(decades).map(lambda size: sp.Rational(str(size)))
+    shapes = st.sampled_from([sp.S.One, 1 + x, 2 - x**2, sp.exp(x), 2 + sp.sin(4 * x)])
+    graded = st.builds(mul, value, shapes)
+    loss = st.just(sp.S.Zero) if lossless else value
+    lorentz = st.builds(lambda a, b, c, d: a + b / (c - omega**2 - sp.I * d * omega), value, value, value, loss)
+    optional = {"tension": graded, "spring": graded} | ({} if lossless else {"damping": graded, "viscosity": graded})
+    return st.fixed_dictionaries({"density": st.one_of(graded, lorentz)}, optional=optional)
+
+
+def _elements(lossless: bool, decades: int, media: bool) -> st.SearchStrategy[tuple[Any, dict[str, Any]]]:
     """Each is a class, and its values but for its place."""
     value = magnitudes(decades)
     optional = st.one_of(st.just(0), value)
@@ -48,6 +60,7 @@ def _elements(lossless: bool, decades: int) -> st.SearchStrategy[tuple[Any, dict
         return st.builds(pattern.format, *values)
 
     return st.one_of(
+        *([st.tuples(st.just(Layer), _media(lossless, decades))] * 2 if media else []),
         of_kind(Scatterer, mass=value, spring=optional, damping=loss),
         of_kind(Scatterer, spring=value, damping=loss),
         *([of_kind(Scatterer, damping=value)] if not lossless else []),
@@ -64,15 +77,19 @@ def _elements(lossless: bool, decades: int) -> st.SearchStrategy[tuple[Any, dict
 
 
 @st.composite
-def _problems(draw: st.DrawFn, max_elements: int, lossless: bool, open_ends: list[int], decades: int) -> Problem:
+def _problems(
+    draw: st.DrawFn, max_elements: int, lossless: bool, open_ends: list[int], decades: int, media: bool
+) -> Problem:
     gaps = st.one_of(st.integers(1, 3), st.integers(2, 30).map(lambda n: sp.Rational(n, 10)))
     here, scatterers, layers = sp.S.Zero, [], []
     for n, ((kind, values), gap, width) in enumerate(
-        draw(st.lists(st.tuples(_elements(lossless, decades), gaps, gaps), max_size=max_elements))
+        draw(st.lists(st.tuples(_elements(lossless, decades, media), gaps, gaps), max_size=max_elements))
     ):
         here += gap if n else 0
         if kind is Layer:
-            layers.append(Layer(here, here := here + width, **values))
+            along = {x: (x - here) / width}
+            placed = {name: v.xreplace(along) if isinstance(v, sp.Expr) else v for name, v in values.items()}
+            layers.append(Layer(here, here := here + width, **placed))
         else:
             scatterers.append(kind(here, **values))
     sides = draw(st.permutations(["right", "left"]))[: 2 - draw(st.sampled_from(open_ends))]
@@ -85,19 +102,25 @@ def _problems(draw: st.DrawFn, max_elements: int, lossless: bool, open_ends: lis
 
 
 def problems(
-    max_elements: int = 4, lossless: bool = False, open_ends: int | Collection[int] | None = None, *, decades: int = 2
+    max_elements: int = 4,
+    lossless: bool = False,
+    open_ends: int | Collection[int] | None = None,
+    *,
+    decades: int = 2,
+    media: bool = False,
 ) -> st.SearchStrategy[Problem]:
     """Strings with up to so many scatterers, oscillators, general elements and layers.
 
     ``open_ends`` is 0, 1, 2, some of those, or None for any. With 0 there is no r or t. Unless ``lossless``, there may
-    be dashpots. Masses, springs and the like are spread over ``decades``.
+    be dashpots. Masses, springs and the like are spread over ``decades``. With ``media``, layers may be graded,
+    lossy or dispersive.
     """
     counts = [0, 1, 2] if open_ends is None else list(open_ends) if isinstance(open_ends, Collection) else [open_ends]
     if not counts or any(count not in (0, 1, 2) for count in counts):
         raise InputError(f"open_ends must be 0, 1, 2 or None, not {open_ends!r}")
     if not isinstance(max_elements, int) or max_elements < 0:
         raise InputError(f"max_elements must be a whole number, not {max_elements!r}")
-    return _problems(max_elements, lossless, sorted(counts, reverse=True), decades)
+    return _problems(max_elements, lossless, sorted(counts, reverse=True), decades, media)
 
 
 def initials(problem: Problem) -> st.SearchStrategy[Initial]:

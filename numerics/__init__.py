@@ -10,6 +10,7 @@ from .motion import Solution, discrete_gem, relative_error, solve
 from .paper import newton_resonances, verify_paper
 from .poles import Resonance, Resonances, resonances
 from .referee import check_manuscript
+from .series import expand
 from .sweeps import Sweep, sweep
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "check_claim",
     "check_manuscript",
     "discrete_gem",
+    "expand",
     "newton_resonances",
     "relative_error",
     "resonances",

@@ -2,6 +2,7 @@
 
 from ._deadline import OutOfTime, deadline
 from ._fractions import Algebra, exponential_form, integrate, is_zero
+from ._powers import NoSeries, Terms, UpTo, lowest_term_of, summed, terms_up_to
 from ._real_axis import on_real_axis
 from ._terms import (
     Dot,
@@ -36,6 +37,7 @@ __all__ = [
     "InputError",
     "Inside",
     "Jump",
+    "NoSeries",
     "Number",
     "OnChannels",
     "OnEnds",
@@ -45,7 +47,9 @@ __all__ = [
     "OutOfTime",
     "Pair",
     "SymmetricMatrix",
+    "Terms",
     "Total",
+    "UpTo",
     "admits",
     "axis",
     "calculated",
@@ -56,12 +60,15 @@ __all__ = [
     "integrate",
     "is_vector",
     "is_zero",
+    "lowest_term_of",
     "matrix_entry",
     "on_real_axis",
     "plain_number",
     "sign",
     "signed_symbol",
     "substituted",
+    "summed",
+    "terms_up_to",
     "vector_function",
     "without_dots",
     "without_floats",

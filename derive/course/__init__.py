@@ -1,18 +1,20 @@
 """A whole derivation: its sections in order, and what its user sees."""
 
 from ._course import Course, needs_general_theory, notes_of
-from ._derivation import Derivation, derive, numbered, printed_formulas, summary_lines
+from ._derivation import Derivation, Passages, derive, numbered, passages, printed_formulas, summary_lines
 from ._dispersion import Dispersion, dispersion_of
 
 __all__ = [
     "Course",
     "Derivation",
     "Dispersion",
+    "Passages",
     "derive",
     "dispersion_of",
     "needs_general_theory",
     "notes_of",
     "numbered",
+    "passages",
     "printed_formulas",
     "summary_lines",
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import AbstractContextManager
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import sympy as sp
 
@@ -32,7 +32,7 @@ from derive.general import (
     singularity_expansion,
     trapped_modes,
 )
-from derive.model import Problem, chain_of, with_values
+from derive.model import Problem, chain_of, has_negative_values
 from derive.notes import Letters, Notes, at
 from derive.particular import (
     Setting,
@@ -50,7 +50,7 @@ from derive.particular import (
     unitarity,
 )
 from derive.theory import load_of
-from derive.waves import Material, omega, x
+from derive.waves import Material, omega
 from derive.waves import elements as el
 
 
@@ -164,23 +164,9 @@ class Course:
         )
 
 
-def _may_gain(problem: Problem) -> bool:
-    """Whether some spring or loss is seen to be negative. It chooses what is shown, and no result rests on it."""
-    chain, valued = chain_of(problem), partial(with_values, problem)
-    if any(law.mapped(valued).may_gain for law in {node.law for node in chain.nodes}):
-        return True
-    for medium, start, stop in chain.stretches:
-        if isinstance(medium, Material):
-            places = [valued(start + (stop - start) * sp.Rational(n, 16)) for n in range(17)]
-            values = (valued(e).xreplace({x: place}) for e in (medium.spring, medium.damping) for place in places)
-            if any(value.is_negative for value in values):
-                return True
-    return False
-
-
 @lru_cache(maxsize=64)
 def needs_general_theory(problem: Problem) -> bool:
-    return not chain_of(problem).is_uniform or _may_gain(problem)
+    return not chain_of(problem).is_uniform or has_negative_values(problem)
 
 
 def _general_notes(problem: Problem) -> Notes:
@@ -206,7 +192,9 @@ def _general_notes(problem: Problem) -> Notes:
             )
     if not any(medium.has_complex_constants for medium in materials):
         has_sem = not (is_dispersive or chain.has_tails or any(medium.viscosity != 0 for medium in materials))
-        motion_of_any_medium(notes, course.fields, chain.lossless and not is_dispersive, _may_gain(problem), has_sem)
+        motion_of_any_medium(
+            notes, course.fields, chain.lossless and not is_dispersive, has_negative_values(problem), has_sem
+        )
     return notes
 
 

@@ -33,7 +33,7 @@ from ._parts import (
 )
 from ._problem import Parameters, Problem
 from ._tails import departure_at, tail_series
-from ._validity import MAX_ELEMENTS
+from ._validity import MAX_ELEMENTS, has_negative_values
 
 __all__ = [
     "MAX_ELEMENTS",
@@ -58,6 +58,7 @@ __all__ = [
     "departure_at",
     "description_of",
     "energies_of",
+    "has_negative_values",
     "kind_of",
     "law_of",
     "legible",

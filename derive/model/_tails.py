@@ -87,12 +87,12 @@ def departure_at(material: Material, plain: Uniform, place: float, scale: float)
 
 
 def _convergent_from(series: TailSeries) -> sp.Expr:
-    """The distance beyond which each of its series converges by a factor 4 for each term."""
+    """The distance beyond which the terms of each of its series fall by a factor of 3."""
     polynomials = [below for _, below in series.ratios] + [series.ratios[0][0]]
-    roots = (sp.Poly([sp.N(c, 30) for c in p[::-1]], _DECAY) for p in polynomials if len(p) > 1)
-    # This bound of Fujiwara's needs no roots, which may be multiple.
-    sizes = [abs(c / p.TC()) ** (1 / sp.S(n)) for p in roots for n, c in enumerate(p.all_coeffs()[::-1]) if n and c]
-    return sp.log(4 * max(sizes)) / series.rate if sizes else sp.S.Zero
+    distinct = (sp.Poly(p[::-1], _DECAY).sqf_part() for p in polynomials if len(p) > 1)
+    with PRECISION_LOCK:
+        sizes = [abs(root) for p in distinct for root in p.nroots(maxsteps=500)]
+    return sp.log(3 / min(sizes)) / series.rate if sizes else sp.S.Zero
 
 
 def _rounded_outward(distance: sp.Expr, unit: sp.Expr) -> sp.Expr:
@@ -114,7 +114,7 @@ def tail_start(material: Material, plain: Uniform, edge: sp.Expr, side: int, lab
             "exponentially, as sech(x)^2 tends to 0. Otherwise cut it off, though its resonances move with the cut"
         )
     if series := tail_series(tuple(material.values()[:5]), edge, side):
-        length = _rounded_outward(1 / series.rate, 1 / series.rate)
+        length = _rounded_outward(1 / (4 * series.rate), 1 / (4 * series.rate))
         return edge + side * max(_rounded_outward(_convergent_from(series), length), length), length
     # The last distance at which it still shows, among very many scales.
     distances = [2.0 ** (n / 2) for n in range(-80, 80)]

@@ -132,3 +132,18 @@ def _check_energies(written: Law, label: str, value: Change) -> None:
     if moving and not total.free_symbols and (free := total.nullspace(simplify=True)):
         names = ", ".join(law.names[n - 1] for n, part in zip(moving, free[0], strict=True) if part != 0)
         raise InputError(f"{label} does not fix its coordinates {names}: they can move together with no energy")
+
+
+def has_negative_values(problem: Problem) -> bool:
+    """Whether some spring or damping is seen to be negative. It chooses what is said, and no result rests on it."""
+    valued = partial(with_values, problem)
+    if any(law.mapped(valued).may_gain for law in {law_of(part) for _, part in attachments_of(problem)}):
+        return True
+    for layer in problem.layers:
+        start, stop = valued(layer.start), valued(layer.stop)
+        start = start if start != -sp.oo else -8 if stop == sp.oo else stop - 8
+        places = [start + ((stop - start) / 16 if stop != sp.oo else 1) * n for n in range(17)]
+        for value in (valued(e) for e in (layer.spring, layer.damping) if e is not None):
+            if any(value.xreplace({x: place}).is_negative for place in places[: 17 if value.has(x) else 1]):
+                return True
+    return False

@@ -1,8 +1,8 @@
 """Checking a line from the lines that it cites, and no others.
 
 The line is reduced to obligations, each an algebraic expression that must be exactly zero. Beyond algebra, the prover
-knows only that derivatives, sums and integrals are linear and may be exchanged, and how to integrate an exponential
-over a finite range. It takes whatever it divides by not to vanish identically.
+knows only that derivatives, sums and integrals are linear and may be exchanged, how to integrate an exponential
+over a finite range, and Taylor's series. It takes whatever it divides by not to vanish identically.
 """
 
 from __future__ import annotations
@@ -19,13 +19,17 @@ from derive.algebra import (
     Dot,
     Inner,
     Jump,
+    NoSeries,
     Number,
     Pair,
     Total,
+    UpTo,
     calculated,
     component,
     is_vector,
     is_zero,
+    summed,
+    terms_up_to,
     without_dots,
 )
 
@@ -145,9 +149,18 @@ class _Proof:
         """The expression with all that the cited lines say put in, and nothing left unevaluated."""
         for _ in range(3):
             e = self._calculated(without_dots(self._rewritten(e), context_of(self.line).size))
+        e = e.replace(UpTo, self._series)
         e = e.replace(Number, lambda value, _: value).replace(sp.Abs, lambda z: sp.sqrt(z * sp.conjugate(z)))
         e = self.declared.realised(self._on_condition(e), context_of(self.line).real)
         return e.replace(sp.conjugate, self._conjugate).replace(Jump, self._jump)
+
+    def _series(self, e: sp.Expr, letter: sp.Symbol, highest: sp.Expr) -> sp.Expr:
+        if not (letter.is_positive and self.declared[letter].is_variable) or letter.name in self.declared.unwritten(e):
+            raise Misuse
+        try:
+            return summed(terms_up_to(e, letter, highest), letter)
+        except NoSeries:
+            raise Misuse from None
 
     def _conjugate(self, e: sp.Expr) -> sp.Expr:
         if self.declared.is_real(e, context_of(self.line).real):

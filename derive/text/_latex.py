@@ -12,7 +12,20 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
-from derive.algebra import Dot, Inner, Inside, Jump, Number, OnNodes, OnString, Pair, SymmetricMatrix, Total, is_vector
+from derive.algebra import (
+    Dot,
+    Inner,
+    Inside,
+    Jump,
+    Number,
+    OnNodes,
+    OnString,
+    Pair,
+    SymmetricMatrix,
+    Total,
+    UpTo,
+    is_vector,
+)
 
 from ._names import typeset
 
@@ -313,6 +326,8 @@ class _Printer(LatexPrinter):
             return rf"{left}^{{\mathsf{{T}}}} {self._factor(second)}"
         if type(expr).__name__ in ("Carried", "Beyond"):
             return self._solution_on_layer(expr)
+        if isinstance(expr, UpTo):
+            return rf"\mathcal{{T}}_{{{expr.args[2]}}} \, {self._factor(expr.args[0])}"
         patterns = {Jump: "[#]", Inner: r"\langle #, # \rangle", Pair: r"\begin{pmatrix} # \\ # \end{pmatrix}"}
         if type(expr) not in patterns and not isinstance(expr, AppliedUndef):
             return str(super()._print_Function(expr, exp))

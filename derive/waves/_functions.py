@@ -51,7 +51,9 @@ class Carried(sp.Function):
 
         def slopes(place: Any, y: list[Any]) -> list[Any]:
             p, q, p_slope, q_slope = values(place)
-            return [p * y[1], q * y[0], p * y[3] + p_slope * y[1], q * y[2] + q_slope * y[0]][: len(y)]
+            if not order:
+                return [p * y[1], q * y[0]]
+            return [p * y[1], q * y[0], p * y[3] + p_slope * y[1], q * y[2] + q_slope * y[0]]
 
         with PRECISION_LOCK, mpmath.workprec(prec + 20):
             start = [1 - int(entry) % 2, int(entry) % 2, 0, 0][: 2 + 2 * int(order)]

@@ -17,7 +17,7 @@ import sympy as sp
 from derive import InputError, Problem, x
 from derive.algebra import exact
 from derive.manuscripts import any_claim
-from derive.model import quantities_of, substituted_fields, with_values
+from derive.model import has_negative_values, quantities_of, substituted_fields, with_values
 from derive.proofs import Claim
 from derive.text import did_you_mean
 from numerics import Force, Initial, Samples
@@ -190,6 +190,8 @@ def read_case(text: str, name: str, table_text: Callable[[str], str], code_page_
         notes += (f"{name} is {empty}, so it describes a free string.",)
     if re.search(r"(?im)^[^#\n]*\bsinc\s*[(^]", text):
         notes += (f"In {name}, sinc(x) is read as sin(x)/x, and not as sin(πx)/(πx).",)
+    if has_negative_values(problem):
+        notes += (f"{name} has a negative spring or damping, so the structure may be unstable.",)
     if code_page_assumed and not (file.title + "".join(names)).isascii():
         notes += (f"{name} is not UTF-8, so its title and names were read as Windows-1252.",)
     initial = Initial(**profiles, impulses=impulses, coordinates=parts.coordinates)

@@ -37,6 +37,8 @@ class Site:
         self.inertia, self.friction, self.stiffness = (np.array(form, dtype=float) for form in load.law.forms)
         # With Q(0) = 1, the sizes of the coefficients depend on the unit of time alone.
         unit = load.denominator[0] if load.denominator else sp.S.One
+        if unit == 0 and load.law.may_gain:
+            raise InputError("an element has a coordinate that the string pulls on, but that no spring holds back")
         if unit == 0:
             raise InputError("an element's coordinates can move together with no energy, at these values")
         self.exact = [true_degree([c / unit for c in p]) for p in (load.numerator, *load.shape)]

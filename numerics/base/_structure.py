@@ -92,6 +92,12 @@ class Structure:
                     "short waves would be amplified without limit"
                 )
 
+    def require_plain(self, what: str) -> None:
+        if not self.is_plain:
+            raise InputError(
+                f"{what} needs uniform stretches with no loss or dispersion, and no negative spring or damping"
+            )
+
     def require_no_tails(self, what: str) -> None:
         if self.tails:
             raise InputError(f"{what} cannot be found with a layer that reaches infinity and is not uniform")

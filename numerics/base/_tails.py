@@ -24,7 +24,7 @@ from numerics.arithmetic import NotAnalytic, ball, inverse, precision
 
 from ._segment import Segment, layer_segment
 
-_MOST_TERMS, _FARTHEST = 3000, 600
+_MOST_TERMS, _SPARE_TERMS, _FARTHEST = 3000, 20, 1500
 
 
 class _Recurrence:
@@ -98,19 +98,20 @@ class _Recurrence:
         with precision(2 * bits + 200):
             if known is None:
                 self._polynomials.append(known := (way, bits, radius, *self._summed(way, bits, radius)))
-            # Moving to the centre first keeps a wide ball from being magnified by terms that cancel.
             moved = [polynomial(acb_poly([centre.mid(), 1])) for polynomial in known[4]]
+        # The two factors all but cancel each other's growth, so a ball's width is put only into their product.
+        length = terms if centre.is_exact() else terms + _SPARE_TERMS
+        flint.ctx.cap = length
         unit = arb(self.rate / self.slowness)
-        cut = [sum(abs(p[n]) * unit**n for n in range(3)) * arb((1, -known[1] - 10)) for p in moved]
-        if not centre.is_exact():
-            moved = [polynomial(acb_poly([centre - centre.mid(), 1])) for polynomial in moved]
+        scale = (-(self.nu(acb_series([centre.mid(), 1], prec=length), way) + known[3] + 1).lgamma()).exp()
+        found = []
+        for polynomial in moved:
+            cut = sum(abs(polynomial[n]) * unit**n for n in range(3)) * arb((1, -known[1] - 10))
+            own = [polynomial[n] + acb(*[arb(0, (cut / unit**n).upper())] * 2) for n in range(length)]
+            product = acb_poly((acb_series(own, prec=length) * scale).coeffs())
+            found.append(product if centre.is_exact() else product(acb_poly([centre - centre.mid(), 1])))
         flint.ctx.cap = terms
-        scale = (-(self.nu(acb_series([centre, 1], prec=terms), way) + known[3] + 1).lgamma()).exp()
-        doubts = [[acb(*[arb(0, (error / unit**n).upper())] * 2) for n in range(terms)] for error in cut]
-        return [
-            acb_series([p[n] + doubt[n] for n in range(terms)], prec=terms) * scale
-            for p, doubt in zip(moved, doubts, strict=True)
-        ]
+        return [acb_series(product.coeffs()[:terms], prec=terms) for product in found]
 
     def nu(self, omega: Any, way: int) -> Any:
         return omega * (acb(0, -2 * way) * ball(self.tail.slowness / self.series.rate))

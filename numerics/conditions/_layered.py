@@ -115,11 +115,11 @@ class LayeredFunction(AnalyticFunction):
         here, beside = np.split(self._at_the_end(both, last, float), 2)
         return np.asarray((beside / here - 1) / step - self.order_at_origin / z)
 
-    def at_poles_of_tails(self, depth: float) -> list[tuple[sp.Expr, int, int]]:
+    def at_poles_of_tails(self, depth: float, bits: int) -> list[tuple[sp.Expr, int, int]]:
         """Where, down to a depth, poles of tails were divided out; the order of the zero there; and how many were."""
         found = []
         for place, poles in Counter(pole for tail in self.structure.tails for pole in tail.poles(depth)).items():
-            with precision(_ZERO_BITS):
+            with precision(bits):
                 coefficients = self.series(ball(place), poles + 3)
             found.append((place, next((n for n, c in enumerate(coefficients) if not c.contains(0)), 0), poles))
         return found

@@ -147,7 +147,7 @@ def _seen(start: Start, data: Data) -> tuple[float, float]:
 
 def _share(segment: Segment, f: Panels | None, g: Panels | None, direction: int) -> Share:
     """On a graded stretch, travelling data takes the speed that a front has at each place."""
-    if not (direction and f and segment.stretch.medium.is_graded):
+    if not (direction and f and segment.stretch.medium.slowness.free_symbols):
         return Share(f, g, direction / segment.mean_slowness)
     slope, edges = f.derivative(), np.unique(np.clip(np.r_[f.edges, segment.edges], *f.edges[[0, -1]]))
     edges = np.unique(np.r_[edges, (edges[1:] + edges[:-1]) / 2])

@@ -105,6 +105,7 @@ def solve_to_digits(
     (('0.367879441171442321595523770',),)
     """
     digits, structure = whole_number(digits, "digits", MOST_DIGITS), structure_of(problem)
+    structure.require_plain("the motion to many digits")
     x, t = (_exact_points(values, name, problem) for values, name in ((x, "x"), (t, "t")))
     output_grid(structure, list(map(float, x)), list(map(float, t)))
     if len(x) * len(t) > MOST_POINTS:

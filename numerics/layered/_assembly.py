@@ -109,7 +109,7 @@ class Assembly:
     def _follow(self, indices: np.ndarray, rates: Any) -> None:
         own = self._pick(indices)
         self._left.append(own.T @ own)
-        self._right.append(own.T @ rates)
+        self._right.append((own, rates))
 
     def _add_stretch(
         self, stretch: InnerStretch, mesh: np.ndarray, stresses: list[PolynomialRatio], loads: list[PolynomialRatio]
@@ -146,7 +146,7 @@ class Assembly:
         for field, rate in zip(fields, derivatives[1:], strict=False):
             self._follow(field, rate)
         self._right.append(
-            -speed.T @ sum((self._times(c, y) for c, y in zip(above, derivatives, strict=False)), nothing)
+            (-speed, sum((self._times(c, y) for c, y in zip(above, derivatives, strict=False)), nothing))
         )
         if len(above) == order + 3:
             self._left.append(speed.T @ self._times(above[-1], speed))
@@ -169,14 +169,14 @@ class Assembly:
             for weight, n in squares:
                 gearing = np.array([[float(entry) for entry in mechanism.readings[n]]])
                 own, row = self._pick(index := self._new(1)), self._sparse.csr_matrix(gearing)
-                self._right.append(own.T @ (row @ self._pick(inputs) - own))
+                self._right.append((own, row @ self._pick(inputs) - own))
                 self.start[index] = readings[order, n]
-                force = weight * (row @ self._pick(speeds)).T @ own
+                shares = weight * (row @ self._pick(speeds))
                 if squares is mechanism.kinetic:
-                    self._left.append(force)
+                    self._left.append(shares.T @ own)
                     self._momenta[speeds] += weight * gearing[0] * readings[1, n]
                 else:
-                    self._right.append(-force)
+                    self._right.append((-shares, own))
                 if squares is mechanism.dissipation:
                     self.lost.add(own, own, weight)
                 else:
@@ -196,8 +196,15 @@ class Assembly:
         held = self.at_node[structure.anchored] + self.points
         free = np.ones(self.size)
         free[held] = self.conserved[held] = 0
-        self.left = self._times(free, _total(self._left))
-        self.right = self._times(free, _total(self._right)) + self._pick(held).T @ self._pick(held)
+        self.left = self._times(free, sum(self._left[1:], self._left[0]).tocsr())
+        shares, forces = (self._sparse.vstack(part, "csr") for part in zip(*self._right, strict=True))
+        self._shares = self._sparse.hstack([self._times(free, shares.T), self._pick(held).T], "csr")
+        self._forces = self._sparse.vstack([forces, self._pick(held)], "csr")
+        self.right = self._shares @ self._forces
+
+    def rates(self, state: np.ndarray) -> np.ndarray:
+        """A y. Multiplied out, A would round a short element's stiffness into a false spring to the ground."""
+        return np.asarray(self._shares @ (self._forces @ state))
 
     def reader(self, x: np.ndarray, order: int) -> Any:
         """The matrix that takes y to u at some points between the outer nodes, or to the velocity."""
@@ -210,7 +217,3 @@ class Assembly:
         return self._sparse.csr_matrix(
             (weights.ravel(), columns.ravel(), (DEGREE + 1) * np.arange(len(x) + 1)), (len(x), self.size)
         )
-
-
-def _total(matrices: list[Any]) -> Any:
-    return sum(matrices[1:], matrices[0]).tocsr()

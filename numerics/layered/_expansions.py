@@ -21,7 +21,7 @@ from ._outside import is_inside, open_ends
 from ._transform import Forcing, Transform, forcing_of, own_wave
 
 _RING = np.exp(2j * np.pi * (np.arange(30) + 0.5) / 30)
-_MOST_PANELS, _MOST_POLES, _DEEPEST = 1500, 80, 40
+_MOST_PANELS, _MOST_POLES, _DEEPEST = 1500, 50, 24
 
 
 def _at_points(data: Data, x: np.ndarray, omega: np.ndarray, forcing: Forcing, whole: bool) -> np.ndarray:

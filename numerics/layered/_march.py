@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from numerics.data import TERMS, Data, Panels, chebyshev_basis, chebyshev_rule, subdivided
+from numerics.data import EPS, TERMS, Data, Panels, chebyshev_basis, chebyshev_rule, subdivided
 from numerics.fields import OutOfReach, Request
 
 from ._assembly import DEGREE, Assembly
@@ -62,14 +62,31 @@ def _times(data: Data, last: float, step: float) -> np.ndarray:
     return subdivided(edges, step)
 
 
+def _without_slivers(edges: np.ndarray) -> np.ndarray:
+    least = max(1e-9 * np.ptp(edges), 1e4 * EPS * np.abs(edges).max())
+    return np.r_[edges[0], edges[1:-1][(np.diff(edges[:-1]) > least) & (edges[-1] - edges[1:-1] > least)], edges[-1]]
+
+
 def _meshes(data: Data, frequency: float, last: float, fineness: float) -> list[np.ndarray]:
     meshes = []
     for stretch in inner_stretches(data):
-        edges = stretch.cell_edges(np.linspace(0, frequency, 8) + 3j / last, _ELEMENT_PHASE / fineness, None)
+        own = _without_slivers(stretch.edges)
+        edges = stretch.cell_edges(np.linspace(0, frequency, 8) + 3j / last, _ELEMENT_PHASE / fineness, own)
         # Every element changes from one run to the next, however short it is.
-        counts = np.maximum(np.diff(edges.searchsorted(stretch.edges)), np.ceil(fineness))
-        meshes.append(np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), stretch.edges))
+        counts = np.maximum(np.diff(edges.searchsorted(own)), np.ceil(fineness))
+        meshes.append(np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), own))
+        if not (np.diff(meshes[-1]) > 64 * EPS * np.abs(meshes[-1][1:])).all():
+            raise OutOfReach("a stretch is too short, for its distance from x = 0, to be cut into elements")
     return meshes
+
+
+def _corrections(data: Data, meshes: list[np.ndarray], step: float) -> int:
+    """They are needed once a step is far longer than a wave, or the viscosity, takes to cross an element."""
+    stiffness = 0.0
+    for stretch, mesh in zip(inner_stretches(data), meshes, strict=True):
+        tension = stretch.value("tension", mesh) + stretch.value("viscosity", mesh) / step
+        stiffness = max(stiffness, step * tension.max() / np.diff(mesh).min() / data.structure.impedance.max())
+    return int(stiffness > 3) + int(stiffness > 1e4)
 
 
 def _impulses(data: Data, assembly: Assembly, times: np.ndarray) -> dict[int, np.ndarray]:
@@ -99,7 +116,7 @@ def march(request: Request, frequency: float, fineness: float, with_energy: bool
     if (len(times) + _STEPS_FOR_FACTORS * len(steps)) * (unknowns + _WORK_OF_STEP) > _MOST_WORK:
         raise OutOfReach("it needs too many elements and steps")
     assembly, rule, inside = Assembly(data, meshes), radau_rule(), is_inside(ends, x)
-    stepper, conserved = Stepper(assembly.left, assembly.right), assembly.conserved
+    stepper, conserved = Stepper(assembly, _corrections(data, meshes, steps.max())), assembly.conserved
     impulses = _impulses(data, assembly, times[:-1, None] + np.diff(times)[:, None] * rule.points)
     readers = [assembly.reader(at, order) for at in (x[inside], np.linspace(*structure.position[[0, -1]], _PROBES))]
     inner = [assembly.coordinates[j][n] for j, n in structure.coordinates.values()]

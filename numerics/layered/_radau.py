@@ -8,6 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
+from numerics.fields import OutOfReach
+
+from ._assembly import Assembly
+
 STAGES = 12
 
 
@@ -46,8 +50,11 @@ def _balancing(matrix: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Stepper:
-    def __init__(self, left: Any, right: Any) -> None:
-        self._left, self._right = left, right
+    """It makes so many ``corrections`` to each solve, for the rounding in the matrix that it factors."""
+
+    def __init__(self, assembly: Assembly, corrections: int) -> None:
+        self._left, self._right, self._rates = assembly.left, assembly.right, assembly.rates
+        self._corrections = corrections
         self._factored = lru_cache(maxsize=3)(self._factor)
 
     def _factor(self, step: float) -> tuple[np.ndarray, np.ndarray, list[Any]]:
@@ -55,6 +62,8 @@ class Stepper:
         from scipy.sparse.linalg import splu
 
         rows, columns = _balancing(abs(self._left) + step / STAGES * abs(self._right))
+        if not np.isfinite([rows, columns]).all():
+            raise OutOfReach("its values are too far apart for floating point")
         left, right = (sparse.diags(rows) @ matrix @ sparse.diags(columns) for matrix in (self._left, self._right))
         return (
             rows,
@@ -69,5 +78,9 @@ class Stepper:
         for n in reversed(range(STAGES)):
             known = stages[n] + step * rule.triangle[n, n + 1 :] @ rates[n + 1 :]
             stages[n] = columns * factors[n].solve(rows * known)
-            rates[n] = self._right @ stages[n]
+            rates[n] = self._rates(stages[n])
+            for _ in range(self._corrections):
+                residual = known - self._left @ stages[n] + step * rule.triangle[n, n] * rates[n]
+                stages[n] += columns * factors[n].solve(rows * residual)
+                rates[n] = self._rates(stages[n])
         return np.asarray((rule.unitary @ stages).real)

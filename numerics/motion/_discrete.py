@@ -106,6 +106,7 @@ def discrete_gem(
     the paper's matrix products. Without, the same sums are done by FFTs, in far less time and memory.
     """
     structure = structure_of(problem)
+    structure.require_plain("the discrete GEM")
     require_gem(structure)
     if structure.coordinates:
         raise InputError("the paper's discrete sums have no terms for inner coordinates: use solve, with method='gem'")

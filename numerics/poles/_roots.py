@@ -19,7 +19,7 @@ from numerics.base import MAX_POLES, counted
 from numerics.conditions import AnalyticFunction, Condition, LayeredFunction, has_its_order
 
 from ._boxes import box_round
-from ._certify import Box, Enclosure, basins, enclose, enclose_simple, refined
+from ._certify import Box, Enclosure, basins, enclose, enclose_simple, guard_bits, refined
 from ._counting import ZeroCounter
 from ._proposals import by_aberth, by_newton, by_taylor
 
@@ -218,7 +218,7 @@ def find_roots(condition: AnalyticFunction, width: float, depth: float | None, b
             reach = 1.1 * abs(complex(max(box.right, -box.left), max(box.top, -box.bottom))) + 2 / (crossing or 1)
             search = _RootSearch(condition.within(reach) if isinstance(condition, LayeredFunction) else condition, bits)
             if isinstance(condition, LayeredFunction):
-                at_poles = condition.at_poles_of_tails(-1.2 * box.bottom)
+                at_poles = condition.at_poles_of_tails(-1.2 * box.bottom, bits + guard_bits(condition))
                 with precision(4 * bits + 400):
                     known = [
                         (Enclosure(ball(z).mid(), arb((1, -4 * bits)), n, 4 * bits), poles)

@@ -15,6 +15,7 @@ from derive.course import notes_of, summary_lines
 from derive.proofs import with_context
 from derive.text import greek_command
 from numerics.design import Bands, working_of
+from numerics.series import Series, notes_behind
 
 from ._breaking import Breaker, reasons, width
 from ._document import (
@@ -165,15 +166,18 @@ def render_latex(document: Document) -> str:
     return filled("report.tex", title=setter.text(document.title), body=setter.body(document.blocks))
 
 
-def to_latex(derivation: Derivation | Bands, *, steps: bool = False, label_prefix: str = "gemsem") -> str:
+def to_latex(derivation: Derivation | Bands | Series, *, steps: bool = False, label_prefix: str = "gemsem") -> str:
     """Numbered amsmath displays that fit an ordinary article: the results, or with ``steps`` all the working.
 
-    For bands it is always the working of their dispersion relation. Two derivations in one paper need different
+    For bands or a series it is always the working. Two derivations in one paper need different
     values of ``label_prefix``.
     """
     blocks: list[Block] = []
-    notes = working_of(derivation) if isinstance(derivation, Bands) else notes_of(derivation.problem)
-    if steps or isinstance(derivation, Bands):
+    if isinstance(derivation, Derivation):
+        notes = notes_of(derivation.problem)
+    else:
+        notes = working_of(derivation) if isinstance(derivation, Bands) else notes_behind(derivation)
+    if steps or not isinstance(derivation, Derivation):
         for section in notes.sections:
             blocks += [Heading(section.title, 1 + section.level), *blocks_of(section, _FRAGMENT_EMS)]
     else:

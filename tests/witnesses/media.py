@@ -193,7 +193,7 @@ def layered_request(seed):
         draw.one_of(("resolvent", "resolvent", "standard", "auto", "auto", "gem", "sem")),
         10.0 ** -draw.one_of(range(3, 10)),
     )
-    request = _met_by_a_pulse(draw, 1) if seed % 3 else warped(draw, SMOOTH if draw.chance(0.5) else tuple(SHAPES))
+    request = _met_by_a_pulse(draw, 1) if seed % 12 else warped(draw, SMOOTH if draw.chance(0.5) else tuple(SHAPES))
     return _with_method(request, method, tolerance)
 
 

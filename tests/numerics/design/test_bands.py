@@ -95,7 +95,7 @@ def test_the_local_gaps_of_a_graded_row_follow_its_tuning():
         (COMB, 0, "positive"),
         (COMB, sp.Symbol("y"), "value for y"),
         (Problem(left=Anchor(0)), 1, "leave out the ends"),
-        (Problem(scatterers=[Scatterer(0, damping=1)]), 1, "damping"),
+        (Problem(scatterers=[Scatterer(0, spring=-1)]), 1, "negative spring"),
     ],
 )
 def test_bad_cells(problem, period, cause):

@@ -28,7 +28,9 @@ def chain():
     names = {}
     exec(re.search(r"```python\n([^`]*class Horn[^`]*)```", manual)[1], names)
     plain = Uniform(sp.S.One, sp.S.One)
-    return Chain((Node(sp.S.Zero), Node(sp.S(2))), (plain, names["Horn"](FLARE), replace(plain, density=sp.S(4))))
+    return Chain(
+        (Node(sp.S.Zero), Node(sp.S(2))), (plain, names["Horn"](FLARE, sp.S.Zero), replace(plain, density=sp.S(4)))
+    )
 
 
 def integrated():
@@ -46,7 +48,9 @@ def integrated():
 
 def test_its_formulas_and_numbers_follow(chain):
     shot = Shot(chain, False)
-    exact = [complex((part / shot.condition).subs(omega, FREQUENCY)) for part in (shot.reflected, shot.transmitted)]
+    exact = [
+        complex((part / shot.condition).subs(omega, FREQUENCY).evalf(13)) for part in (shot.reflected, shot.transmitted)
+    ]
     with precision(100):
         in_balls = list(map(complex, coefficients(Structure(chain), acb(FREQUENCY), "ball")))
     in_floats = coefficients(Structure(chain), complex(FREQUENCY), "numpy")
