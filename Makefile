@@ -24,6 +24,7 @@ lint: .venv/installed-dev
 
 benchmarks: .venv/installed-benchmarks
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/media.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -10,8 +10,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 # What a change of parameter would make stale, in this release or an earlier one.
-_STALE = ("structure_of", "condition_of", "hidden_conditions", "_site", "_load", "derive", "formulas_of")
+_STALE = (
+    "structure_of",
+    "condition_of",
+    "hidden_conditions",
+    "_site",
+    "_load",
+    "derive",
+    "formulas_of",
+    "_material_segment",
+    "_known_kind",
+    "_layered",
+)
 
 
 def _forget() -> None:
@@ -61,3 +74,21 @@ def show(*cells: object) -> None:
 
 def duration(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def relative_gap(first: Any, second: Any) -> float:
+    return float(np.abs(first - second).max() / np.abs(second).max())
+
+
+def race(
+    name: str,
+    ours: Callable[[], Any],
+    theirs: Callable[[], Any],
+    gap: Callable[[Any, Any], float],
+    bound: float,
+) -> float:
+    ours()
+    (our_time, our_answer), (their_time, their_answer) = timed(ours), timed(theirs)
+    agreement = require(gap(our_answer, their_answer), bound, name)
+    show(name, duration(our_time), duration(their_time), f"{their_time / our_time:.3g}×", f"{agreement:.0e}")
+    return our_time

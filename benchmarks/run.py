@@ -13,28 +13,10 @@ import mpmath
 import numpy as np
 import rivals
 import workloads
-from measuring import duration, peak_megabytes, require, run_command, show, timed
+from measuring import duration, peak_megabytes, race, relative_gap, require, run_command, show, timed
 from workloads import ANCHORED
 
 import gemsem as gs
-
-
-def _gap(first: Any, second: Any) -> float:
-    return float(np.abs(first - second).max() / np.abs(second).max())
-
-
-def _race(
-    name: str,
-    ours: Callable[[], Any],
-    theirs: Callable[[], Any],
-    gap: Callable[[Any, Any], float],
-    bound: float,
-) -> float:
-    ours()
-    (our_time, our_answer), (their_time, their_answer) = timed(ours), timed(theirs)
-    agreement = require(gap(our_answer, their_answer), bound, name)
-    show(name, duration(our_time), duration(their_time), f"{their_time / our_time:.3g}×", f"{agreement:.0e}")
-    return our_time
 
 
 def _certified(found: gs.Resonances) -> gs.Resonances:
@@ -46,12 +28,12 @@ def _certified(found: gs.Resonances) -> gs.Resonances:
 def _against_leapfrog() -> None:
     problem, initial, x, t = ANCHORED.problem, ANCHORED.initial, ANCHORED.x, ANCHORED.t
     truth = gs.solve(problem, initial, x, t, method="standard", tolerance=1e-10).u
-    refinement = next(n for n in count(1) if _gap(rivals.leapfrog(n, t), truth) <= 1e-6)
-    _race(
+    refinement = next(n for n in count(1) if relative_gap(rivals.leapfrog(n, t), truth) <= 1e-6)
+    race(
         f"anchored packet to 1e-6, against leapfrog with {800 * refinement} cells",
         lambda: gs.solve(problem, initial, x, t, tolerance=1e-6).u,
         lambda: rivals.leapfrog(refinement, t),
-        lambda ours, theirs: max(_gap(ours, truth), _gap(theirs, truth)),
+        lambda ours, theirs: max(relative_gap(ours, truth), relative_gap(theirs, truth)),
         1e-6,
     )
 
@@ -59,15 +41,15 @@ def _against_leapfrog() -> None:
 def _against_root_finders() -> None:
     problem = ANCHORED.problem
     guesses = gs.resonances(problem, count=1000).frequencies
-    _race(
+    race(
         "first 50 resonances, certified, against cxroots",
         lambda: _certified(gs.resonances(problem, count=50)).frequencies,
         lambda: rivals.contour_roots(guesses[49:51].real.mean()),
-        _gap,
+        relative_gap,
         1e-9,
     )
     with mpmath.workdps(120):
-        _race(
+        race(
             "1000 resonances to 100 digits, certified, against findroot from 16-digit guesses",
             lambda: _certified(gs.resonances(problem, count=1000, digits=100)),
             lambda: rivals.findroot_loop(guesses, 100),
@@ -85,17 +67,17 @@ def _against_tmm() -> None:
 
     for name, rival in (("tmm", rivals.transfer_matrices), ("a bare NumPy loop", rivals.bare_loop)):
         work = f"r and t of 20 layers at 10,000 frequencies, against {name}"
-        _race(work, coefficients, lambda rival=rival: rival(indices, [0.5] * 20, omega), _gap, 1e-11)
+        race(work, coefficients, lambda rival=rival: rival(indices, [0.5] * 20, omega), relative_gap, 1e-11)
 
 
 def against_rivals() -> None:
     show("work", "gemsem", "rival", "ratio", "agreement")
     for sizes in ((801, 800, 301), (8001, 8000, 301)):
-        seconds = _race(
+        seconds = race(
             "packet, {} × {} × {}, against the matrix formula".format(*sizes),
             lambda sizes=sizes: workloads.packet(*sizes),
             lambda sizes=sizes: rivals.matrix_formula(*workloads.packet_grids(*sizes)),
-            _gap,
+            relative_gap,
             1e-11,
         )
     _against_leapfrog()
@@ -147,7 +129,7 @@ def large() -> None:
         f"t falls to {np.abs(gap.transmission).min():.0e}; flux balanced to {balance:.0e}",
     )
     seconds, solution = timed(lambda: workloads.pulse_on(row, 400), 0)
-    error = require(_gap(solution.u, workloads.pulse_on(row, 400, "standard").u), 1e-8, "200 masses")
+    error = require(relative_gap(solution.u, workloads.pulse_on(row, 400, "standard").u), 1e-8, "200 masses")
     memory = peak_megabytes("import workloads; workloads.pulse_on(workloads.row(200), 400)")
     show(
         "200 masses solved to t = 400",
@@ -170,7 +152,7 @@ def rows() -> None:
     truth = workloads.pulse_on(row, 150, "standard").u
     for method in ("gem", "sem"):
         seconds, solution = timed(lambda method=method: workloads.pulse_on(row, 150, method), 0)
-        error = require(_gap(solution.u[solution.valid], truth[solution.valid]), 1e-8, method)
+        error = require(relative_gap(solution.u[solution.valid], truth[solution.valid]), 1e-8, method)
         print(
             f"The {solution.method} method on 100 takes {duration(seconds)}, and is within {error:.0e} of the standard."
         )

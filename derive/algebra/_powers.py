@@ -71,7 +71,7 @@ class _Expander:
         """Σ coefficient(n)·smallⁿ."""
         if small.lowest <= 0:
             raise _TooShort
-        power, parts = _Partial({sp.S.Zero: sp.S.One}, min(self.depth + small.lowest, small.end)), []
+        power, parts = _Partial({sp.S.Zero: sp.S.One}, min(self.depth + small.lowest, small.end)), list[_Partial]()
         end = power.end
         while power.terms:
             parts.append(_Partial({n: coefficient(len(parts)) * c for n, c in power.terms.items()}, end))

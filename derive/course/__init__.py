@@ -3,6 +3,7 @@
 from ._course import Course, needs_general_theory, notes_of
 from ._derivation import Derivation, Passages, derive, numbered, passages, printed_formulas, summary_lines
 from ._dispersion import Dispersion, dispersion_of
+from ._own_working import own_and_general
 
 __all__ = [
     "Course",
@@ -14,6 +15,7 @@ __all__ = [
     "needs_general_theory",
     "notes_of",
     "numbered",
+    "own_and_general",
     "passages",
     "printed_formulas",
     "summary_lines",

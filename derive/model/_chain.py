@@ -192,7 +192,8 @@ def _add_tail(
     assert isinstance(material, Material)
     start, length = tail_start(material.mapped(valued), plain.mapped(valued), valued(edge), side, "a layer")
     added = [Node(start), Node(start + side * length)]
-    beyond = [Tail(*material.values()[:5], start, sp.S(side), *plain.values()), plain]
+    values = [*material.values()[:5], start, sp.S(side), *plain.values()]
+    beyond = [Tail(*values), plain]
     if side < 0:
         nodes[:0], media[:0] = added[::-1], beyond[::-1]
     else:

@@ -54,7 +54,7 @@ class _LayerNotes:
             self.laws.append(self.define(label, letter, value, beside=label == "bed").label)
         return letters
 
-    def _solves(self, label: str, y: Any, tension: Any, load: Any, *uses: str, beside: bool = False) -> None:
+    def _solves(self, label: str, y: Any, tension: Any, load: Any, *uses: Any, beside: bool = False) -> None:
         left = d(tension * d(y, x), x)
         self.notes.prove(f"{self.tag}-{label}", left, load * y, *uses, hidden=self.hidden, beside=beside)
 
@@ -72,7 +72,8 @@ class _LayerNotes:
         )
         first, second, *_ = el.stretch_matrix(k * x, tension * k / omega)
         own = self.define("solution", y, first * phi + second * w, beside=True).label
-        self._solves("solves", y, tension, load, own, root)
+        square = self.notes.prove(f"{self.tag}-square", k**2, -load / tension, root, hidden=True).label
+        self._solves("solves", y, tension, load, own, self.notes.use(square, -tension * y))
         return el.stretch_matrix(k * self.stretch.length, tension * k / omega)
 
     def in_closed_form(self, tension: Any, load: Any, pair: tuple[sp.Expr, sp.Expr]) -> Entries:

@@ -15,6 +15,7 @@ from derive.waves import Entries, State, omega, walk, x
 from derive.waves import elements as el
 
 from ._matching import coefficient_letters, outer_waves, solve_coefficients
+from ._rows import state_row
 from ._setting import Setting, mode_at_node
 
 
@@ -161,11 +162,18 @@ class Transfer:
         after = _past((amplitude if self.scaled else phi, moved[1]), P, Q)
         notes.define("rule-displacement", phi, after[0] if self.scaled else moved[0], beside=not self.scaled)
         notes.define("rule-pull", w, after[1])
+        phi, w = self.start()
         notes.say(
-            "The first node has no stretch before it, and the far end gives it the state $(<phi>, <w>)$. The values "
-            "for each step" + (", with $P$ and $Q$ up to a common factor," if self.scaled else "") + " are",
-            phi=self.start()[0],
-            w=self.start()[1],
+            "The first node has no stretch before it, and the far end gives it the state $(<phi>, <w>)$.", phi=phi, w=w
+        )
+        if not state_row(setting):
+            self._table(length, P, Q)
+        self._periodic()
+
+    def _table(self, length: sp.Expr, P: Any, Q: Any) -> None:
+        setting, notes, letters = self.setting, self.notes, self.letters
+        notes.say(
+            "The values for each step" + (", with $P$ and $Q$ up to a common factor," if self.scaled else "") + " are"
         )
         layered = len(set(setting.media[1:-1])) > 1 or setting.media[1] != setting.plain
         header = [sp.Symbol("j"), letters.symbol("x_j", "x_{j}"), length]
@@ -182,7 +190,6 @@ class Transfer:
             parts = (fraction.P, fraction.Q) if self.scaled else (fraction.P,)
             rows.append([j + 1, node.at, *stretch, *(part.xreplace(values) for part in parts)])
         notes.table(header, rows)
-        self._periodic()
 
     def _periodic(self) -> None:
         setting, notes, count = self.setting, self.notes, len(self.states)

@@ -1,7 +1,6 @@
 """A problem as numbers, and the kernels made from derive/."""
 
 from . import _kernels as kernels
-from ._collocation import CELL_PHASE, gauss_rule, solve_cells
 from ._kernels import exact_complex, lambdified, precise_kernel, to_mpmath
 from ._limits import (
     MAX_DIGITS,
@@ -21,7 +20,6 @@ from ._tables import Tabular
 from ._tails import TailSegment
 
 __all__ = [
-    "CELL_PHASE",
     "MAX_DIGITS",
     "MAX_MAGNITUDE",
     "MAX_OUTPUT_POINTS",
@@ -38,14 +36,12 @@ __all__ = [
     "dot",
     "exact_complex",
     "exact_state",
-    "gauss_rule",
     "kernels",
     "lambdified",
     "listening",
     "natural_frequency",
     "precise_kernel",
     "real_vector",
-    "solve_cells",
     "structure_of",
     "to_mpmath",
     "true_degree",

@@ -16,8 +16,8 @@ from derive.algebra import InputError
 from derive.waves import InstantLaw, Uniform, instant_law, ratio_in, x
 from derive.waves import elements as el
 from numerics.arithmetic import coefficients_of, precision, series_of, without_series
+from numerics.odes import Singular
 
-from ._profiles import Singular
 from ._segment import Segment
 
 _MOST_INTERVALS = 4000

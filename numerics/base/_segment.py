@@ -27,12 +27,10 @@ from numerics.arithmetic import (
     precision,
     to_mpc,
 )
+from numerics.odes import CELL_PHASE, LinearSystem, Polynomials, SmoothFunction, gauss_rule, solve_cells
 
 from . import _kernels as kernels
-from ._collocation import CELL_PHASE, gauss_rule, solve_cells
 from ._kernels import to_mpmath
-from ._profiles import SmoothFunction
-from ._taylor_steps import LinearSystem, Polynomials
 
 # How each backend turns an exact value into one of its numbers.
 NUMBER: dict[str, Callable[[sp.Expr], Any]] = {"numpy": float, "mpmath": to_mpmath, "ball": ball}

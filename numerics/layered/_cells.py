@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.polynomial import legendre
 
-from numerics.base import CELL_PHASE, gauss_rule, kernels, solve_cells
+from numerics.base import kernels
 from numerics.data import TERMS, chebyshev_basis, chebyshev_rule
 from numerics.fields import OutOfReach
+from numerics.odes import CELL_PHASE, gauss_rule, solve_cells
 
 from ._inside import InnerStretch
 

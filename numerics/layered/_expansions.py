@@ -9,10 +9,11 @@ import sympy as sp
 
 from derive import InputError
 from numerics.arithmetic import AccuracyError
-from numerics.base import gauss_rule, natural_frequency
+from numerics.base import natural_frequency
 from numerics.data import Data
 from numerics.fields import Attempt, Field, OutOfReach, Request, Sources, largest_difference
 from numerics.methods import Expansion, holds, latest_front
+from numerics.odes import gauss_rule
 from numerics.poles import Resonance, listed, origin_of
 
 from ._cells import gauss_places
@@ -94,8 +95,8 @@ def _expansion(request: Request, found: list[Resonance], others: np.ndarray) -> 
     data, structure = request.data, request.data.structure
     frequencies = np.array([complex(resonance) for resonance in found], dtype=complex)
     field = _mode_sum(request, [0j, *frequencies], others)
-    places = np.linspace(*structure.position[[0, -1]], 8) if structure.size > 1 else structure.position
-    places = places[0] + np.ptp(places) * np.linspace(0, 1, len(places)) ** 1.37
+    # Uneven places, so that no mode vanishes at them all.
+    places = structure.position[0] + np.ptp(structure.position) * np.linspace(0, 1, 8) ** 1.37
     (near_zero, at_rest), *terms = field.terms(places)
     amplitudes = np.full(len(found), np.nan, dtype=complex)
     for n, (resonance, (_, ring)) in enumerate(zip(found, terms, strict=True)):

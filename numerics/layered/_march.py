@@ -118,7 +118,10 @@ def march(request: Request, frequency: float, fineness: float, with_energy: bool
     assembly, rule, inside = Assembly(data, meshes), radau_rule(), is_inside(ends, x)
     stepper, conserved = Stepper(assembly, _corrections(data, meshes, steps.max())), assembly.conserved
     impulses = _impulses(data, assembly, times[:-1, None] + np.diff(times)[:, None] * rule.points)
-    readers = [assembly.reader(at, order) for at in (x[inside], np.linspace(*structure.position[[0, -1]], _PROBES))]
+    readers = [
+        assembly.reader(at, order)
+        for at in (x[inside], np.linspace(structure.position[0], structure.position[-1], _PROBES))
+    ]
     inner = [assembly.coordinates[j][n] for j, n in structure.coordinates.values()]
     watched = [(j, n) for j in {0, structure.size - 1, *(j for j, _, _ in data.forces)} for n in (0, 1)]
     rows = [assembly.at_node[j] + n * assembly.points for j, n in watched]

@@ -33,7 +33,8 @@ def radau_rule() -> RadauRule:
     points -= polynomial(points) / polynomial.deriv()(points)
     to_chebyshev = np.linalg.inv(chebyshev.chebvander(points, STAGES - 1))
     running = chebyshev.chebvander(points, STAGES) @ chebyshev.chebint(to_chebyshev, lbnd=-1) / 2
-    return RadauRule((points + 1) / 2, *schur(running, "complex"), to_chebyshev)
+    triangle, unitary = schur(running, "complex")
+    return RadauRule((points + 1) / 2, triangle, unitary, to_chebyshev)
 
 
 def _balancing(matrix: Any) -> tuple[np.ndarray, np.ndarray]:

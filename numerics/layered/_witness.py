@@ -115,7 +115,7 @@ def layered_energy(request: Request) -> Energy:
     """Energies whose balance, and whose change from one run to a finer one, are within the tolerance."""
     data, request = request.data, replace(request, x=request.x[:1], order=1)
     if not data.scale:
-        return Energy(0, *np.zeros((6, len(request.t))), trapped=0, error_estimate=0)
+        return replace(Energy(0, *np.zeros((6, len(request.t)))), trapped=0, error_estimate=0)
     floor = doubtful_share(data) + 1e-12
 
     def judge(coarse: March, fine: March, frequency: float) -> tuple[Energy, float, bool]:

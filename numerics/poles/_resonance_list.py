@@ -134,7 +134,7 @@ class RootList(Tabular, Generic[Item]):
     certified: bool
     notes: tuple[str, ...]
     _units: Any = field(default=None, repr=False, compare=False)
-    _agreed: bool = field(default=False, repr=False, compare=False)
+    _agreed: bool = field(default=False, kw_only=True, repr=False, compare=False)
 
     @property
     def verified(self) -> bool:

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from derive import InputError, Problem
-from derive.course import notes_of
+from derive.course import notes_of, own_and_general
 from derive.model import unvalued_names
+from derive.notes import Display
 from numerics import AccuracyError, Check, Force, Initial, Solution, Verification, relative_error, solve, verify
 from numerics.base import structure_of
-from numerics.checks import compare_solutions, expansion_for
+from numerics.checks import compare_solutions, expansion_for, labels_checked
 from numerics.data import default_grid
 from numerics.motion import output_grid, shortfall
 from report.figures import (
@@ -28,9 +29,10 @@ from report.figures import (
     snapshots,
 )
 from report.saving import Destination
-from report.typesetting import Block, Document, Heading, Paragraph, Picture, literal
+from report.typesetting import Block, Contents, Document, Heading, Paragraph, Picture, literal, numbering
 
 from . import _sections as sections
+from ._answers import FIRST_RESONANCES, answers
 from ._writing import Progress, Report, quiet, write_document
 
 _TOLERANCE = 1e-6
@@ -166,17 +168,28 @@ def case_report(
     progress("Deriving and checking")
     notes = notes_of(problem)
     checks = [*verify(problem, digits=sections.DIGITS), *(motion.checks() if motion else ())]
-    blocks: list[Block] = [Heading("The problem"), *sections.description(problem)]
-    blocks += [sections.schematic(problem, "structure", forces)] if numeric else []
+    progress("Finding the resonances")
+    found = sections.lowest_resonances(problem) if numeric else None
+    own, general = own_and_general(notes)
+    shown = {
+        line.label for s in (*own, *general) for item in s.items if isinstance(item, Display) for line in item.lines
+    }
+    numbered = notes.numbers()
+    listed = [
+        c for c in checks if not c.passed or not (own_lines := numbered.keys() & labels_checked(c)) or own_lines & shown
+    ]
+    blocks: list[Block] = [*answers(problem, forces, notes, found, listed, motion is not None), Contents()]
+    blocks += [Heading("The problem"), *sections.description(problem)]
     blocks += [*sections.conventions(), Paragraph(f"The methods follow {sections.CITATION}.")]
-    blocks += sections.working(notes.sections)
-    if numeric:
-        progress("Finding the resonances")
-        found = sections.lowest_resonances(problem)
-        blocks += [Heading("In the frequency domain"), *sections.frequency_results(problem, found)]
-        blocks += sections.design_pictures(problem, found)
+    blocks += sections.working(own)
+    if found is not None and len(found):
+        blocks += [Heading("In the frequency domain")]
+        blocks += sections.resonance_table(problem, found) if len(found) > FIRST_RESONANCES else []
+        blocks += [*sections.resonance_pictures(problem, found), *sections.design_pictures(problem, found)]
     blocks += motion.blocks() if motion else []
-    blocks += [Heading("Checks"), sections.summary(checks), sections.check_table(checks, notes.numbers())]
+    appendix = [Heading("Appendix: general theory"), *sections.working(replace(s, level=2) for s in general)]
+    numbers = {label: number for label, (number, _) in numbering([*blocks, *appendix]).items()}
+    blocks += [Heading("Checks"), sections.summary(listed), sections.check_table(listed, numbers), *appendix]
     scenes = {"motion": motion.scene(motion.even[::4])} if motion else {}
     files, advice = write_document(Document(literal(title), blocks), scenes, folder, pdf, progress, inputs)
     remarks = [*motion.best.notes, *(f"In the report, {note}." for note in motion.notes)] if motion else []

@@ -77,7 +77,7 @@ def _stated(left: sp.Expr, right: sp.Expr) -> Equations:
 
 
 def description(problem: Problem) -> Blocks:
-    """A long row's elements are left to the table in its derivation."""
+    """A long row's elements are left to its derivation."""
     rows = description_of(legible(problem))
     if len(rows) > _MOST_ROWS:
         kinds = Counter(what.split()[0] for what, _ in rows)
@@ -85,7 +85,7 @@ def description(problem: Problem) -> Blocks:
         counts = ", ".join(
             counted_noun(n, kind) for kind, n in kinds.items() if kind not in ("string", "left", "right")
         )
-        yield Paragraph(f"The string has {counts}. Their values are in the table of the derivation.")
+        yield Paragraph(f"The string has {counts}. Their values are in the derivation.")
     if any(width(part) > 34 for _, parts in rows for part in parts):
         rows = []
         yield from (_stated(Label(rf"\text{{{label}}}"), value) for label, value in quantities_of(legible(problem)))
@@ -137,7 +137,10 @@ def schematic(problem: Problem, name: str, forces: Sequence[Force] = ()) -> Pict
         ("a bar is an anchor", any(structure.anchored)),
         ("a ring is a free end", len(structure.channels) + sum(structure.anchored) < 2),
         ("an arrow is a force", bool(forces)),
-        ("shading marks denser or tauter string", bool(shades(structure))),
+        (
+            "shading marks " + ("denser or tauter string" if structure.is_uniform else "a layer"),
+            bool(shades(structure)),
+        ),
         ("the curves above show how the values of its layers vary", bool(profiles(structure))),
     )
     caption = f"The structure: {'; '.join(words for words, shown in parts if shown)}."
@@ -145,7 +148,7 @@ def schematic(problem: Problem, name: str, forces: Sequence[Force] = ()) -> Pict
         name,
         lambda ax: draw_forces(plot_structure(problem, ax), problem, forces),
         caption,
-        2.3 if profiles(structure) else 1.6,
+        1.8 if profiles(structure) else 1.5,
     )
 
 
@@ -196,10 +199,9 @@ def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
     if structure.is_real and not structure.tails:
         x = default_grid(problem, None)[0]
     else:
-        x = np.linspace(
-            *np.clip(structure.position[[0, -1]] + np.ptp(structure.position) * np.array([-0.5, 0.5]), *structure.ends),
-            401,
-        )
+        margins = np.ptp(structure.position) * np.array([-1, 1])
+        low, high = np.clip(structure.position[[0, -1]] + margins, *structure.ends)
+        x = np.linspace(low, high, 401)
     if not structure.crossing_time and (decay := -found.frequencies.imag.min()):
         # Far enough for the growth to show, within a few wavelengths.
         reach = min(1.5 / decay, 30 / np.abs(found.frequencies).max()) / structure.clock.slowness.max()
@@ -212,18 +214,17 @@ def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
         ax.axvline(position, color=GREY, lw=0.5)
 
 
-def frequency_results(problem: Problem, found: Resonances, prefix: str = "") -> Blocks:
-    if not (closed := structure_of(problem).closed):
+def main_picture(problem: Problem, found: Resonances, prefix: str = "") -> Blocks:
+    if not structure_of(problem).closed:
         caption = "The scattering coefficients at real frequencies."
         frequencies = spectrum_frequencies(problem, found)
-        yield picture(f"{prefix}spectrum", lambda ax: plot_spectrum(problem, frequencies, ax), caption, 2.2)
-    verdict = (
-        "Ball arithmetic certifies that none is missed, and every digit of $\\omega$."
-        if found.certified
-        else "The list is verified, but not certified."
-        if found.verified
-        else "The list is not certified."
-    )
+        yield picture(f"{prefix}spectrum", lambda ax: plot_spectrum(problem, frequencies, ax), caption, 1.9)
+
+
+def resonance_table(problem: Problem, found: Resonances, most: int = _MOST_RESONANCES) -> Blocks:
+    verdict = "The list is verified, but not certified." if found.verified else "The list is not certified."
+    if found.certified:
+        verdict = "Ball arithmetic certifies that none is missed, and every digit of $\\omega$."
     if not len(found):
         is_whole = found.certified and structure_of(problem).is_uniform
         yield Paragraph(
@@ -234,7 +235,7 @@ def frequency_results(problem: Problem, found: Resonances, prefix: str = "") -> 
         f"These are the lowest resonances, without their mirror partners. {verdict} {literal(' '.join(found.notes))}"
     )
     rows = []
-    for r in found[:_MOST_RESONANCES]:
+    for r in found[:most]:
         norm = r.normalisation
         shown = "out of range"
         if not mpmath.isnan(norm):
@@ -252,16 +253,27 @@ def frequency_results(problem: Problem, found: Resonances, prefix: str = "") -> 
         "$\\langle \\Phi, \\Psi \\rangle$",
     ]
     yield Table(header, rows, [0.235, 0.26, 0.075, 0.14, 0.29])
+
+
+def resonance_pictures(problem: Problem, found: Resonances, prefix: str = "") -> Blocks:
+    if not len(found):
+        return
     caption = "The resonances in the complex plane. The nearer one lies to the real axis, the longer it rings."
     if not all(r.trapped for r in found):
         yield picture(f"{prefix}poles", lambda ax: plot_resonances(found, ax), caption, 2.6)
     caption = "Some low modes, with a line at each element."
-    if not closed:
+    if not structure_of(problem).closed:
         caption += (
             " One that leaks grows with distance from the structure, because what is far away left earlier, when the "
             "motion was larger."
         )
     yield picture(f"{prefix}modes", lambda ax: draw_modes(problem, found, ax), caption, 2.2)
+
+
+def frequency_results(problem: Problem, found: Resonances, prefix: str = "") -> Blocks:
+    yield from main_picture(problem, found, prefix)
+    yield from resonance_table(problem, found)
+    yield from resonance_pictures(problem, found, prefix)
 
 
 def _name(check: Check) -> str:

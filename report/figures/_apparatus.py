@@ -141,7 +141,8 @@ def profiles(structure: Structure) -> dict[str, np.ndarray]:
     for j in structure.stretch_numbers:
         beside = structure.segments[int(np.clip(j, 1, structure.size - 1))]
         segment = beside.whole if beside in structure.tails else structure.segments[j]
-        places = np.linspace(*np.clip(structure.bounds(j), low, high), 200)
+        start, stop = np.clip(structure.bounds(j), low, high)
+        places = np.linspace(start, stop, 200)
         pieces.append((segment, places, np.clip(places, segment.start, segment.stop)))
     for name in ("density", "tension", "spring", "damping", "viscosity"):
         formulas = (getattr(instant_law(segment.stretch.medium), name) for segment, _, _ in pieces)

@@ -36,7 +36,7 @@ def plot_spectrum(problem: Problem, omega: Any, ax: Axes | None = None) -> Axes:
 
 
 def _complex_plane(ax: Axes, poles: np.ndarray, labels: Labels) -> None:
-    """The real axis is at the top, with the half plane that no resonance can enter shaded above it."""
+    """The half plane in which a resonance would grow is shaded, and shown only as far as any does."""
     ax.set(xlabel=labels.frequency("Re"), ylabel=labels.frequency("Im"))
     decay = -poles.imag[np.isfinite(poles) & (poles.imag < 0)]
     deepest, slowest = (decay.max(), decay.min()) if decay.size else (1, 1)
@@ -47,6 +47,8 @@ def _complex_plane(ax: Axes, poles: np.ndarray, labels: Labels) -> None:
         ax.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
     else:
         ax.set_ylim(-1.25 * deepest, 0.1 * deepest)
+    if (growth := poles.imag.max(where=np.isfinite(poles), initial=0)) > 0:
+        ax.set_ylim(top=1.3 * growth + ax.get_ylim()[1])
     ax.axhspan(0, ax.get_ylim()[1], color=SHADE, lw=0, zorder=0)
     ax.axhline(0, color=INK, lw=0.8)
     ax.axvline(0, color=GREY, lw=0.6)

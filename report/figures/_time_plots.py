@@ -93,7 +93,7 @@ def plot_energy(solution: Solution, ax: Axes | None = None) -> Axes:
     energy = solution.energy
     parts = np.array([getattr(solution.energy, name) for name in PARTS])
     largest = parts.max(where=np.isfinite(parts), initial=0)
-    ax.set_ylim(-0.04 * largest, 1.05 * max(largest, energy.work.max()) or 1)
+    ax.set_ylim(min(-0.04 * largest, 1.05 * parts.min()), 1.05 * max(largest, energy.work.max()) or 1)
     for name, colour, dashes in zip((*PARTS, "work"), (*COLOURS[: len(PARTS)], INK), cycle(DASHES), strict=False):
         if 1e-9 * largest < np.abs(values := getattr(energy, name)).max() < np.inf:
             ax.plot(solution.t[order], values[order], dashes, color=colour, label=name.replace("_", " "))

@@ -4,6 +4,7 @@ from ._breaking import Breaker, width
 from ._document import (
     PAGE_EMS,
     Block,
+    Contents,
     Document,
     Equations,
     Heading,
@@ -13,6 +14,7 @@ from ._document import (
     blocks_of,
     label_start,
     literal,
+    numbering,
     power_of_ten,
     reference,
 )
@@ -25,6 +27,7 @@ __all__ = [
     "PAGE_EMS",
     "Block",
     "Breaker",
+    "Contents",
     "Document",
     "Equations",
     "Heading",
@@ -37,6 +40,7 @@ __all__ = [
     "filled",
     "label_start",
     "literal",
+    "numbering",
     "power_of_ten",
     "reference",
     "render_html",

@@ -84,7 +84,12 @@ class Picture:
     film: dict[str, Any] | None = None
 
 
-Block = Heading | Paragraph | Equations | Table | Picture
+@dataclass(frozen=True)
+class Contents:
+    """Where the list of sections goes, if not at the top. The HTML page always has it there."""
+
+
+Block = Contents | Heading | Paragraph | Equations | Table | Picture
 
 
 @dataclass(frozen=True)

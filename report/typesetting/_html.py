@@ -13,6 +13,7 @@ from ._document import (
     PAGE_EMS,
     REFERENCE,
     Block,
+    Contents,
     Document,
     Equations,
     Heading,
@@ -74,6 +75,8 @@ def render_html(document: Document, figures: Path) -> str:
 
     def render(block: Block) -> str:
         match block:
+            case Contents():
+                return ""
             case Heading(text, 1):
                 contents.append(f'<li><a href="#section-{len(contents) + 1}">{written(text)}</a></li>')
                 return f'<h2 id="section-{len(contents)}">{len(contents)}. {written(text)}</h2>'

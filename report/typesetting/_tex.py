@@ -22,6 +22,7 @@ from ._document import (
     PAGE_EMS,
     REFERENCE,
     Block,
+    Contents,
     Document,
     Equations,
     Heading,
@@ -65,6 +66,9 @@ def escape(text: str) -> str:
         (r"\allowbreak{}" if len(word) > 24 or max(word, default="") > "\u2fff" else "").join(map(_character, word))
         for word in words
     )
+
+
+_CONTENTS = r"{\setlength{\parskip}{0pt}\tableofcontents}"
 
 
 class _Setter:
@@ -140,6 +144,8 @@ class _Setter:
 
     def block(self, block: Block, after_display: bool = False) -> str:
         match block:
+            case Contents():
+                return "\n" + _CONTENTS
             case Heading(text, level):
                 return f"\n\\{'sub' * (level - 1)}section{{{self.text(text)}}}"
             case Paragraph(text, lead):
@@ -163,7 +169,8 @@ class _Setter:
 
 def render_latex(document: Document) -> str:
     setter = _Setter(document.blocks, PAGE_EMS, plain=False)
-    return filled("report.tex", title=setter.text(document.title), body=setter.body(document.blocks))
+    blocks = document.blocks if Contents() in document.blocks else [Contents(), *document.blocks]
+    return filled("report.tex", title=setter.text(document.title), body=setter.body(blocks))
 
 
 def to_latex(derivation: Derivation | Bands | Series, *, steps: bool = False, label_prefix: str = "gemsem") -> str:

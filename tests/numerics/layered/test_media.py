@@ -89,7 +89,9 @@ def test_closed_forms_agree_and_are_derived(name):
 def test_every_line_is_proved(values):
     k = sp.Symbol("k", positive=True)
     problem = Problem(layers=[Layer(0, 1, **values)], scatterers=[Scatterer(2, spring=k)], left=Anchor(0))
-    assert gs.verify(problem, digits=15).passed
+    checks = {check.name: check.status for check in gs.verify(problem, digits=15)}
+    assert set(checks.values()) <= {"proved", "verified"}
+    assert checks.get("the solutions in the layers", "proved") == "proved"
     assert any("solves" in line.label for line in gs.derive(problem).lines) == ("damping" not in values)
 
 
