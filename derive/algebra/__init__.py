@@ -2,7 +2,7 @@
 
 from ._deadline import OutOfTime, deadline
 from ._fractions import Algebra, exponential_form, integrate, is_zero
-from ._powers import NoSeries, Terms, UpTo, lowest_term_of, summed, terms_up_to
+from ._powers import NoSeries, Terms, UpTo, factored, lowest_term_of, summed, terms_up_to
 from ._real_axis import on_real_axis
 from ._terms import (
     Dot,
@@ -57,6 +57,7 @@ __all__ = [
     "deadline",
     "exact",
     "exponential_form",
+    "factored",
     "integrate",
     "is_vector",
     "is_zero",

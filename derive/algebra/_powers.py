@@ -11,7 +11,7 @@ from ._fractions import is_zero
 from ._values import InputError
 
 Terms = dict[sp.Rational, sp.Expr]
-_DEEPEST = 40
+_DEEPEST, _LONGEST = 40, 100
 
 
 class NoSeries(InputError):
@@ -40,6 +40,14 @@ class _TooShort(Exception):
     pass
 
 
+def factored(e: sp.Expr) -> sp.Expr:
+    """Over the rationals, and only if it is short: SymPy can take hours to factor with i."""
+    if sp.count_ops(e) > _LONGEST:
+        return sp.factor_terms(e)
+    unit = sp.Dummy()
+    return sp.factor(e.xreplace({sp.I: unit})).xreplace({unit: sp.I})
+
+
 def _tidied(terms: Terms, end: sp.Expr) -> _Partial:
     expanded = {n: sp.expand_mul(c) for n, c in terms.items() if n < end}
     return _Partial({n: c for n, c in expanded.items() if c != 0}, end)
@@ -51,6 +59,11 @@ class _Expander:
     def __init__(self, letter: sp.Symbol, depth: sp.Expr) -> None:
         self.letter, self.depth = letter, depth
         self._known: dict[sp.Expr, _Partial] = {}
+        # A sum that is divided by keeps a name meanwhile, so that its powers are not multiplied out.
+        self._held: dict[sp.Dummy, sp.Expr] = {}
+
+    def released(self, coefficient: sp.Expr) -> sp.Expr:
+        return coefficient.xreplace(self._held)
 
     def _sum(self, parts: list[_Partial]) -> _Partial:
         terms: Terms = {}
@@ -83,19 +96,22 @@ class _Expander:
             return self._product(self._power(base, exponent - 1), base)
         if exponent == 1:
             return base
-        lowest = next((n for n in sorted(base.terms) if not is_zero(base.terms[n])), None)
+        lowest = next((n for n in sorted(base.terms) if not is_zero(self.released(base.terms[n]))), None)
         if lowest is None:
             raise _TooShort
-        leading = sp.factor(base.terms[lowest])
+        leading = factored(self.released(base.terms[lowest]))
+        if exponent.is_Integer and leading.has(sp.Add):
+            name = sp.Dummy()
+            self._held[name], leading = leading, name
         rest = _Partial({n - lowest: c / leading for n, c in base.terms.items() if n > lowest}, base.end - lowest)
         found, shift = self._composed(lambda n: sp.binomial(exponent, n), rest), lowest * exponent
         return _Partial({n + shift: c * leading**exponent for n, c in found.terms.items()}, found.end + shift)
 
     def _function(self, e: sp.Expr) -> _Partial:
         argument, z = self.of(e.args[0]), sp.Dummy()
-        if any(n < 0 and not is_zero(c) for n, c in argument.terms.items()):
+        if any(n < 0 and not is_zero(self.released(c)) for n, c in argument.terms.items()):
             raise NoSeries(f"the argument of {e.func} grows without limit, so there is no series in powers")
-        centre = sp.factor(argument.terms.get(sp.S.Zero, sp.S.Zero))
+        centre = factored(self.released(argument.terms.get(sp.S.Zero, sp.S.Zero)))
         rest = _Partial({n: c for n, c in argument.terms.items() if n > 0}, argument.end)
         found = self._composed(lambda n: e.func(z).diff(z, n).subs(z, centre) / sp.factorial(n), rest)
         if sp.Tuple(*found.terms.values()).has(sp.zoo, sp.nan, sp.oo, -sp.oo):
@@ -129,12 +145,13 @@ def terms_up_to(e: sp.Expr, letter: sp.Symbol, highest: sp.Expr) -> Terms:
     depth = sp.S.One
     while depth < _DEEPEST:
         try:
-            found = _Expander(letter, depth).of(e)
+            found = (expander := _Expander(letter, depth)).of(e)
         except _TooShort:
             depth += 1
             continue
         if found.end > highest:
-            return {n: found.terms[n] for n in sorted(found.terms) if n <= highest and not is_zero(found.terms[n])}
+            terms = {n: expander.released(found.terms[n]) for n in sorted(found.terms) if n <= highest}
+            return {n: c for n, c in terms.items() if not is_zero(c)}
         depth += highest - found.end + sp.Rational(1, 12)
     raise NoSeries("the series does not begin within reach")
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from derive.algebra import InputError, Terms
+from derive.algebra import InputError, Terms, factored
 from derive.model import Problem, chain_of, symbols_of
 from derive.notes import Letters, Notes
 from derive.theory import formulas_of
 from derive.waves import omega
 
-_MOST_NODES = 6
+_MOST_NODES, _LONGEST_TIDIED = 6, 150
 
 
 class Worked(NamedTuple):
@@ -73,6 +73,9 @@ class Limit:
 
 def tidy(coefficient: sp.Expr) -> sp.Expr:
     """Factored, with its squares of sines and cosines combined, if that is shorter."""
-    factored = sp.factor(coefficient)
-    squares = {wave**2: 1 - sp.sin(wave.args[0]) ** 2 for wave in factored.atoms(sp.cos)}
-    return min(sp.factor(sp.expand(factored).xreplace(squares)) if squares else factored, factored, key=sp.count_ops)
+    plain = factored(coefficient)
+    squares = {wave**2: 1 - sp.sin(wave.args[0]) ** 2 for wave in plain.atoms(sp.cos)}
+    if sp.count_ops(plain) > _LONGEST_TIDIED:
+        return plain
+    above, below = (factored(sp.expand(sp.expand(part).xreplace(squares))) for part in sp.fraction(plain))
+    return min(plain, above / below, key=sp.count_ops)

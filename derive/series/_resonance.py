@@ -7,7 +7,7 @@ from typing import Protocol
 
 import sympy as sp
 
-from derive.algebra import NoSeries, Terms, UpTo, is_zero, lowest_term_of, summed
+from derive.algebra import NoSeries, Terms, UpTo, factored, is_zero, lowest_term_of, summed
 from derive.notes import at
 from derive.waves import omega
 
@@ -40,7 +40,7 @@ def _roots_of(factor: sp.Expr, unknown: sp.Symbol) -> list[sp.Expr]:
 
 
 def _factors(e: sp.Expr, unknown: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
-    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(sp.factor(e)))
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(factored(e)))
     return [(base, power) for base, power in powers if base.has(unknown) and power.is_positive]
 
 
@@ -91,11 +91,11 @@ class _Steps:
         power, equation = lowest
         start = self.letters.declare(self.letters.symbol("omega_0", r"\omega_{0}", complex=True))
         notes.say("Its lowest power is")
-        notes.prove("lowest", UpTo(self.F, self.small, power), sp.factor(equation) * self.small**power, "condition")
+        notes.prove("lowest", UpTo(self.F, self.small, power), factored(equation) * self.small**power, "condition")
         value = next((v for v in self._closed_limits(equation) if self.guide.is_its_limit(self._valued(v))), None)
         if value is None:
             notes.say("The resonance tends to a root $<start>$ of that, which has no closed form:", start=start)
-            notes.given("limit", at(sp.factor(equation), omega=start), 0)
+            notes.given("limit", at(factored(equation), omega=start), 0)
             self.unsolved, self.floor = start, power
         else:
             notes.say("The resonance tends to the root")
@@ -143,7 +143,7 @@ class _Steps:
         value = next((root for root in roots if abs(complex(self._valued(root)) / size - 1) < 1e-3), None)
         if value is None:
             raise _OnlyAtTheseValues
-        self._record(power, found[0], sp.collect(sp.expand(found[1]), letter, sp.factor), value)
+        self._record(power, found[0], sp.collect(sp.expand(found[1]), letter, factored), value)
 
     def run(self, order: sp.Rational) -> sp.Rational | None:
         """Take steps up to a power, and return the next."""

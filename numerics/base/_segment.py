@@ -123,9 +123,13 @@ class Segment:
         """Its matrix, and about how much that magnifies rounding errors."""
         p, q = (horner(above, omega) / horner(below, omega) for above, below in self._constants)
         length = float(self.stretch.length)
-        theta = np.sqrt(-p * q * length**2 + 0j)
-        sinc = np.divide(np.sin(theta), theta, out=np.ones_like(theta), where=theta != 0)
-        return kernels.formula("homogeneous_matrix")(p, q, length, np.cos(theta), sinc), np.abs(theta)
+        theta = np.sqrt(np.broadcast_to(p * q * -(length**2) + 0j, omega.shape))
+        # One exponential costs far less than a sine and a cosine, but its sine cancels near 0.
+        size, wave = np.abs(theta), np.exp(1j * theta)
+        cosine = (wave + 1 / wave) / 2
+        sinc = (cosine - wave) * 1j / np.where(size < 0.3, 1, theta)
+        sinc[size < 0.3] = np.sinc(theta[size < 0.3] / np.pi)
+        return kernels.formula("homogeneous_matrix")(p, q, length, cosine, sinc), size
 
     def series(self, centre: acb, terms: int) -> Entries:
         """Its matrix as series in ω. It raises NotAnalytic if the law may be singular in the ball."""

@@ -5,18 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-import sympy as sp
+from numpy.polynomial import chebyshev, polynomial
 
-from derive import InputError
-from numerics.arithmetic import AccuracyError
 from numerics.base import natural_frequency
+from numerics.conditions import LayeredFunction, resonance_function
 from numerics.data import Data
 from numerics.fields import Attempt, Field, OutOfReach, Request, Sources, largest_difference
 from numerics.methods import Expansion, holds, latest_front
 from numerics.odes import gauss_rule
-from numerics.poles import Resonance, listed, origin_of
+from numerics.poles import Box, by_newton
 
 from ._cells import gauss_places
+from ._growth import growth_of
 from ._inside import inner_stretches, wanted_frequency
 from ._outside import is_inside, open_ends
 from ._transform import Forcing, Transform, forcing_of, own_wave
@@ -76,12 +76,44 @@ def _mode_sum(request: Request, poles: list[complex], others: np.ndarray) -> _Mo
     return _ModeSum(data.structure, {}, data=data, rings=tuple(rings))
 
 
-def _resonances(data: Data, width: float, depth: float) -> list[Resonance]:
-    try:
-        found = listed(data.structure, sp.Rational(width), sp.Rational(depth), None, 15)
-    except (InputError, AccuracyError) as failure:
-        raise OutOfReach(f"its poles could not all be found: {failure}") from None
-    return [resonance for resonance in found if not origin_of(resonance).is_hidden]
+def _poles(data: Data, width: float, depth: float) -> np.ndarray:
+    """Those in a box, by real part, in floating point. Any that is missed shows in the error."""
+    structure, function = data.structure, resonance_function(data.structure)
+    unit = 1 / structure.crossing_time if structure.crossing_time else float(natural_frequency(structure))
+    box = Box(-unit, width + 1e-6 * unit, -depth - 1e-9 * unit, 2 * growth_of(data) + 1e-9 * unit)
+    if isinstance(function, LayeredFunction):
+        function = function.within(1.5 * abs(complex(width, max(depth, box.top))) + 4 * unit)
+    row = np.linspace(0, width, int(1.5 * width / (np.pi * unit)) + 3) + 0.13 * unit
+    axis = np.linspace(box.bottom, box.top, 8) * 1j + 1e-3 * unit
+    seeds, found = np.r_[row - 0.2j * unit, row - 0.5j * depth, axis, function.node_roots()], np.zeros(0, dtype=complex)
+    for _ in range(3):
+        more = by_newton(function, seeds, box, np.r_[found, -found[found.real > 0].conj()])
+        before = len(found)
+        for root in more:
+            if np.abs(found - root).min(initial=np.inf) > 1e-7 * abs(root) and abs(root) > 1e-7 * unit:
+                found = np.r_[found, root if root.real > 1e-8 * abs(root) else 1j * root.imag]
+        if len(found) == before:
+            break
+    return found[np.lexsort((-found.imag, found.real))]
+
+
+def _amplitudes(field: _ModeSum, frequencies: np.ndarray) -> np.ndarray:
+    """Each residue, as a multiple of the mode that ``Resonance.mode`` gives. A trapped one may have no such scale."""
+    structure = field.structure
+    place = structure.position[structure.outer_node]
+    if not structure.closed or not structure.anchored[0]:
+        amplitudes = np.array([ring.sum() for _, ring in field.terms(np.array([place]))[1:]], dtype=complex)
+    else:
+        # From an anchor a mode starts as sin kx.
+        segment, top = structure.segments[1], np.abs(frequencies).max(initial=1e-300)
+        slowness, shares = segment.slowness(np.array([place]))[0], (1 + chebyshev.chebpts2(12)) / 2
+        reach = min((segment.edges[1] - place) / 2, 1 / (top * slowness))
+        slopes = [
+            polynomial.polyfit(shares, ring.sum(axis=1), 11)[1] for _, ring in field.terms(place + reach * shares)[1:]
+        ]
+        amplitudes = np.array(slopes, dtype=complex) / (reach * slowness * frequencies)
+    is_trapped = np.abs(frequencies.imag) < 1e-10 * np.abs(frequencies)
+    return np.where(is_trapped & (not structure.scales_real_modes), np.nan, amplitudes)
 
 
 def _slack(data: Data) -> float:
@@ -91,18 +123,11 @@ def _slack(data: Data) -> float:
     return float(max(spreads, default=0))
 
 
-def _expansion(request: Request, found: list[Resonance], others: np.ndarray) -> tuple[Field, Expansion]:
+def _expansion(request: Request, frequencies: np.ndarray, others: np.ndarray) -> tuple[Field, Expansion]:
     data, structure = request.data, request.data.structure
-    frequencies = np.array([complex(resonance) for resonance in found], dtype=complex)
     field = _mode_sum(request, [0j, *frequencies], others)
-    # Uneven places, so that no mode vanishes at them all.
-    places = structure.position[0] + np.ptp(structure.position) * np.linspace(0, 1, 8) ** 1.37
-    (near_zero, at_rest), *terms = field.terms(places)
-    amplitudes = np.full(len(found), np.nan, dtype=complex)
-    for n, (resonance, (_, ring)) in enumerate(zip(found, terms, strict=True)):
-        if resonance.multiplicity == 1:
-            mode = resonance.mode(places)
-            amplitudes[n] = np.vdot(mode, ring.sum(axis=1)) / np.vdot(mode, mode)
+    ((near_zero, at_rest),) = replace(field, rings=field.rings[:1]).terms(structure.position[:1])
+    amplitudes = _amplitudes(field, frequencies)
     static, drift = (0, 0) if structure.pinned else (at_rest[0].sum().real, (at_rest[0] @ near_zero).imag)
     front = latest_front(data, request.x) + 2 * _slack(data)
     unmasked = field(request.x, request.t)
@@ -121,14 +146,14 @@ def by_layered_sem(request: Request, reference: Attempt, poles: int | None) -> t
         width = np.pi * (poles / 2 + 2) * unit
     best: tuple[Attempt, Expansion] | None = None
     for _ in range(5):
-        found = every = _resonances(data, 1.2 * width, depth)
+        found = every = _poles(data, 1.2 * width, depth)
         if poles is not None:
-            counts = np.cumsum([0, *(r.multiplicity * (1 if r.re == "0" else 2) for r in every)])
+            counts = np.cumsum(np.r_[0, np.where(every.real > 0, 2, 1)])
             found = every[: int(counts.searchsorted(poles))]
         else:
-            found = [resonance for resonance in every if complex(resonance).real <= width]
+            found = every[every.real <= width]
         with np.errstate(over="ignore", invalid="ignore"):
-            field, expansion = _expansion(request, found, np.array([complex(r) for r in every]))
+            field, expansion = _expansion(request, found, every)
         valid = holds(expansion, request.t)
         error = largest_difference(expansion.unmasked[valid], reference.u[valid]) + reference.error
         attempt = Attempt(field, expansion.unmasked[valid], error)
@@ -181,7 +206,7 @@ def _continuum(request: Request, backward: Data, low: float, high: float, budget
 
 def _bound_states(request: Request, backward: Data, width: float) -> np.ndarray:
     """What the modes that never leak add: trapped ones, and a well's, which grow one way in time or the other."""
-    found = np.array([complex(r) for r in _resonances(request.data, width, 0)], dtype=complex)
+    found = _poles(request.data, width, 0)
     total = _mode_sum(request, list(found), np.zeros(0))(request.x, request.t, request.order)
     growing = _mode_sum(replace(request, data=backward), list(found[found.imag > 0]), found)
     return np.asarray(total + (-1) ** request.order * growing(request.x, -request.t, request.order))

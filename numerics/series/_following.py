@@ -26,9 +26,9 @@ class Follower:
     def __init__(self, limit: Limit, start: Any, multiplicity: int) -> None:
         condition, self._small = limit.formula("resonance_condition", fixed=True), limit.small
         assert condition is not None
-        self._kernel = lambdified(
-            [omega, limit.small], [condition, condition.diff(omega), condition.diff(limit.small)], "mpmath"
-        )
+        parts = [condition, condition.diff(omega), condition.diff(limit.small)]
+        shared, results = sp.cse(parts, sp.numbered_symbols(cls=sp.Dummy))
+        self._kernel = lambdified([omega, limit.small], results, "mpmath", shared)
         size = abs(limit.problem.parameters[limit.parameter])
         self.first = sp.Rational(f"{float(1 / size if limit.is_large and size else size or 1e-6):.3e}")
         self.points: list[tuple[sp.Rational, Any]] = []

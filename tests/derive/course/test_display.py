@@ -35,7 +35,10 @@ def test_a_derivative_of_a_derivative_keeps_both():
     )
 
 
-@pytest.mark.parametrize("name", [*example_names(), REFERENCE / "two-stage-absorber.toml"])
+# The matrix of a graded layer holds functions of x.
+@pytest.mark.parametrize(
+    "name", [*sorted(set(example_names()) - {"horn", "poschl-teller"}), REFERENCE / "two-stage-absorber.toml"]
+)
 def test_r_and_t_can_be_evaluated_from_the_definitions_alone(name):
     problem, lines = load_case(name).problem, json.loads(run("derive", name, "--json")[1])["lines"]
     plain = {"T": with_values(problem, problem.tension), "mu": with_values(problem, problem.density)}

@@ -71,9 +71,9 @@ def test_text_takes_the_problems_parameters():
         ({"kinetic": "p^2"}, "element 1 kinetic has the term p.*quadratic in u_t, p_t"),
         ({"potential": "p^2 + z^2"}, "element 1 potential.*'z' is unknown"),
         ({"potential": p**2 + sp.Symbol("z") ** 2}, r"element 1 potential has the term z\*\*2"),
-        ({"potential": "p^2 - u^2"}, r"element 1 potential is not positive semi-definite: its term -u\*\*2"),
-        ({"potential": "p^2 + u^2 + 3*p*u"}, r"its term 3\*p\*u"),
-        ({"kinetic": "p_t^2", "dissipation": "p_t*u_t"}, r"element 1 dissipation .* its term p_t\*u_t"),
+        ({"kinetic": "p_t^2 - u_t^2"}, r"element 1 kinetic is not positive semi-definite: its term -u_t\*\*2"),
+        ({"kinetic": "p_t^2 + u_t^2 + 3*p_t*u_t"}, r"its term 3\*p_t\*u_t"),
+        ({"potential": "p^2", "kinetic": "p_t*u_t"}, r"element 1 kinetic .* its term p_t\*u_t"),
         ({"potential": "u^2"}, "coordinate p, which is in none"),
         ({"coordinates": ["p", "q"], "potential": "(p + q - u)^2"}, "can move together"),
         ({"coordinates": ["u"]}, "cannot be called 'u'"),
@@ -86,7 +86,7 @@ def test_bad_energies_name_the_element_and_the_term(energies, cause):
 
 
 def test_a_new_value_may_make_an_energy_negative():
-    problem = Problem(scatterers=[Element(0, ["p"], potential="p^2 + u^2 + a*p*u")], parameters={"a": 1})
+    problem = Problem(scatterers=[Element(0, ["p"], kinetic="p_t^2 + u_t^2 + a*p_t*u_t")], parameters={"a": 1})
     with pytest.raises(InputError, match="not positive semi-definite"):
         problem.with_parameters(a=3)
 

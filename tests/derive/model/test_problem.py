@@ -14,8 +14,8 @@ a, b = sp.symbols("a b", positive=True)
     [
         (lambda: Problem(scatterers=[Scatterer(0, mass=-1)]), "scatterer 1 mass cannot be negative"),
         (
-            lambda: Problem(scatterers=[Scatterer(0, spring=a)], parameters={a: -2}),
-            "spring cannot be negative",
+            lambda: Problem(scatterers=[Scatterer(0, mass=a)], parameters={a: -2}),
+            "mass cannot be negative",
         ),
         (lambda: Scatterer(0, mass=float("nan")), "mass must be a finite number"),
         (lambda: Scatterer(0, mass="2"), "must be a real number"),
