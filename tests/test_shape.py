@@ -20,7 +20,7 @@ def imports(path):
 
 def test_derive_needs_only_sympy():
     used = {name for path in (ROOT / "derive").rglob("*.py") for name in imports(path)}
-    assert used - sys.stdlib_module_names == {"sympy", "derive"}
+    assert used - sys.stdlib_module_names == {"sympy", "mpmath", "derive"}, "SymPy brings mpmath with it"
 
 
 def test_no_folder_outgrows_its_job():

@@ -53,7 +53,7 @@ def _tidied(terms: Terms, end: sp.Expr) -> _Partial:
     return _Partial({n: c for n, c in expanded.items() if c != 0}, end)
 
 
-class _Expander:
+class _PowerSeries:
     """Each part is followed for ``depth`` powers beyond its lowest."""
 
     def __init__(self, letter: sp.Symbol, depth: sp.Expr) -> None:
@@ -145,7 +145,7 @@ def terms_up_to(e: sp.Expr, letter: sp.Symbol, highest: sp.Expr) -> Terms:
     depth = sp.S.One
     while depth < _DEEPEST:
         try:
-            found = (expander := _Expander(letter, depth)).of(e)
+            found = (expander := _PowerSeries(letter, depth)).of(e)
         except _TooShort:
             depth += 1
             continue

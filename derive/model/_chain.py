@@ -86,6 +86,10 @@ class Chain:
         return all(isinstance(medium, Uniform) for medium in self.media)
 
     @property
+    def is_graded(self) -> bool:
+        return any(medium.is_graded for medium in self.media)
+
+    @property
     def has_tails(self) -> bool:
         return any(isinstance(medium, Tail) for medium in self.media)
 

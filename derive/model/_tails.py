@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
-import mpmath
 import sympy as sp
 
 from derive.algebra import PRECISION_LOCK, InputError, exponential_form, is_zero
@@ -74,7 +73,7 @@ def _decays(departure: sp.Expr, side: int) -> bool:
     return True
 
 
-def departure_at(material: Material, plain: Uniform, place: float, scale: float) -> mpmath.mpf:
+def departure_at(material: Material, plain: Uniform, place: float, scale: float) -> sp.Expr:
     """How far its values are from the plain string's there, for waves of a length ``scale``."""
     units = (plain.tension, plain.density, plain.tension / scale**2, plain.impedance / scale)
     there = {x: sp.Rational(place)}
@@ -82,8 +81,7 @@ def departure_at(material: Material, plain: Uniform, place: float, scale: float)
         abs((e.xreplace(there) / unit).evalf(5, maxn=4000))
         for e, unit in zip(_departures(material, plain), units, strict=False)
     ]
-    with PRECISION_LOCK:
-        return mpmath.mpf(max(values))
+    return max(values)
 
 
 def _convergent_from(series: TailSeries) -> sp.Expr:

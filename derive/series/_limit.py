@@ -33,7 +33,7 @@ class Limit:
 
     def __init__(self, problem: Problem, parameter: sp.Symbol, is_large: bool) -> None:
         chain = chain_of(problem)
-        if any(medium.is_graded for medium in chain.media):
+        if chain.is_graded:
             raise InputError("a series needs formulas in closed form, so it cannot be found with a graded layer")
         if len(chain.nodes) > _MOST_NODES:
             raise InputError(f"a series is too long to write out for more than {_MOST_NODES} nodes")

@@ -235,6 +235,7 @@ class _Graded(Segment):
         bits, size = flint.ctx.prec, float(abs(centre).upper())
         for known in self._polynomials:
             if known.bits >= bits and size < 0.85 * known.radius:
+                self._uses = 0
                 return known
         self._uses += 1
         radius = 1.2 * self._radius if size < self._radius else max(2 * size, 2 / self.delay)

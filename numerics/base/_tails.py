@@ -139,7 +139,7 @@ class TailSegment(Segment):
             left = departure_at(
                 self.tail.material, self.tail.plain, float(self.tail.origin) + self.side * distance, 10 * self._length
             )
-            return not left or bool(sp.log(sp.Float(left)) + 2 * depth * self._slowness * distance < -0.7 * bits)
+            return not left or bool(sp.log(left) + 2 * depth * self._slowness * distance < -0.7 * bits)
 
         lengths = (n for n in (math.ceil(1.25**k) for k in range(40)) if n < _FARTHEST)
         found = next((n for n in lengths if all(is_gone(n * self._length * more) for more in (1, 1.137, 1.71))), None)

@@ -168,7 +168,7 @@ def _precise(structure: Structure, omega: Any, digits: int) -> tuple[acb, ...]:
     frequency, wanted = exact_complex(omega, "omega"), bits_for(digits + 10)
     barrier = _last_barrier(structure, frequency)
     # Taylor steps to thousands of bits take too long.
-    is_graded = any(medium.is_graded for medium in structure.chain.media)
+    is_graded = structure.chain.is_graded
     smallest = arb((1, -2 * wanted - (100 if is_graded else 5000)))
     for bits in ((wanted + 64 + 4 * structure.size) * 2**n for n in range(12)):
         with precision(bits):

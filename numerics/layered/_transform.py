@@ -72,7 +72,7 @@ def _state(first: Relation, second: Relation) -> tuple[np.ndarray, np.ndarray]:
     ) * inverse
 
 
-class _Sweep:
+class _TwoSweeps:
     def __init__(self, data: Data, omega: np.ndarray, forcing: Forcing, cells: list[Cells]) -> None:
         self.structure, self.omega, self.forcing, self.cells = data.structure, omega, forcing, cells
 
@@ -130,7 +130,7 @@ class Transform:
     def _swept(self, omega: np.ndarray, forcing: Forcing, cells: list[Cells]) -> np.ndarray:
         values, size = np.empty((len(self.x) + 2, len(omega)), dtype=complex), self.data.structure.size
         wanted = {(j, n) for j, each in enumerate(cells, 1) for n in each.cell_of.tolist()} | {(0, 0), (size, 0)}
-        for (j, n), (phi, w) in _Sweep(self.data, omega, forcing, cells).states(wanted):
+        for (j, n), (phi, w) in _TwoSweeps(self.data, omega, forcing, cells).states(wanted):
             if 0 < j < size:
                 chosen = np.flatnonzero(cells[j - 1].cell_of == n)
                 values[self._rows[j - 1][chosen]] = cells[j - 1].read(chosen, phi, w)

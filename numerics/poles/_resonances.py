@@ -116,11 +116,11 @@ def usual_resonances(problem: Problem, count: int, digits: int) -> Resonances:
     depth = float(f"{DEPTH_OF_LAYERED * unit:.0e}")
     while not all(tail.reaches(1.1 * depth) for tail in structure.tails):
         depth /= 2
-    if structure.tails:
-        depth *= 2 if all(tail.reaches(2.2 * depth) for tail in structure.tails) else 1
+    # A graded layer's roots are dear, and a tail's lie mostly at low frequencies.
+    reach = 1 if structure.tails else min(count, 4) if structure.chain.is_graded else count
     near = points[points.imag > -1.5 * depth]
     low = float(f"{1.2 * near.real.max() + unit:.1e}") if near.size else 0
-    width = float(f"{low + (count + 0.7) * np.pi * unit:.1e}")
+    width = float(f"{low + (reach + 0.7) * np.pi * unit:.1e}")
     found = resonances(problem, min_frequency=low, max_frequency=width, max_decay=depth, digits=digits)
     note = f"The search covered {low:g} ≤ Re ω ≤ {width:g} and Im ω ≥ −{depth:g}."
     note += " Below that, resonances gather without end at a singular point of a layer's law." if low else ""

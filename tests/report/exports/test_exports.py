@@ -12,7 +12,8 @@ from report.typesetting._tex import compile_pdf
 from support import REFERENCE, awkward_problem, needs, run
 
 OMEGA = np.array([0, 0.37, 1.3, 2.05, 3.99, 7.1, -2.2, 1.1 - 0.05j])
-CASES = [*example_names(), REFERENCE / "two-stage-absorber.toml"]
+# A graded layer is exported to fewer digits, and an endless one is refused.
+CASES = [*sorted(set(example_names()) - {"horn", "poschl-teller"}), REFERENCE / "two-stage-absorber.toml"]
 
 
 def changed(problem):
