@@ -77,7 +77,7 @@ def _by_dop853(frequency: float) -> list[complex]:
         return [state[1], -(frequency**2) * (4 + x * x / 2) * state[0]]
 
     start = np.exp(2j * frequency) * np.array([1, 1j * frequency])
-    phi, w = solve_ivp(slopes, (2, 0), start, "DOP853", rtol=3e-11, atol=1e-13).y[:, -1]
+    phi, w = solve_ivp(slopes, (2, 0), start, "DOP853", rtol=1.5e-11, atol=1e-13).y[:, -1]
     arriving = (phi + w / (1j * frequency)) / 2
     return [(phi - arriving) / arriving, 1 / arriving]
 

@@ -73,7 +73,8 @@ def _expand(start: Start, request: Request, poles: int | None) -> tuple[Attempt,
             break
         if attempt.error > min(left_by_tails, 1000 * request.tolerance * data.scale):
             break
-    if not poles and not attempt.meets(request) and attempt.peak < 1e-2 * reference.peak:
+    left = peak_of(reference.u[holds(expansion, request.t)])
+    if not poles and not attempt.meets(request) and left < 1e-2 * reference.peak:
         attempt = replace(attempt, whole=reference.peak)
     return attempt, expansion
 

@@ -180,8 +180,9 @@ def gaps_height(problem: Problem, found: Resonances) -> float:
 
 def design_pictures(problem: Problem, found: Resonances) -> Blocks:
     structure = structure_of(problem)
-    # Over a whole plane of frequencies a graded layer takes too long.
-    if len(found) and not structure.closed and not structure.chain.is_graded:
+    # Over a whole plane of frequencies a graded layer takes too long, and a dispersive one has too many poles.
+    is_simple = not (structure.chain.is_graded or any(law.singular.size for law in structure.laws))
+    if len(found) and not structure.closed and is_simple:
         caption = (
             "The phase of $r$, referred to the first element that the wave meets. It turns once round each pole, and "
             "the other way round each zero. At a zero on the real axis nothing is reflected."

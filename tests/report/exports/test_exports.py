@@ -6,8 +6,9 @@ import pytest
 import sympy as sp
 
 from derive import Anchor, InputError, Problem, Scatterer, derive
-from gemsem import export, load_case, resonances, scattering
+from gemsem import export, load_case, scattering
 from gemsem.readers._examples import example_names
+from numerics.poles import usual_resonances
 from report.typesetting._tex import compile_pdf
 from support import REFERENCE, awkward_problem, needs, run
 
@@ -37,7 +38,7 @@ def test_python(name, tmp_path):
     module = runpy.run_path(tmp_path / "f.py")
     for values, variant in (({}, problem), changed(problem)):
         assert_agrees(variant, module["reflection"](OMEGA, **values), module["transmission"](OMEGA, **values))
-    for pole in [pole for pole in resonances(problem, count=3) if not pole.trapped][1:2]:
+    for pole in [pole for pole in usual_resonances(problem, 3, 15) if not pole.trapped][1:2]:
         near = module["resonance_condition"](complex(pole) * np.array([1, 1.001]))
         assert abs(near[0]) < 1e-9 * abs(near[1])
         assert module["normalisation"](complex(pole)) == pytest.approx(complex(pole.normalisation), rel=1e-9)
