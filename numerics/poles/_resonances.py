@@ -123,7 +123,7 @@ def usual_resonances(problem: Problem, count: int, digits: int) -> Resonances:
     width = float(f"{low + (reach + 0.7) * np.pi * unit:.1e}")
     found = resonances(problem, min_frequency=low, max_frequency=width, max_decay=depth, digits=digits)
     note = f"The search covered {low:g} ≤ Re ω ≤ {width:g} and Im ω ≥ −{depth:g}."
-    note += " Below that, resonances gather without end at a singular point of a layer's law." if low else ""
+    note += " Left of that, resonances gather without end where a law is singular." if low else ""
     return replace(found, _items=tuple(found[:count]), notes=(*found.notes, note))
 
 

@@ -141,7 +141,7 @@ def schematic(problem: Problem, name: str, forces: Sequence[Force] = ()) -> Pict
             "shading marks " + ("denser or tauter string" if structure.is_uniform else "a layer"),
             bool(shades(structure)),
         ),
-        ("the curves above show how the values of its layers vary", bool(profiles(structure))),
+        ("the curves above show the values that its layers have for short waves", bool(profiles(structure))),
     )
     caption = f"The structure: {'; '.join(words for words, shown in parts if shown)}."
     return picture(
