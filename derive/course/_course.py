@@ -190,7 +190,7 @@ def _general_notes(problem: Problem) -> Notes:
             general_normalisation(
                 course.setting, course.transfer.states[-1] if course.transfer else course.setting.outer_state
             )
-    if not any(medium.has_complex_constants for medium in materials):
+    if chain.is_real:
         has_sem = not (is_dispersive or chain.has_tails or any(medium.viscosity != 0 for medium in materials))
         motion_of_any_medium(
             notes, course.fields, chain.lossless and not is_dispersive, has_negative_values(problem), has_sem

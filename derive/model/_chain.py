@@ -180,7 +180,7 @@ def chain_of(problem: Problem, *, numeric: bool = False, also_at: Sequence[sp.Ex
             break
     edges = [nodes[end].at if nodes else sp.S.Zero for end in (0, -1)]
     for side, edge in zip((-1, 1), edges, strict=True):
-        if not isinstance(media[min(-side, 0)], Uniform):
+        if not isinstance(media[0] if side < 0 else media[-1], Uniform):
             _add_tail(problem, nodes, media, plain, edge, side)
     # Modes are scaled at the outer node of incidence, so it stays even if the given values make it idle.
     outer = chain_of(problem).nodes[-1 if problem.left else 0].at if numeric and problem.parameters else None
@@ -192,7 +192,8 @@ def _add_tail(
     problem: Problem, nodes: list[Node], media: list[Medium], plain: Uniform, edge: sp.Expr, side: int
 ) -> None:
     """An endless layer becomes a stretch of its material, a tail, and the plain string beyond."""
-    material, valued = media[min(-side, 0)], partial(with_values, problem)
+    material = media[0] if side < 0 else media[-1]
+    valued = partial(with_values, problem)
     assert isinstance(material, Material)
     start, length = tail_start(material.mapped(valued), plain.mapped(valued), valued(edge), side, "a layer")
     added = [Node(start), Node(start + side * length)]

@@ -117,7 +117,11 @@ def usual_resonances(problem: Problem, count: int, digits: int) -> Resonances:
     while not all(tail.reaches(1.1 * depth) for tail in structure.tails):
         depth /= 2
     # A graded layer's roots are dear, and a tail's lie mostly at low frequencies.
-    reach = 1 if structure.tails else min(count, 4) if structure.chain.is_graded else count
+    reach = count
+    if structure.tails:
+        reach = 1
+    elif structure.chain.is_graded:
+        reach = min(count, 4)
     near = points[points.imag > -1.5 * depth]
     low = float(f"{1.2 * near.real.max() + unit:.1e}") if near.size else 0
     width = float(f"{low + (reach + 0.7) * np.pi * unit:.1e}")
