@@ -38,10 +38,14 @@ class Discs:
     def __getitem__(self, index: Any) -> Discs:
         return Discs(self.mid[index], self.rad[index], size=self.size[index])
 
+    def taken(self, indices: np.ndarray, axis: int) -> Discs:
+        """Unlike indexing, this keeps the last axis contiguous, which is much faster to work with."""
+        return Discs(self.mid.take(indices, axis), self.rad.take(indices, axis), size=self.size.take(indices, axis))
+
     @classmethod
-    def joined(cls, parts: Sequence[Discs]) -> Discs:
-        mid, rad, size = (np.concatenate([getattr(part, name) for part in parts]) for name in ("mid", "rad", "size"))
-        return cls(mid, rad, size=size)
+    def joined(cls, parts: Sequence[Discs], axis: int = 0) -> Discs:
+        mid, rad, size = zip(*((part.mid, part.rad, part.size) for part in parts), strict=True)
+        return cls(np.concatenate(mid, axis), np.concatenate(rad, axis), size=np.concatenate(size, axis))
 
     @property
     def centre(self) -> Discs:

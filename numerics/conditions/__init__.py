@@ -5,25 +5,29 @@ from ._condition import Condition, condition_of, hidden_conditions, polynomial_c
 from ._depth import depth_bound, growth_rate
 from ._height import height_bound
 from ._layered import LayeredFunction, resonance_function
-from ._long_rows import has_strong_scatterers, slopes_over, standing_slope, turn_along
 from ._origin import has_its_order
+from ._row_trees import RowBounds, bounds_over, row_slope
+from ._row_turns import turn_along
+from ._row_values import BLOCK, row_value
 
 __all__ = [
+    "BLOCK",
     "AnalyticFunction",
     "Condition",
     "LayeredFunction",
+    "RowBounds",
+    "bounds_over",
     "cluster_bits",
     "condition_of",
     "depth_bound",
     "growth_rate",
     "has_its_order",
-    "has_strong_scatterers",
     "height_bound",
     "hidden_conditions",
     "polynomial_conditions",
     "real_frequencies",
     "resonance_function",
-    "slopes_over",
-    "standing_slope",
+    "row_slope",
+    "row_value",
     "turn_along",
 ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Any, NamedTuple
 
 import mpmath
@@ -12,20 +13,21 @@ import numpy as np
 from flint import acb, arb
 
 from numerics.arithmetic import CertificateError, precision
-from numerics.conditions import AnalyticFunction, Condition, cluster_bits, slopes_over
+from numerics.conditions import BLOCK, AnalyticFunction, Condition, RowBounds, bounds_over, cluster_bits, row_value
 
 _LARGEST_CLUSTER, _MOST_SECANTS = 6, 40
-_BASIN = 2.0**-42
+_BASINS = (2.0**-42, 2.0**-48)
 # How many of an enclosure's bits may go to a small decay rate before it needs more.
 _SPARE = 35
 
 
 class Basin(NamedTuple):
-    """A disc, and a ball that holds the function's derivative all over it."""
+    """A disc on a long row's plane, with bounds that hold all over it."""
 
+    condition: Condition
     centre: acb
     radius: float
-    slope: acb
+    bounds: RowBounds
 
 
 @dataclass(frozen=True)
@@ -113,37 +115,46 @@ def _zeros_in_disc(condition: AnalyticFunction, centre: acb, radius: arb, larges
     return 0
 
 
-def basins(condition: AnalyticFunction, guesses: np.ndarray) -> Sequence[Basin | None]:
+def basins(condition: AnalyticFunction, guesses: np.ndarray) -> list[Basin | None]:
     """For a long row, a small disc round each guess, if the derivative is not 0 in it."""
+    found: list[Basin | None] = [None] * len(guesses)
     if not (isinstance(condition, Condition) and condition.is_long):
-        return [None] * len(guesses)
-    radii = _BASIN * np.abs(guesses)
-    centres = np.where(np.abs(guesses.real) < radii / 2, 1j * guesses.imag, guesses)
-    found = zip(centres.tolist(), radii.tolist(), slopes_over(condition, centres, radii), strict=True)
-    return [Basin(acb(z), radius, slope) if slope.rel_accuracy_bits() > 4 else None for z, radius, slope in found]
+        return found
+    for size in _BASINS:
+        wanting = [n for n, basin in enumerate(found) if basin is None]
+        z, radii = guesses[wanting], size * np.abs(guesses[wanting])
+        centres = np.where(np.abs(z.real) < radii / 2, 1j * z.imag, z)
+        for n, centre, radius, bounds in zip(
+            wanting, centres, radii, bounds_over(condition, centres, radii), strict=True
+        ):
+            if bounds and bounds.slope.rel_accuracy_bits() > 4:
+                found[n] = Basin(condition, acb(complex(centre)), float(radius), bounds)
+    return found
 
 
-def refined(condition: AnalyticFunction, basin: Basin, start: acb, bits: int) -> Enclosure | None:
+def refined(basin: Basin, start: acb, bits: int) -> Enclosure | None:
     """The interval Newton test: if z − D(z)/D′ lies in the basin for every D′ there, so does just one zero, at it.
 
     Secants pick the next z. A sharp resonance is followed until its decay rate has its share of the bits too.
     """
+    condition, slope = basin.condition, basin.bounds.slope
     z = start
     before = None
-    guard = 64 + condition.bits_lost
+    cancelled = _bits_in(prod(basin.bounds.gains) / abs(slope * basin.centre).upper())
+    guard = 32 + 2 * min(BLOCK, condition.size) + max(cancelled, 0)
     wanted = bits
     for _ in range(40):
         # Few distinct precisions, since the coefficients are worked out for each.
         with precision(128 * ((wanted + guard) // 128 + 1)):
-            value = condition.value(z)
-            step = value / basin.slope
+            value = row_value(condition, z, basin.bounds.gains)
+            step = value / slope
             found, size = z - step, abs(z).lower()
             centre = found.mid() if basin.centre.real != 0 else acb(0, found.imag.mid())
             radius = abs(found - centre).upper()
             if not (abs(centre - basin.centre) + 16 * radius < basin.radius and abs(z - basin.centre) < basin.radius):
                 if value.rel_accuracy_bits() > 4 or guard > 64 + 40 * condition.size:
                     return None
-                guard = condition.bits_lost = 3 * guard // 2
+                guard = 3 * guard // 2
                 continue
             reached = _bits_in(size / (radius + size * arb((1, -wanted - guard))))
             if not condition.real:
@@ -151,7 +162,7 @@ def refined(condition: AnalyticFunction, basin: Basin, start: acb, bits: int) ->
             if reached >= wanted:
                 return Enclosure(centre, (abs(centre) * arb((1, -reached))).upper(), 1, reached)
             if value.rel_accuracy_bits() < 40:
-                guard, before = guard + 64 + condition.size, None
+                guard, before = guard + 128, None
             if before and (secant := value.mid() * (z - before[0]) / (value.mid() - before[1])).is_finite():
                 centre = (z - secant).mid()
             z, before = centre, (z, value.mid())
@@ -244,7 +255,7 @@ def sharpen(condition: AnalyticFunction, zero: Enclosure, bits: int) -> Enclosur
     if bits <= zero.bits:
         return zero
     (basin,) = basins(condition, np.array([zero.value]))
-    sharper = (basin and refined(condition, basin, zero.centre, bits)) or enclose(condition, zero.centre, bits)
+    sharper = (basin and refined(basin, zero.centre, bits)) or enclose(condition, zero.centre, bits)
     with precision(bits + 64):
         same = sharper and abs(sharper.centre - zero.centre) + sharper.radius < zero.radius
     if not sharper or not same or sharper.multiplicity != zero.multiplicity:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from flint import acb, arb
 
 from numerics.arithmetic import CertificateError, precision
@@ -24,9 +26,13 @@ class ZeroCounter:
         self._discs = 0
 
     def count(self, box: Box) -> int:
-        corners = [complex(x, y) for x, y in ((box.left, box.bottom), (box.right, box.bottom))]
-        corners += [complex(box.right, box.top), complex(box.left, box.top)]
-        turns = [self._edge(corners[n], corners[(n + 1) % 4]) for n in range(4)]
+        is_symmetric = self.condition.is_mirrored and box.left == -box.right
+        left = 0.0 if is_symmetric else box.left
+        corners = [complex(left, box.bottom), complex(box.right, box.bottom)]
+        corners += [complex(box.right, box.top), complex(left, box.top)]
+        turns = [self._edge(start, stop) for start, stop in pairwise(corners)]
+        # The function turns as far along the mirror image of a path, walked backwards.
+        turns += turns if is_symmetric else [self._edge(corners[3], corners[0])]
         with precision(128):
             winding = (sum(turns) / (2 * arb.pi())).unique_fmpz()
         if winding is None:

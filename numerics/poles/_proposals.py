@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from functools import partial
+import warnings
+from collections.abc import Callable
 
 import numpy as np
 from flint import acb, acb_poly
 
 from numerics.arithmetic import precision
-from numerics.conditions import AnalyticFunction, Condition, has_strong_scatterers, standing_slope
+from numerics.conditions import AnalyticFunction, Condition, row_slope
 
 from ._certify import Box
 
 _MOST_TOGETHER = 5000
 # Guesses close in on a crowd of zeros only slowly. The work is in nodes times guesses.
 _MOST_ROUNDS, _MOST_WORK = 3000, 30_000_000
+_FEW, _MOST_FITTED = 24, 60
+Slope = Callable[[np.ndarray], np.ndarray]
 _MOST_CENTRINGS, _SPARE_TERMS, _MOST_BITS = 16, 8, 2**15
 
 
@@ -37,52 +40,85 @@ def _step(slope: np.ndarray, z: np.ndarray, crossing: float) -> tuple[np.ndarray
     return z, np.abs(step) <= 1e-10 * np.abs(z)
 
 
+def _slope_in(condition: AnalyticFunction, box: Box) -> Slope:
+    if isinstance(condition, Condition) and condition.is_long:
+        return row_slope(condition, 0.61 * box.right)
+    return condition.logarithmic_slope
+
+
 def by_newton(condition: AnalyticFunction, seeds: np.ndarray, box: Box, known: np.ndarray) -> np.ndarray:
     """The distinct points in the box to which the seeds converge, with the known zeros divided out."""
-    z, found = seeds.astype(complex), []
+    z, found, slope = seeds.astype(complex), [], _slope_in(condition, box)
     with np.errstate(all="ignore"):
         for _ in range(60):
-            slope = condition.logarithmic_slope(z) - (_repulsion(z, known) if known.size and z.size else 0)
-            z, settled = _step(slope, z, condition.crossing_time)
+            repulsion = _repulsion(z, known) if known.size and z.size else 0
+            z, settled = _step(slope(z) - repulsion, z, condition.crossing_time)
             found.append(z[settled])
             if not (z := z[~settled]).size:
                 break
     return _distinct(np.concatenate(found), box, is_mirrored=condition.is_mirrored)
 
 
-def by_aberth(condition: Condition, box: Box) -> np.ndarray:
-    """All the zeros near the real axis at once. Each is repelled by the others, so that no two find the same one.
+def by_rational_fit(condition: AnalyticFunction, samples: np.ndarray, box: Box, known: np.ndarray) -> np.ndarray:
+    """Rough places of the zeros that are not known. They are the poles, of residue 1, that are left in D′/D.
 
-    Just above the axis the function's phase falls by π at each zero, which shows where to start them.
+    Newton's method finds such a zero only from close by, since the rest of a long row's D′/D is large. A fit sees it
+    from afar.
     """
-    crossing = condition.crossing_time
+    from scipy.interpolate import AAA
+
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        # It warns when it stops short of its tolerance, and a rough fit is of use too.
+        warnings.simplefilter("ignore")
+        left = _slope_in(condition, box)(samples) - _repulsion(samples, known)
+        if np.isfinite(left).sum() < 2 * _MOST_FITTED:
+            return samples[:0]
+        fit = AAA(samples, left, rtol=1e-11, max_terms=_MOST_FITTED, clean_up=False)
+        poles = fit.poles()[np.abs(fit.residues()) > 0.3]
+    return _distinct(poles, box._replace(left=-np.inf), is_mirrored=condition.is_mirrored)
+
+
+def _starting_points(condition: Condition, slope: Slope, far: float) -> np.ndarray:
+    """One for each zero near the real axis. Just above it the function's phase falls by π at each."""
+    lift = 2 / condition.crossing_time
+    line = np.linspace(0, far, int(far / lift) + 2)
+    density = np.nan_to_num(np.maximum(-slope(line + 1j * lift).imag / np.pi, 0))
+    passed = np.r_[0, np.cumsum(density[1:] + density[:-1]) * line[1] / 2]
+    places = np.interp(np.arange(0.4, min(passed[-1], _MOST_TOGETHER)), passed, line)
+    return places - 0.15j * lift * (1 + np.arange(len(places)) % 3 / 2)
+
+
+def by_aberth(condition: Condition, box: Box) -> np.ndarray:
+    """Most of the zeros at once. Each is repelled by the others, so that no two find the same one."""
+    crossing, slope = condition.crossing_time, _slope_in(condition, box)
     near, far = 9 / crossing, 1.1 * box.right + 12 / crossing
     if far * crossing > np.pi * _MOST_TOGETHER:
         return np.zeros(0, dtype=complex)
     with np.errstate(all="ignore"):
-        line, lift = np.linspace(0, far, int(2 * far * crossing) + 2), 1 / crossing
-        density = np.nan_to_num(np.maximum(-condition.logarithmic_slope(line + 1j * lift).imag / np.pi, 0))
-        passed = np.r_[0, np.cumsum(density[1:] + density[:-1]) * line[1] / 2]
-        places = np.interp(np.arange(0.4, min(passed[-1], _MOST_TOGETHER)), passed, line)
+        z = _starting_points(condition, slope, far)
         # Those near 0 have mirror partners that move on their own, so that a zero on the axis can be reached.
-        mirrored = np.r_[np.zeros((places < near).sum(), dtype=bool), places >= near]
-        z = np.r_[-1.1 * places[places < near], places]
-        z = z - 0.3j * lift * (1 + np.arange(len(z)) % 3 / 2)
-        moving = np.arange(len(z))
-        work, slope = 0, condition.logarithmic_slope
-        if has_strong_scatterers(condition, 0.61 * box.right):
-            slope = partial(standing_slope, condition)
+        partners = -1.1 * z[z.real < near].conj()
+        mirrored = np.r_[np.zeros(len(partners), dtype=bool), z.real >= near]
+        z = np.r_[partners, z]
+        moving, work, strides = np.arange(len(z)), 0, []
         for rounds in range(_MOST_ROUNDS):
             if not (z.real[moving] < box.right).any() or (rounds >= 60 and work > _MOST_WORK):
                 break
-            here, work = z[moving], work + condition.size * (len(moving) + 200)
+            # The last few wander, unless they are closing in on a crowd.
+            if rounds >= 12 and len(moving) <= _FEW and strides[-1] > 0.8 * strides[-9]:
+                break
+            here, work = z[moving], work + condition.size * (len(moving) + 10)
             beyond = crossing / np.pi * np.log((far - here) / (far + here))
             repulsion = _repulsion(here, np.r_[z, -z[mirrored].conj()])
             z[moving], is_small = _step(slope(here) - repulsion - beyond, here, crossing)
             # In a crowd, a step must also be small beside the gaps.
             steps = np.abs(z[moving] - here)
+            strides.append(np.median(steps))
             moving = moving[~is_small | ((steps * np.abs(repulsion) > 1e-2) & (steps > 1e-15 * np.abs(here)))]
-    return _distinct(np.delete(z, moving), box, -1)
+    z = np.delete(z, moving)
+    # A partner that found the image of another's zero would make that look like a crowd.
+    is_image = [w.real < 0 and np.abs(z[z.real > 0] + w.conjugate()).min(initial=np.inf) < 1e-9 * abs(w) for w in z]
+    return _distinct(z[~np.array(is_image, dtype=bool)], box, -1)
 
 
 def by_taylor(condition: AnalyticFunction, near: complex, count: int) -> list[acb]:

@@ -21,13 +21,14 @@ from numerics.conditions import AnalyticFunction, Condition, LayeredFunction, ha
 from ._boxes import box_round
 from ._certify import Box, Enclosure, basins, enclose, enclose_simple, guard_bits, refined
 from ._counting import ZeroCounter
-from ._proposals import by_aberth, by_newton, by_taylor
+from ._proposals import by_aberth, by_newton, by_rational_fit, by_taylor
 
 # Odd fractions keep contours away from round numbers, where roots like to lie.
 _MARGINS = (0.0137, 0.0291, 0.0443)
 _MOST_BOXES, _LARGEST_CROWD = 20_000, 200
 # Guesses this close are a crowd, which is taken whole if two of them are too close for floats to part.
 _CROWD, _BLURRED = 1e-7, 1e-13
+_SAMPLES = 300
 _CUTS = (0.4813, 0.5379, 0.4327)
 
 
@@ -45,12 +46,15 @@ class _RootSearch:
         self.counter = ZeroCounter(condition)
         self.zeros: list[Enclosure] = []
         self._reals: list[float] = []
+        self._random = np.random.default_rng(0)
         # How wide a box was when a crowd of each size was last looked for in vain.
         self._crowds: dict[int, float] = {}
 
+    def _between(self, low: float, high: float) -> list[Enclosure]:
+        return self.zeros[bisect.bisect_left(self._reals, low) : bisect.bisect_right(self._reals, high)]
+
     def _near(self, z: complex, distance: float) -> list[Enclosure]:
-        low, high = (bisect.bisect(self._reals, z.real + side * distance) for side in (-1, 1))
-        return [zero for zero in self.zeros[low:high] if abs(zero.value - z) <= distance]
+        return [zero for zero in self._between(z.real - distance, z.real + distance) if abs(zero.value - z) <= distance]
 
     def add(self, zero: Enclosure | None) -> bool:
         if zero is None:
@@ -64,13 +68,16 @@ class _RootSearch:
         self._reals.insert(index, zero.value.real)
         return True
 
+    def _with_mirrors(self, zeros: list[Enclosure]) -> np.ndarray:
+        values = np.repeat([zero.value for zero in zeros], [zero.multiplicity for zero in zeros]).astype(complex)
+        return np.r_[values, -values[values.real > 0].conj()] if self.condition.is_mirrored else values
+
     def propose(self, seeds: np.ndarray, box: Box, *, deflate: bool = False) -> None:
         # Only the nearer zeros are divided out, but enough to span a cluster, which has about one for each node.
-        window = min(100 + 5 * self.condition.size, 1000)
+        window = min(100 + 5 * self.condition.size, 1000) if deflate else 0
         for chunk in np.array_split(np.sort(seeds), len(seeds) // window + 1 if deflate else 1):
-            known = np.array([zero.value for zero in self.inside(box)] if deflate else [], dtype=complex)
-            if known.size and chunk.size:
-                known = known[np.argsort(np.abs(known - chunk.mean()))[: 2 * window]]
+            middle = bisect.bisect(self._reals, chunk.real.mean()) if chunk.size else 0
+            known = self._with_mirrors(self.zeros[max(middle - window, 0) : middle + window])
             self._enclose(by_newton(self.condition, chunk, box, known))
 
     def _enclose(self, guesses: np.ndarray) -> None:
@@ -85,7 +92,7 @@ class _RootSearch:
         for basin, guess in counted(
             list(zip(basins(self.condition, np.array(alone)), alone, strict=True)), "Enclosing"
         ):
-            zero = basin and refined(self.condition, basin, basin.centre, self.bits)
+            zero = basin and refined(basin, basin.centre, self.bits)
             self.add(zero or enclose(self.condition, guess, self.bits))
         for crowd in crowds:
             if not self._add_crowd(complex(crowd.mean()), len(crowd)):
@@ -102,23 +109,45 @@ class _RootSearch:
         """The known zeros in a box, with mirror partners and the zero at the origin."""
         if self.condition.order_at_origin and box.holds(0j):
             yield Enclosure(acb(0), arb(0), self.condition.order_at_origin, 0)
-        for zero in self.zeros:
-            if box.holds(zero.value):
-                yield zero
-            if self.condition.is_mirrored and zero.value.real and box.holds(-zero.value.conjugate()):
-                yield zero.mirrored()
+        yield from (zero for zero in self._between(box.left, box.right) if box.holds(zero.value))
+        if self.condition.is_mirrored:
+            for zero in self._between(-box.right, -box.left):
+                if zero.value.real and box.holds(-zero.value.conjugate()):
+                    yield zero.mirrored()
 
     def missing(self, box: Box) -> int:
         # The contour keeps 1e-14 clear of every zero, so a centre inside means a disc inside.
         return self.counter.count(box) - sum(zero.multiplicity for zero in self.inside(box))
 
+    def _scattered(self, box: Box, count: int) -> np.ndarray:
+        """Random points of the box, as many in each decade of depth."""
+        start = max(box.left, 0) if self.condition.is_mirrored else box.left
+        depths = np.geomspace(0.1 / self.condition.crossing_time, -box.bottom, count) * self._random.random(count)
+        depths *= self._random.choice([-1, 1], count) if self.condition.two_sided else 1
+        return start + (box.right - start) * self._random.random(count) - 1j * depths
+
+    def _complete_row(self, condition: Condition, box: Box, whole: Box) -> None:
+        """Most of a long row's zeros are found together, and a few more by each fit."""
+        self._enclose(by_aberth(condition, box))
+        rough, fruitless = np.zeros(0, dtype=complex), 0
+        while (missing := self.missing(whole)) and fruitless < 2:
+            # The fit is sharpest near its samples, so some lie round what the last one saw.
+            around = np.repeat(rough, 4)
+            around += 0.2 * np.abs(around.imag) * np.exp(2j * np.pi * self._random.random(len(around)))
+            samples = np.r_[self._scattered(box, _SAMPLES), around]
+            rough = by_rational_fit(condition, samples, box, self._with_mirrors(self.zeros))
+            self.propose(rough, box, deflate=True)
+            fruitless += self.missing(whole) == missing
+
     def complete(self, box: Box) -> None:
         crossing, nodes = self.condition.crossing_time, self.condition.size
         seeds = self.condition.node_roots() * (1 + 1e-9j)
         start = max(box.left, 0) if self.condition.is_mirrored else box.left
+        # With its mirror image a box has no edge beside the imaginary axis, where overdamped zeros gather.
+        whole = box._replace(left=-box.right) if start > box.left else box
         if isinstance(self.condition, Condition) and self.condition.is_long:
-            self._enclose(by_aberth(self.condition, box))
-            if not self.missing(box):
+            self._complete_row(self.condition, box, whole)
+            if not self.missing(whole):
                 return
             # Its nodes' roots are mostly alike.
             seeds = seeds[:: 1 + len(seeds) // 30]
@@ -127,23 +156,18 @@ class _RootSearch:
             seeds = np.r_[seeds, row + (row[1] - start) / 3 - 0.2j / crossing]
         seeds = np.r_[seeds, seeds.conj()] if self.condition.two_sided else seeds
         self.propose(seeds, box, deflate=self.condition.is_long)
-        missing = self.missing(box)
+        missing, fruitless = self.missing(whole), 0
         # Seeds beside the known zeros find those that hide in clusters, and deep seeds the stragglers.
-        random, fruitless = np.random.default_rng(0), 0
         while missing and fruitless < 3 and crossing:
             values = np.array([zero.value for zero in self.zeros], dtype=complex)
             gaps = np.diff(np.r_[start, values.real, box.right])
-            beside = values + np.minimum(gaps[:-1], gaps[1:]) * np.exp(2j * np.pi * random.random(len(values)))
-            size = 20 + len(values) // 2
-            depths = np.geomspace(0.1 / crossing, -box.bottom, size) * random.random(size)
-            depths *= random.choice([-1, 1], size) if self.condition.two_sided else 1
-            self.propose(
-                np.r_[beside, start + (box.right - start) * random.random(size) - 1j * depths], box, deflate=True
-            )
-            before, missing = missing, self.missing(box)
+            beside = values + np.minimum(gaps[:-1], gaps[1:]) * np.exp(2j * np.pi * self._random.random(len(values)))
+            self.propose(np.r_[beside, self._scattered(box, 20 + len(values) // 2)], box, deflate=True)
+            before, missing = missing, self.missing(whole)
             # A round costs as much as the zeros are many, so the last few of many are left to subdivision.
-            fruitless += before - missing <= len(values) // 200
-        self._subdivide(box)
+            fruitless += before - missing <= len(values) // 100
+        if missing:
+            self._subdivide(box)
 
     def _subdivide(self, whole: Box) -> None:
         boxes = [whole]

@@ -11,9 +11,8 @@ from derive import Anchor, FreeEnd, Layer, Oscillator, Problem, Scatterer
 from numerics import resonances
 from numerics.arithmetic import Discs, precision
 from numerics.base import listening, structure_of
-from numerics.conditions import _long_rows, condition_of
+from numerics.conditions import BLOCK, _row_turns, bounds_over, condition_of, row_slope, row_value
 from numerics.conditions._condition import Condition
-from numerics.conditions._long_rows import slopes_over
 from numerics.poles import _counting, _roots
 from numerics.poles._certify import Box
 from numerics.poles._counting import ZeroCounter
@@ -43,10 +42,10 @@ def test_the_count_in_discs_is_that_of_the_walk_in_balls(seed):
 
 
 def test_an_edge_so_deep_that_floats_overflow_is_left_whole_to_the_walk(monkeypatch):
-    condition, sizes, turns = condition_of(structure_of(row(1, 10))), [], _long_rows._segment_turns
-    monkeypatch.setattr(_long_rows, "_segment_turns", lambda c, a, *more: sizes.append(len(a)) or turns(c, a, *more))
+    condition, sizes, turns = condition_of(structure_of(row(1, 10))), [], _row_turns._segment_turns
+    monkeypatch.setattr(_row_turns, "_segment_turns", lambda c, a, *more: sizes.append(len(a)) or turns(c, a, *more))
     with precision():
-        assert _long_rows.turn_along(condition, 3 - 2000j, -2000j)[1] == [(3 - 2000j, -2000j)]
+        assert _row_turns.turn_along(condition, 3 - 2000j, -2000j)[1] == [(3 - 2000j, -2000j)]
         assert sizes == [32]
         slow = Condition(condition.kinds, condition.exact, condition.exact_delay)
         slow.is_long, box = False, Box(0.11, 2.93, -2000, 0.4)
@@ -106,9 +105,51 @@ def test_each_root_of_a_long_row_is_a_pole_of_t():
 def test_the_slope_over_a_disc_holds_that_at_each_point():
     condition, centres = condition_of(structure_of(row(1, 12))), np.array([0.7 - 0.1j, 2.2 - 0.01j, 1.3 + 0.2j])
     with precision(300):
-        for centre, slope in zip(centres, slopes_over(condition, centres, np.full(3, 1e-9)), strict=True):
-            assert slope.rel_accuracy_bits() > 4
-            assert all(slope.contains(condition.series(acb(centre + 9e-10 * 1j**n), 2, 1)[1]) for n in range(4))
+        for centre, bounds in zip(centres, bounds_over(condition, centres, np.full(3, 1e-9)), strict=True):
+            assert bounds.slope.rel_accuracy_bits() > 4
+            slopes = [condition.series(acb(centre + 9e-10 * 1j**n), 2, 1)[1] for n in range(4)]
+            assert all(bounds.slope.contains(slope) for slope in slopes)
+
+
+@pytest.mark.parametrize("problem", [row(0, 150), row(1, 65), *(row_of(list(PARTS), seed) for seed in range(6))])
+def test_the_value_by_blocks_holds_the_plain_product_and_loses_few_bits(problem):
+    condition, points = condition_of(structure_of(problem)), np.array([0.7 - 0.1j, 2.2 - 1e-9j, 1.3 + 0.2j])
+    with precision():
+        bounds = bounds_over(condition, points, np.full(3, 1e-13))
+    for z, over_disc in zip(map(acb, points), bounds, strict=True):
+        with precision(2000):
+            exact = condition.value(z)
+        with precision(128):
+            value = row_value(condition, z, over_disc.gains)
+        assert value.contains(exact) and value.rel_accuracy_bits() > 128 - 3 * BLOCK
+
+
+@pytest.mark.parametrize("spring", [1, 10**4])
+def test_the_slope_by_a_tree_is_that_node_by_node(spring):
+    problem = Problem(scatterers=[Scatterer(j * j / 9, j, spring, 0.1) for j in range(11)], right=Anchor(12))
+    condition, z = condition_of(structure_of(problem)), np.array([0.7 - 0.1j, 2.2 - 900j, 1.3 + 900j])
+    np.testing.assert_allclose(row_slope(condition, 1)(z), condition.logarithmic_slope(z), rtol=1e-10)
+
+
+@pytest.mark.parametrize("damping", [0.1, 1, 4])
+def test_a_damped_row_needs_no_subdivision_and_has_the_roots_of_its_bloch_phases(damping, monkeypatch):
+    monkeypatch.setattr(_roots._RootSearch, "_subdivide", None)
+    beads = [Scatterer(j, 1, 0, damping) for j in range(1, 60)]
+    found = resonances(Problem(scatterers=beads, left=Anchor(0), right=Anchor(60)), max_frequency=3)
+    omega = found.frequencies
+    phases = np.arccos(np.cos(omega) - (omega + 1j * damping) * np.sin(omega) / 2) * 60 / np.pi
+    assert found.certified and np.abs(phases - phases.real.round()).max() < 1e-9
+    assert set(phases.real.round()) == set(range(1, 60))
+
+
+def test_a_box_with_its_mirror_image_counts_each_root_off_the_axis_twice():
+    condition = condition_of(structure_of(row(1, 10)))
+    with precision():
+        whole, axis, side = (
+            ZeroCounter(condition).count(Box(left, right, -0.71, 0.4))
+            for left, right in ((-2.93, 2.93), (-0.011, 0.012), (0.012, 2.93))
+        )
+    assert whole == axis + 2 * side and side > 5
 
 
 @pytest.mark.parametrize("radius", [0, 1e-12, 1e-2])
