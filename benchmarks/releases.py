@@ -45,7 +45,7 @@ def _workloads() -> dict[str, Callable[[], Any]]:
         "20 masses to t = 200": lambda: gs.solve(row, case.initial, case.x, [200]),
         "50 resonances": lambda: gs.resonances(case.problem, count=50),
         "1000 resonances to 100 digits": lambda: gs.resonances(case.problem, count=1000, digits=100),
-        **{f"resonances of {n} unequal masses": lambda n=n: workloads.poles_of_row(n) for n in (20, 80)},
+        **{f"resonances of {n} unequal masses": lambda n=n: workloads.poles_of_row(n) for n in (20, 80, 250, 1000)},
         "r and t of 20 layers": lambda: gs.scattering(workloads.STACK, omega),
         "the same by a bare NumPy loop": lambda: rivals.bare_loop(workloads.INDICES, [0.5] * 20, omega),
         "derive 10 scatterers": lambda: gs.derive(symbolic),

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -138,16 +139,11 @@ def large() -> None:
 
 
 def rows() -> None:
-    show("unequal masses", "resonances below ω = 3", "time")
-    times = {}
-    for size in (20, 40, 80, 160, 200):
-        times[size], found = timed(lambda size=size: workloads.poles_of_row(size))
-        show(size, len(found), duration(times[size]))
-    memory = peak_megabytes("import workloads; workloads.poles_of_row(200)")
-    print(
-        f"\nFrom 20 to 160 the time grows as n^{np.log(times[160] / times[20]) / np.log(8):.1f}; 200 take {memory:.0f} "
-        "MB."
-    )
+    show("unequal masses", "damping", "resonances below ω = 3", "time")
+    for size, damping in ((20, 0), (120, 0), (120, 0.01), (120, 0.1), (120, 1), (250, 0), (1000, 0)):
+        seconds, found = timed(partial(workloads.poles_of_row, size, damping))
+        show(size, damping, len(found), duration(seconds))
+    print(f"\n1000 take {peak_megabytes('import workloads; workloads.poles_of_row(1000)'):.0f} MB.")
     row = workloads.unequal_row(100)
     truth = workloads.pulse_on(row, 150, "standard").u
     for method in ("gem", "sem"):

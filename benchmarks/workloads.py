@@ -25,13 +25,13 @@ def row(count: int) -> gs.Problem:
     return gs.Problem(scatterers=[gs.Scatterer(n, mass=1) for n in range(count)])
 
 
-def unequal_row(count: int) -> gs.Problem:
+def unequal_row(count: int, damping: float = 0) -> gs.Problem:
     masses = np.random.default_rng(0).uniform(0.5, 1.5, count).round(3)
-    return gs.Problem(scatterers=[gs.Scatterer(n, mass) for n, mass in enumerate(masses)])
+    return gs.Problem(scatterers=[gs.Scatterer(n, mass, 0, damping) for n, mass in enumerate(masses)])
 
 
-def poles_of_row(count: int) -> gs.Resonances:
-    found = gs.resonances(unequal_row(count), max_frequency=3)
+def poles_of_row(count: int, damping: float = 0) -> gs.Resonances:
+    found = gs.resonances(unequal_row(count, damping), max_frequency=3)
     if not found.certified:
         raise SystemExit("the resonances were not certified")
     return found

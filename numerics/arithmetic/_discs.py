@@ -77,9 +77,12 @@ class Discs:
 
     def exp(self) -> Discs:
         """Taylor's series at the centre, after halving it until that is short, and then squaring."""
-        largest = float(self.size.max(where=np.isfinite(self.size), initial=0))
-        halvings = max(math.frexp(largest)[1] + 2, 0)
-        small, total = self.mid * 2.0**-halvings, np.ones_like(self.mid)
+        # Over a wide disc only the modulus is bounded, by its value furthest right.
+        wide = self.rad >= 0.5
+        mid, rad = np.where(wide, self.mid.real + self.rad, self.mid), np.where(wide, 2 * _EPS * self.upper, self.rad)
+        largest = float(np.abs(mid).max(where=np.isfinite(mid), initial=0))
+        halvings = max(math.frexp(largest * _UP)[1] + 2, 0)
+        small, total = mid * 2.0**-halvings, np.ones_like(mid)
         for n in range(_TERMS, 0, -1):
             total = 1 + total * small * (1 / n)
         # As |small| ≤ 1/4, the tail and the roundings are well within this.
@@ -87,7 +90,8 @@ class Discs:
         for _ in range(halvings):
             result = result * result
         # e^r − 1 ≤ r/(1 − r).
-        return result.widened(result.upper * self.rad / np.maximum(_DOWN - self.rad, 0))
+        result = result.widened(result.upper * rad / np.maximum(_DOWN - rad, 0))
+        return Discs(np.where(wide, 0, result.mid), np.where(wide, result.upper, result.rad)) if wide.any() else result
 
     def ball(self, index: Any) -> acb:
         radius = float(self.rad[index])

@@ -20,6 +20,8 @@ _MOST_ENTRIES = 300_000
 _PARTS, _LEVELS, _MOST_SEGMENTS = 5, 16, 100_000
 # So many levels are left to the travelling waves, which cost less.
 _PLAIN_LEVELS = 2
+# Below where the longest stretch gains this many factors of e, the rightward wave is the one to follow.
+_DEEP = 8
 Form = Callable[[Condition, Discs], Discs]
 
 
@@ -46,6 +48,18 @@ def _travelling_factors(condition: Condition, z: Discs) -> Discs:
         factor, ratio = _stepped(m[:, :, kind], determinants[kind], ratio * travel[delay])
         factors.append(factor)
     return Discs.joined(factors)
+
+
+def _deep_factors(condition: Condition, z: Discs) -> Discs:
+    """The same for the rightward wave, less its growth with depth. Their product lacks a factor e^{2iωτ}."""
+    values, _, rates, which, _ = tables_of(condition, False)
+    m, travel = evaluated(values, z)[::-1, ::-1], (rates[:, None].scaled(-1) * z[None]).exp()
+    determinants, first, last = _determinants(m), m[:, :, condition.kinds[0]], m[:, :, condition.kinds[-1]]
+    ratio, factors = first[0, 0] * first[1, 0].inverse(), [first[1, 0][None]]
+    for kind, delay in zip(condition.kinds[1:-1], which[1:-1], strict=True):
+        factor, ratio = _stepped(m[:, :, kind], determinants[kind], ratio * travel[delay])
+        factors.append(factor)
+    return Discs.joined([*factors, (last[0, 0] * ratio * travel[which[-1]] + last[0, 1])[None]])
 
 
 def _standing_factors(condition: Condition, z: Discs) -> Discs:
@@ -92,15 +106,28 @@ def _turns(condition: Condition, starts: np.ndarray, stops: np.ndarray, form: Fo
     return [np.concatenate(part) for part in zip(*parts, strict=True)]
 
 
+def _best_turns(condition: Condition, starts: np.ndarray, stops: np.ndarray, level: int) -> list[np.ndarray]:
+    """Each segment is taken in the form that suits its depth, and then by standing waves if that fails."""
+    turns, errors, overflowed = np.zeros(len(starts)), np.zeros(len(starts)), np.zeros(len(starts), dtype=bool)
+    deep = np.maximum(starts.imag, stops.imag) * condition.delay.max() < -_DEEP
+    for chosen, form in ((deep, _deep_factors), (~deep, _travelling_factors)):
+        if chosen.any():
+            turns[chosen], errors[chosen], overflowed[chosen] = _turns(condition, starts[chosen], stops[chosen], form)
+    growth = 2 * condition.delay[1:-1].sum() * (stops - starts).real * deep
+    turns, errors = turns + growth, errors + 1e-10 * np.abs(growth)
+    if (left_over := np.isinf(errors) & ~overflowed).any() and level >= _PLAIN_LEVELS:
+        turns[left_over], errors[left_over], _ = _turns(
+            condition, starts[left_over], stops[left_over], _standing_factors
+        )
+    return [turns, errors, overflowed]
+
+
 def turn_along(condition: Condition, start: complex, stop: complex) -> tuple[arb, list[tuple[complex, complex]]]:
     """The change in the argument of the function times e^{iωτ}, but for some segments that floats cannot settle."""
     edges = np.linspace(start, stop, 33)
     starts, stops, turn, error, unsettled = edges[:-1], edges[1:], 0.0, 0.0, []
     for level in range(_LEVELS + 1):
-        turns, errors, overflowed = _turns(condition, starts, stops, _travelling_factors)
-        if (left_over := np.isinf(errors) & ~overflowed).any() and level >= _PLAIN_LEVELS:
-            found = _turns(condition, starts[left_over], stops[left_over], _standing_factors)
-            turns[left_over], errors[left_over] = found[:2]
+        turns, errors, overflowed = _best_turns(condition, starts, stops, level)
         settled = np.isfinite(errors)
         turn, error = turn + turns[settled].sum(), error + errors[settled].sum()
         unsettled.append((starts[overflowed], stops[overflowed]))

@@ -175,20 +175,20 @@ def _bits_in(ratio: arb) -> int:
     return int(mantissa).bit_length() + int(exponent) - 2
 
 
-def _bits_lost_near(condition: AnalyticFunction, z: acb) -> int:
+def _bits_lost_near(condition: AnalyticFunction, z: acb, close: int) -> int:
     """How many bits of a zero's position the balls lose here. Between strong scatterers that is many at each."""
-    for bits in (256 * 4**n for n in range(6)):
+    for bits in (256 * (close // 256 + 1) * 4**n for n in range(6)):
         with precision(bits):
             value = condition.value(z)
-            change = condition.value((z * (1 + arb((1, -60)))).mid()) - value
+            change = condition.value((z * (1 + arb((1, -close)))).mid()) - value
             if change.rel_accuracy_bits() > 4:
                 break
-    return max(bits - 60 - change.rel_accuracy_bits(), 0) if change.rel_accuracy_bits() > 4 else 0
+    return max(bits - close - change.rel_accuracy_bits(), 0) if change.rel_accuracy_bits() > 4 else 0
 
 
-def _by_secants(condition: AnalyticFunction, z: acb, bits: int) -> acb | None:
+def _by_secants(condition: AnalyticFunction, z: acb, bits: int, close: int) -> acb | None:
     """A simple zero of a long row, from values alone, which cost far less than its series."""
-    before = (z * (1 + acb(1, 0 if condition.real else 1) * arb((1, -70)))).mid()
+    before = (z * (1 + acb(1, 0 if condition.real else 1) * arb((1, -close - 10)))).mid()
     earlier = condition.value(before).mid()
     for _ in range(_MOST_SECANTS):
         value = condition.value(z)
@@ -210,13 +210,19 @@ def _certified(condition: AnalyticFunction, z: acb, bits: int, largest: int) -> 
     return Enclosure(z, radius, multiplicity, bits) if multiplicity else None
 
 
-def enclose_simple(condition: AnalyticFunction, start: complex | acb, bits: int) -> Enclosure | None:
-    """A quick way for a long row, which needs a good guess and gives up on a multiple zero."""
-    lost = _bits_lost_near(condition, acb(start))
+def enclose_simple(
+    condition: AnalyticFunction, start: complex | acb, bits: int, gap: arb | None = None
+) -> Enclosure | None:
+    """A quick way for a long row, which needs a good guess and gives up on a multiple zero.
+
+    ``gap`` is about the distance to the next zero, if that is very small.
+    """
+    close = 60 if gap is None else max(60, 20 + _bits_in(abs(acb(start)) / gap))
+    lost = _bits_lost_near(condition, acb(start), close)
     # Over a wider disc, the balls grow too fast to show anything.
-    bits = max(bits, lost // 2 + 100)
+    bits = max(bits, lost // 2 + close + 40)
     with precision(256 * ((bits + lost + 64) // 256 + 1)):
-        polished = _by_secants(condition, acb(start), bits + 16)
+        polished = _by_secants(condition, acb(start), bits + 16, close)
         return None if polished is None else _certified(condition, polished, bits, 1)
 
 

@@ -18,7 +18,8 @@ _MOST_TOGETHER = 5000
 _MOST_ROUNDS, _MOST_WORK = 3000, 30_000_000
 _FEW, _MOST_FITTED = 24, 60
 Slope = Callable[[np.ndarray], np.ndarray]
-_MOST_CENTRINGS, _SPARE_TERMS, _MOST_BITS = 16, 8, 2**15
+_MOST_CENTRINGS, _SPARE_TERMS = 24, 8
+_BITS_FOR_EACH, _MOST_BITS = 2**12, 2**15
 
 
 def _distinct(z: np.ndarray, box: Box, apart: float = 1e-8, is_mirrored: bool = True) -> np.ndarray:
@@ -100,12 +101,13 @@ def by_aberth(condition: Condition, box: Box) -> np.ndarray:
         partners = -1.1 * z[z.real < near].conj()
         mirrored = np.r_[np.zeros(len(partners), dtype=bool), z.real >= near]
         z = np.r_[partners, z]
-        moving, work, strides = np.arange(len(z)), 0, []
+        moving, work, strides = np.arange(len(z)), 0, list[float]()
         for rounds in range(_MOST_ROUNDS):
             if not (z.real[moving] < box.right).any() or (rounds >= 60 and work > _MOST_WORK):
                 break
-            # The last few wander, unless they are closing in on a crowd.
-            if rounds >= 12 and len(moving) <= _FEW and strides[-1] > 0.8 * strides[-9]:
+            # Closing in on a crowd of n, steps shrink by 2/n each round. Guesses that do far worse are wandering.
+            patience = 12 if len(moving) <= _FEW else 60
+            if rounds >= patience and strides[-1] > (1 - 0.5 / len(moving)) ** 8 * strides[-9]:
                 break
             here, work = z[moving], work + condition.size * (len(moving) + 10)
             beyond = crossing / np.pi * np.log((far - here) / (far + here))
@@ -128,7 +130,9 @@ def by_taylor(condition: AnalyticFunction, near: complex, count: int) -> list[ac
         with precision(bits):
             series = condition.series(centre, count + _SPARE_TERMS)
             if series[0].rel_accuracy_bits() < 100 + 3 * count:
-                bits = min(2 * bits, _MOST_BITS)
+                bits *= 2
+                if bits > min(_BITS_FOR_EACH * count, _MOST_BITS):
+                    return []
                 continue
             terms = [term.mid() for term in series]
             shift = (-terms[count - 1] / terms[count] / count).mid()
@@ -136,8 +140,11 @@ def by_taylor(condition: AnalyticFunction, near: complex, count: int) -> list[ac
             if not (shift.is_finite() and spread > 0):
                 return []
             if abs(shift) < spread / (4 * count):
-                scaled = acb_poly([(term / terms[count] * spread ** (n - count)).mid() for n, term in enumerate(terms)])
-                return [(centre + spread * root).mid() for root in _smallest_roots(scaled, count)]
+                scaled = [(term / terms[count] * spread ** (n - count)).mid() for n, term in enumerate(terms)]
+                # Terms too small to matter would only add roots too large to find.
+                while abs(scaled[-1]) < 1e-20:
+                    scaled.pop()
+                return [(centre + spread * root).mid() for root in _smallest_roots(acb_poly(scaled), count)]
             centre = (centre + shift).mid()
     return []
 

@@ -6,8 +6,6 @@ is complete when the enclosures add up to the certified count. Until then the bo
 
 from __future__ import annotations
 
-import bisect
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +19,7 @@ from numerics.conditions import AnalyticFunction, Condition, LayeredFunction, ha
 from ._boxes import box_round
 from ._certify import Box, Enclosure, basins, enclose, enclose_simple, guard_bits, refined
 from ._counting import ZeroCounter
+from ._known import KnownZeros
 from ._proposals import by_aberth, by_newton, by_rational_fit, by_taylor
 
 # Odd fractions keep contours away from round numbers, where roots like to lie.
@@ -44,45 +43,21 @@ class _RootSearch:
     def __init__(self, condition: AnalyticFunction, bits: int) -> None:
         self.condition, self.bits = condition, bits
         self.counter = ZeroCounter(condition)
-        self.zeros: list[Enclosure] = []
-        self._reals: list[float] = []
+        self.known = KnownZeros(condition)
         self._random = np.random.default_rng(0)
         # How wide a box was when a crowd of each size was last looked for in vain.
         self._crowds: dict[int, float] = {}
-
-    def _between(self, low: float, high: float) -> list[Enclosure]:
-        return self.zeros[bisect.bisect_left(self._reals, low) : bisect.bisect_right(self._reals, high)]
-
-    def _near(self, z: complex, distance: float) -> list[Enclosure]:
-        return [zero for zero in self._between(z.real - distance, z.real + distance) if abs(zero.value - z) <= distance]
-
-    def add(self, zero: Enclosure | None) -> bool:
-        if zero is None:
-            return False
-        zero = zero.mirrored() if zero.value.real < 0 and self.condition.is_mirrored else zero
-        with precision(zero.bits + 64):
-            if any(other.square.overlaps(zero.square) for other in self._near(zero.value, 1e-12 * abs(zero.value))):
-                return False
-        index = bisect.bisect(self._reals, zero.value.real)
-        self.zeros.insert(index, zero)
-        self._reals.insert(index, zero.value.real)
-        return True
-
-    def _with_mirrors(self, zeros: list[Enclosure]) -> np.ndarray:
-        values = np.repeat([zero.value for zero in zeros], [zero.multiplicity for zero in zeros]).astype(complex)
-        return np.r_[values, -values[values.real > 0].conj()] if self.condition.is_mirrored else values
 
     def propose(self, seeds: np.ndarray, box: Box, *, deflate: bool = False) -> None:
         # Only the nearer zeros are divided out, but enough to span a cluster, which has about one for each node.
         window = min(100 + 5 * self.condition.size, 1000) if deflate else 0
         for chunk in np.array_split(np.sort(seeds), len(seeds) // window + 1 if deflate else 1):
-            middle = bisect.bisect(self._reals, chunk.real.mean()) if chunk.size else 0
-            known = self._with_mirrors(self.zeros[max(middle - window, 0) : middle + window])
+            known = self.known.values(chunk.real.mean() if chunk.size else 0, window)
             self._enclose(by_newton(self.condition, chunk, box, known))
 
     def _enclose(self, guesses: np.ndarray) -> None:
         """The guesses are in order."""
-        guesses = np.array([z for z in guesses.tolist() if not self._near(z, 1e-9 * abs(z))], dtype=complex)
+        guesses = np.array([z for z in guesses.tolist() if not self.known.near(z, 1e-9 * abs(z))], dtype=complex)
         alone, crowds = [], []
         for group in np.split(guesses, 1 + np.flatnonzero(np.abs(np.diff(guesses)) > _CROWD * np.abs(guesses[1:]))):
             if (np.abs(np.diff(group)) < _BLURRED * np.abs(group[1:])).any():
@@ -93,31 +68,37 @@ class _RootSearch:
             list(zip(basins(self.condition, np.array(alone)), alone, strict=True)), "Enclosing"
         ):
             zero = basin and refined(basin, basin.centre, self.bits)
-            self.add(zero or enclose(self.condition, guess, self.bits))
+            if zero:
+                self.known.add(zero)
+            else:
+                self._add_doubtful(guess)
         for crowd in crowds:
             if not self._add_crowd(complex(crowd.mean()), len(crowd)):
-                self.add(enclose(self.condition, complex(crowd.mean()), self.bits))
+                self.known.add(enclose(self.condition, complex(crowd.mean()), self.bits))
+
+    def _add_doubtful(self, guess: complex) -> None:
+        """On a long row, the general way is so dear that a simple zero and a close pair are tried first."""
+        if self.condition.is_long:
+            if zero := enclose_simple(self.condition, guess, self.bits):
+                self.known.add(zero)
+                return
+            if self._add_crowd(guess, 2):
+                return
+        self.known.add(enclose(self.condition, guess, self.bits))
 
     def _add_crowd(self, near: complex, count: int) -> bool:
-        guesses = by_taylor(self.condition, near, count) if 2 < count <= _LARGEST_CROWD else []
-        before = len(self.zeros)
+        least = 2 if self.condition.is_long else 3
+        guesses = by_taylor(self.condition, near, count) if least <= count <= _LARGEST_CROWD else []
+        before = len(self.known.zeros)
         for guess in counted(guesses, "Enclosing"):
-            self.add(enclose_simple(self.condition, guess, self.bits))
-        return len(self.zeros) > before
-
-    def inside(self, box: Box) -> Iterator[Enclosure]:
-        """The known zeros in a box, with mirror partners and the zero at the origin."""
-        if self.condition.order_at_origin and box.holds(0j):
-            yield Enclosure(acb(0), arb(0), self.condition.order_at_origin, 0)
-        yield from (zero for zero in self._between(box.left, box.right) if box.holds(zero.value))
-        if self.condition.is_mirrored:
-            for zero in self._between(-box.right, -box.left):
-                if zero.value.real and box.holds(-zero.value.conjugate()):
-                    yield zero.mirrored()
+            gap = min(abs(guess - other).mid() for other in guesses if other is not guess)
+            if gap > 0:
+                self.known.add(enclose_simple(self.condition, guess, self.bits, gap))
+        return len(self.known.zeros) > before
 
     def missing(self, box: Box) -> int:
         # The contour keeps 1e-14 clear of every zero, so a centre inside means a disc inside.
-        return self.counter.count(box) - sum(zero.multiplicity for zero in self.inside(box))
+        return self.counter.count(box) - sum(zero.multiplicity for zero in self.known.inside(box))
 
     def _scattered(self, box: Box, count: int) -> np.ndarray:
         """Random points of the box, as many in each decade of depth."""
@@ -125,6 +106,12 @@ class _RootSearch:
         depths = np.geomspace(0.1 / self.condition.crossing_time, -box.bottom, count) * self._random.random(count)
         depths *= self._random.choice([-1, 1], count) if self.condition.two_sided else 1
         return start + (box.right - start) * self._random.random(count) - 1j * depths
+
+    def _look_behind_known(self, places: np.ndarray) -> None:
+        """A zero that the fit puts on top of known ones is too close to them for floats to part."""
+        for z in places.tolist():
+            if near := self.known.near(z, 1e-5 * abs(z)):
+                self._add_crowd(near[0].value, 1 + sum(zero.multiplicity for zero in near))
 
     def _complete_row(self, condition: Condition, box: Box, whole: Box) -> None:
         """Most of a long row's zeros are found together, and a few more by each fit."""
@@ -135,8 +122,10 @@ class _RootSearch:
             around = np.repeat(rough, 4)
             around += 0.2 * np.abs(around.imag) * np.exp(2j * np.pi * self._random.random(len(around)))
             samples = np.r_[self._scattered(box, _SAMPLES), around]
-            rough = by_rational_fit(condition, samples, box, self._with_mirrors(self.zeros))
+            rough = by_rational_fit(condition, samples, box, self.known.values())
             self.propose(rough, box, deflate=True)
+            if self.missing(whole) == missing:
+                self._look_behind_known(rough)
             fruitless += self.missing(whole) == missing
 
     def complete(self, box: Box) -> None:
@@ -159,7 +148,7 @@ class _RootSearch:
         missing, fruitless = self.missing(whole), 0
         # Seeds beside the known zeros find those that hide in clusters, and deep seeds the stragglers.
         while missing and fruitless < 3 and crossing:
-            values = np.array([zero.value for zero in self.zeros], dtype=complex)
+            values = np.array([zero.value for zero in self.known.zeros], dtype=complex)
             gaps = np.diff(np.r_[start, values.real, box.right])
             beside = values + np.minimum(gaps[:-1], gaps[1:]) * np.exp(2j * np.pi * self._random.random(len(values)))
             self.propose(np.r_[beside, self._scattered(box, 20 + len(values) // 2)], box, deflate=True)
@@ -195,7 +184,7 @@ class _RootSearch:
 
     def _hunt(self, box: Box, missing: int) -> bool:
         """Look for a crowd of zeros, or else for one more from the middle of a box that holds few."""
-        known = list(self.inside(box))
+        known = list(self.known.inside(box))
         if missing > 2 and self._part_crowd(box, missing + sum(zero.multiplicity for zero in known)):
             return True
         # Each step of a long row's iteration is dear, and wanders in a crowd.
@@ -207,7 +196,7 @@ class _RootSearch:
         # A zero of order 0 far away asks for the cautious iteration even when none is known.
         known = known or [Enclosure(acb(0, 1e300), arb(0), 0, 0)]
         zero = enclose(self.condition, middle, bits, known)
-        return zero is not None and box.holds(zero.value) and self.add(zero)
+        return zero is not None and box.holds(zero.value) and self.known.add(zero)
 
     def _halves(self, box: Box) -> list[Box]:
         for cut in _CUTS:
@@ -250,7 +239,7 @@ def find_roots(condition: AnalyticFunction, width: float, depth: float | None, b
                         if n
                     ]
                 for zero, _ in known:
-                    search.add(zero)
+                    search.known.add(zero)
         try:
             search.complete(box)
             break
@@ -258,7 +247,7 @@ def find_roots(condition: AnalyticFunction, width: float, depth: float | None, b
             doubt = str(failure)
     assert search
     # Dividing out a tail's pole has added to the order of any zero there.
-    zeros = [zero for zero in search.zeros if not any(zero is other for other, _ in known)]
+    zeros = [zero for zero in search.known.zeros if not any(zero is other for other, _ in known)]
     zeros += [
         replace(zero, multiplicity=zero.multiplicity - poles) for zero, poles in known if zero.multiplicity > poles
     ]

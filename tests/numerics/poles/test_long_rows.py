@@ -41,15 +41,16 @@ def test_the_count_in_discs_is_that_of_the_walk_in_balls(seed):
             assert ZeroCounter(quick).count(box) == ZeroCounter(slow).count(box)
 
 
-def test_an_edge_so_deep_that_floats_overflow_is_left_whole_to_the_walk(monkeypatch):
-    condition, sizes, turns = condition_of(structure_of(row(1, 10))), [], _row_turns._segment_turns
-    monkeypatch.setattr(_row_turns, "_segment_turns", lambda c, a, *more: sizes.append(len(a)) or turns(c, a, *more))
+@pytest.mark.parametrize(("depth", "is_walked"), [(30, False), (2000, False), (1e9, False), (1e70, True)])
+def test_a_deep_edge_is_left_to_the_walk_only_where_floats_overflow(depth, is_walked):
+    condition = condition_of(structure_of(row(1, 10)))
+    slow = Condition(condition.kinds, condition.exact, condition.exact_delay)
+    slow.is_long, start, stop = False, 3 - depth * 1j, -depth * 1j
     with precision():
-        assert _row_turns.turn_along(condition, 3 - 2000j, -2000j)[1] == [(3 - 2000j, -2000j)]
-        assert sizes == [32]
-        slow = Condition(condition.kinds, condition.exact, condition.exact_delay)
-        slow.is_long, box = False, Box(0.11, 2.93, -2000, 0.4)
-        assert ZeroCounter(condition).count(box) == ZeroCounter(slow).count(box) > 5
+        assert _row_turns.turn_along(condition, start, stop)[1] == [(start, stop)] * is_walked
+        if not is_walked:
+            box = Box(0.11, 2.93, -depth, 0.4)
+            assert ZeroCounter(condition).count(box) == ZeroCounter(slow).count(box) > 5
 
 
 PARTS = {
@@ -152,7 +153,7 @@ def test_a_box_with_its_mirror_image_counts_each_root_off_the_axis_twice():
     assert whole == axis + 2 * side and side > 5
 
 
-@pytest.mark.parametrize("radius", [0, 1e-12, 1e-2])
+@pytest.mark.parametrize("radius", [0, 1e-12, 1e-2, 0.3])
 def test_disc_arithmetic_holds_the_exact_result(radius):
     rng = np.random.default_rng(0)
     centres = rng.normal(size=(2, 200, 2)) @ [1, 1j] * 10 ** rng.uniform(-8, 2, (2, 200))
@@ -195,3 +196,11 @@ def test_masses_that_almost_touch_act_as_one(count, gap, monkeypatch):
         Problem(scatterers=[Scatterer(j * sp.Rational(str(gap)), 1) for j in range(count)]), max_frequency=10
     )
     assert found.certified and found.frequencies == pytest.approx([-2j / count], rel=1e-5)
+
+
+def test_a_pair_that_floats_cannot_part_needs_no_subdivision(monkeypatch):
+    # Where every dashpot cancels its mass the row is all but transparent, and two roots lie within 1e-60.
+    monkeypatch.setattr(_roots._RootSearch, "_subdivide", None)
+    found = resonances(Problem(scatterers=[Scatterer(j, 1, 0, 3) for j in range(50)]), max_frequency=1, digits=80)
+    pair = [root.frequency for root in found if abs(root.frequency + 3j) < 1e-15]
+    assert found.certified and len(pair) == 2 and 0 < abs(pair[0] - pair[1]) < 1e-60
