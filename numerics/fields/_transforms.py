@@ -177,7 +177,11 @@ class Sources:
         f, g = (self._integrate(p, rate, origin) if p else np.zeros(len(omega)) for p in (share.f, share.g))
         if share.drift and share.f:
             # ∫ f′ by parts. Where f drops to 0 inside the stretch, that jump travels with the rest.
-            g = g - share.drift * 1j * omega * rate * f
+            if share.drift * direction > 0:
+                g = g - share.drift * 1j * omega * rate * f
+            else:
+                # It sends nothing backwards. Far below the axis, rounding in that cancellation would swamp the rest.
+                f = np.zeros(len(omega))
             for end, value in share.at_nodes(structure.bounds(j)).items():
                 g = g - share.drift * value * kernels.travel()(omega, -rate * (end - origin))
         return np.asarray(kernels.formula("string_source")(omega, float(medium.density), f, g))

@@ -1,8 +1,9 @@
 """The four ways to find a motion: GEM, resolvent, SEM and standard."""
 
+from ._front import possible_fronts
 from ._gem import by_gem, expand, require_gem
 from ._resolvent import by_resolvent, drive_of, resolvent_fields
-from ._sem import Expansion, by_sem, holds, latest_front
+from ._sem import Expansion, by_sem, holds
 from ._spectral import NO_RINGING, roll_off
 from ._standard import by_standard, standard_fields, stepping_errors
 
@@ -16,7 +17,7 @@ __all__ = [
     "drive_of",
     "expand",
     "holds",
-    "latest_front",
+    "possible_fronts",
     "require_gem",
     "resolvent_fields",
     "roll_off",

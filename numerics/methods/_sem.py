@@ -1,8 +1,4 @@
-"""The singularity expansion method, and the region in which it holds.
-
-The contour can be closed, and the residues are the whole solution, only once e^{−iωt} outweighs the
-growth of the Green's function far below the axis. That growth is a sum of travel times.
-"""
+"""The singularity expansion method: a sum over the poles, which holds behind a front."""
 
 from __future__ import annotations
 
@@ -10,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from numerics.conditions import condition_of, growth_rate
-from numerics.data import Data
 from numerics.fields import Attempt, Field, Request, Ringing, Wave, bandwidth, largest_difference
 from numerics.poles import Enclosure
 
+from ._front import front
 from ._residues import Poles, affordable_frequency, all_roots, whole_motion
 
 # Deeper poles than this many factors of e across the data would overflow. They are left out, and the
@@ -39,34 +34,6 @@ class Expansion:
     front: np.ndarray
     unmasked: np.ndarray
     drift: float = 0
-
-
-def latest_front(data: Data, x: np.ndarray) -> np.ndarray:
-    """A time from which the expansion holds at each x, however little the resonance function grows with depth."""
-    structure = data.structure
-    sources = np.concatenate([structure.position[list(data.starts)], *(s.edges[[0, -1]] for s in data.shares.values())])
-    starts = [(source, 0.0) for source in structure.clock.travel_time(sources)]
-    starts += [
-        (structure.clock.travel_time(structure.position[[j]])[0], signal.edges[-1]) for j, signal, _ in data.forces
-    ]
-    if not starts:
-        return np.zeros(len(x))
-    here = structure.clock.travel_time(x)
-    growth = [
-        np.abs(np.minimum(here, source)) + np.abs(structure.crossing_time - np.maximum(here, source)) + delay
-        for source, delay in starts
-    ]
-    # Data that spans a point includes a source at the point itself.
-    inside = (x > sources.min(initial=np.inf)) & (x < sources.max(initial=-np.inf))
-    spanned = np.where(inside, np.abs(here) + np.abs(structure.crossing_time - here), 0)
-    return np.asarray(np.max([*growth, spanned], axis=0))
-
-
-def front(data: Data, x: np.ndarray) -> np.ndarray:
-    """The time from which the expansion holds at each x."""
-    structure = data.structure
-    late = latest_front(data, x) - growth_rate(condition_of(structure))
-    return np.where(late > 1e-13 * structure.crossing_time, late, 0)
 
 
 def _sum(request: Request, poles: Poles, begins: np.ndarray) -> tuple[Field, Expansion]:

@@ -60,7 +60,7 @@ def _expand(start: Start, request: Request, poles: int | None) -> tuple[Attempt,
     # The front depends on where the data ends, so tails too small to matter are cut off.
     for margin in (3e-3, 3e-6):
         _, reference = best_attempt(replace(request, tolerance=max(30 * margin * request.tolerance, 1e-12)), "auto")
-        data = data_of(start, max(min(request.tolerance, 1e-6) * margin, 1e-16))
+        data = data_of(start, max(request.tolerance * margin, 1e-16))
         try:
             if is_plain:
                 attempt, expansion = by_sem(replace(request, data=data), reference, chosen)

@@ -3,6 +3,7 @@ import pytest
 import sympy as sp
 
 from derive import FreeEnd, Layer, Problem, Scatterer
+from derive import x as position
 from derive.paper._canonical import ANCHORED_MASS, MASS_SPRING
 from numerics import AccuracyError, Initial, resonances, solve
 from support import gaussian, misfit
@@ -66,3 +67,51 @@ def test_a_matched_dashpot_delays_the_front():
     truth = solve(problem, PULSE, x, t, method="standard").u
     assert solution.valid.any()
     assert np.abs(truth[solution.valid]).max() < 1e-9
+
+
+def last_wrong_time(problem, initial, solution):
+    """At each x, by the standard method."""
+    truth = solve(problem, initial, solution.x, solution.t, method="standard", tolerance=1e-9).u
+    wrong = ~(np.abs(solution.expansion.unmasked - truth) < 1e-6)
+    return np.array([solution.t[column].max(initial=0) for column in wrong.T])
+
+
+STEP = [Layer(-sp.oo, -2, 3), Layer(0, sp.oo, 2)]
+FRONTS = {
+    "a pulse that comes in": (ANCHORED_MASS, PULSE),
+    "a pulse that goes away": (ANCHORED_MASS, Initial(gaussian(7), "rightward")),
+    "the same from a deep pole": (
+        Problem(scatterers=[Scatterer(0, 0.7)], layers=[Layer(0, sp.oo, sp.Rational(10, 7))]),
+        Initial(gaussian(7), "rightward"),
+    ),
+    "a pulse at rest": (Problem(scatterers=[Scatterer(-2, 1), Scatterer(0, 0, 2)], layers=STEP), Initial(gaussian(7))),
+    "an end that absorbs it": (Problem(scatterers=[Scatterer(-4, damping=1)], left=FreeEnd(-4)), PULSE),
+    "a mass before that end": (
+        Problem(scatterers=[Scatterer(-4, damping=1), Scatterer(0, 2)], left=FreeEnd(-4)),
+        PULSE,
+    ),
+    "a lossy layer": (Problem(layers=[Layer(-2, 0, 4, damping=0.3)]), PULSE),
+}
+
+
+@pytest.mark.parametrize("name", FRONTS)
+def test_the_sum_holds_from_its_front_and_not_much_sooner(name):
+    problem, initial = FRONTS[name]
+    solution = solve(problem, initial, [-4, -1, 3, 12], np.linspace(0, 40, 161), method="sem", tolerance=1e-7)
+    lateness = solution.expansion.front - last_wrong_time(problem, initial, solution)
+    # The tail is cut up to 1.7 beyond where it falls to 1e-6, the slowness is up to 1.42, and the times are 0.25 apart.
+    assert (lateness >= 0).all() and lateness.max() < 1.7 * 1.42 + 0.25
+
+
+def test_a_front_counts_the_true_time_through_a_graded_layer():
+    problem, x = Problem(layers=[Layer(-2, 0, 4 + position)]), np.array([-1, 0])
+    front = solve(problem, PULSE, x, np.linspace(0, 30, 31), method="sem").expansion.front
+    assert front[1] - front[0] == pytest.approx(2 * (8 - 3**1.5) / 3, rel=1e-10)
+
+
+def test_the_early_front_is_not_given_for_a_layer_that_cannot_reflect():
+    taper = 1 + (position + 3) * position / -4
+    problem = Problem(layers=[Layer(-3, 0, taper, 1 / taper)])
+    x, t = [-5, -1, 2], np.linspace(0, 30, 61)
+    solution = solve(problem, PULSE, x, t, method="sem", strict=False)
+    assert (solution.expansion.front >= last_wrong_time(problem, PULSE, solution)).all()
