@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
@@ -22,7 +22,12 @@ Fraction = tuple[Any, Counter[Any]]  # a numerator, and the denominator's factor
 
 def exponential_form(expression: sp.Expr) -> sp.Expr:
     periodic = (TrigonometricFunction, HyperbolicFunction)
-    return expression.replace(lambda e: isinstance(e, periodic), lambda e: e.rewrite(e.func, sp.exp))
+    return expression.replace(lambda e: isinstance(e, periodic), _in_exponentials)
+
+
+@lru_cache(maxsize=4096)
+def _in_exponentials(e: sp.Expr) -> sp.Expr:
+    return e.rewrite(e.func, sp.exp)
 
 
 def conjugate(expression: Any) -> Any:
@@ -48,6 +53,7 @@ class Algebra:
         self._units: dict[sp.Expr, sp.Rational] = {}
         self._orders: dict[sp.Expr, int] = {sp.S.NegativeOne: 2}
         self._atoms: dict[sp.Expr, None] = {}
+        self._surveyed: set[sp.Expr] = set()
         for expression in expressions:
             self._survey(expression)
         self.meanings = [
@@ -70,6 +76,9 @@ class Algebra:
         self.fractions = [self._convert(expression) for expression in expressions]
 
     def _survey(self, e: sp.Expr) -> None:
+        if e in self._surveyed:
+            return
+        self._surveyed.add(e)
         if isinstance(e, sp.exp):
             for coefficient, rest in _exponents(e):
                 self._units[rest] = sp.gcd(self._units.get(rest, 0), coefficient)

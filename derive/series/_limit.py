@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import sympy as sp
@@ -13,6 +14,7 @@ from derive.theory import formulas_of
 from derive.waves import omega
 
 _MOST_NODES, _LONGEST_TIDIED = 6, 150
+Definitions = Sequence[tuple[sp.Symbol, sp.Expr]]
 
 
 class Worked(NamedTuple):

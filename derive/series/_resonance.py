@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Any, Protocol
 
 import sympy as sp
 
 from derive.algebra import NoSeries, Terms, UpTo, factored, is_zero, lowest_term_of, summed
 from derive.notes import at
+from derive.proofs import Use
 from derive.waves import omega
 
-from ._limit import Limit, Worked, tidy
+from ._limit import Definitions, Limit, Worked, tidy
 
 # A longer coefficient is left as a name in those after it.
 _LONGEST, _MOST_STEPS = 120, 40
@@ -26,6 +27,9 @@ class Guide(Protocol):
     def is_its_limit(self, value: sp.Expr) -> bool: ...
 
     def limit(self) -> sp.Expr: ...
+
+    def number(self, e: sp.Expr, definitions: Definitions, unsolved: sp.Symbol | None) -> Any:
+        """A formula at the case's values, where ``unsolved`` stands for the limit."""
 
 
 class _OnlyAtTheseValues(Exception):
@@ -58,7 +62,11 @@ class _Steps:
         self.notes.define("condition", self.F, self.condition)
         self.terms: Terms = {}
         self.shown = sp.S.Zero
-        self.labels, self.definitions = ["condition"], list[tuple[sp.Symbol, sp.Expr]]()
+        self.labels: list[str] = []
+        self.definitions: list[tuple[sp.Symbol, sp.Expr]] = []
+        # A step rests on the short values before it, and on the equation that each named value solves.
+        self.written_out = ["condition"]
+        self.vanishing: list[Use] = []
         self.unsolved: sp.Symbol | None = None
         # With such a limit, the lowest power of F vanishes only by the equation that it solves.
         self.floor: sp.Expr = -sp.oo
@@ -67,6 +75,9 @@ class _Steps:
         for name, value in reversed(self.definitions):
             e = e.xreplace({name: value})
         return e.xreplace(self.limit.values | ({self.unsolved: self.guide.limit()} if self.unsolved else {}))
+
+    def _size(self, e: sp.Expr) -> float:
+        return float(abs(self.guide.number(e, self.definitions, self.unsolved)))
 
     def _at(self, e: sp.Expr, more: sp.Expr = sp.S.Zero) -> sp.Expr:
         return e.xreplace({omega: summed(self.terms, self.small) + more})
@@ -97,41 +108,44 @@ class _Steps:
             notes.say("The resonance tends to a root $<start>$ of that, which has no closed form:", start=start)
             notes.given("limit", at(factored(equation), omega=start), 0)
             self.unsolved, self.floor = start, power
+            self.vanishing.append(notes.use("limit", self.small**power))
         else:
             notes.say("The resonance tends to the root")
             self.labels.append(notes.define("limit", start, value).label)
-            notes.prove("limit-solves", UpTo(at(self.F, omega=start), self.small, power), 0, *self.labels, beside=True)
+            self.written_out.append("limit")
+            at_limit = UpTo(at(self.F, omega=start), self.small, power)
+            notes.prove("limit-solves", at_limit, 0, *self.written_out, beside=True)
         self.terms[sp.S.Zero], self.shown = start if value is None else value, start
 
     def _record(self, power: sp.Rational, level: sp.Rational, equation: sp.Expr, value: sp.Expr) -> None:
         notes, letter, n = self.notes, self._letter(), len(self.terms)
         self.shown += letter * self.small**power
         left = UpTo(at(self.F, omega=self.shown), self.small, level)
-        uses = [*self.labels, *([notes.use("limit", self.small**self.floor)] if self.unsolved else [])]
         notes.say(
             "The next term balances the lowest power that is left," if n else "It moves with the power that balances"
         )
-        notes.prove(f"balance-{n}", left, equation * self.small**level, *uses)
+        notes.prove(f"balance-{n}", left, equation * self.small**level, *self.written_out, *self.vanishing)
         notes.say("which vanishes for")
-        self.labels.append(notes.define(f"coefficient-{n}", letter, value).label)
-        notes.prove(f"balanced-{n}", equation, 0, *self.labels, hidden=True)
-        if self.unsolved or sp.count_ops(value) > _LONGEST:
+        self.labels.append(label := notes.define(f"coefficient-{n}", letter, value).label)
+        notes.prove(f"balanced-{n}", equation, 0, *self.written_out, label, hidden=True)
+        if self.unsolved or self.definitions or sp.count_ops(value) > _LONGEST:
             self.definitions.append((letter, value))
+            self.vanishing.append(notes.use(f"balanced-{n}", self.small**level))
             value = letter
+        else:
+            self.written_out.append(label)
         self.terms[power] = value
 
     def _slope(self) -> tuple[sp.Rational, sp.Expr] | None:
         """The lowest term of ∂F/∂ω, once the branch is parted from all others so that no later term changes it."""
         unknown, last = sp.Dummy(), max(self.terms)
-        found = lowest_term_of(
-            self._at(self.condition.diff(omega), unknown * self.small ** (last + sp.Rational(1, 12))), self.small
-        )
-        if found is None or found[1].has(unknown):
+        # If a change in the last term makes no lower power, no smaller change can reach the lowest.
+        found = lowest_term_of(self._at(self.condition.diff(omega), unknown * self.small**last), self.small)
+        if found is None or is_zero(slope := found[1].xreplace({unknown: sp.S.Zero})):
             return None
-        parts = [abs(self._valued(part).evalf(60)) for part in sp.Add.make_args(sp.expand(found[1]))]
-        if abs(self._valued(found[1]).evalf(60)) <= 1e-40 * max(parts):
+        if self._size(slope) <= 1e-40 * max(self._size(part) for part in sp.Add.make_args(sp.expand_mul(slope))):
             raise _OnlyAtTheseValues
-        return found
+        return found[0], slope
 
     def _branch(self, power: sp.Rational, size: complex) -> None:
         """A step at which several resonances part."""
@@ -168,7 +182,7 @@ class _Steps:
             if (found := None if is_zero(residual) else lowest_term_of(residual, self.small, level)) is None:
                 return None
             level, power = found[0], found[0] - slope[0]
-            if self.definitions and abs(self._valued(found[1] / slope[1]).evalf(60)) < 1e-45 and power > order:
+            if self.definitions and power > order and self._size(found[1] / slope[1]) < 1e-45:
                 continue
             if power > order:
                 return power
@@ -189,8 +203,6 @@ def series_of_resonance(limit: Limit, guide: Guide, order: sp.Rational) -> Worke
             "So" if remainder is None else "So, but for terms of the order of $<rest>$,",
             rest=limit.in_parameter(limit.small ** (remainder or 0)),
         )
-        steps.notes.approximate(
-            "series", omega, limit.in_parameter(summed(steps.terms, limit.small)), *steps.labels[1:]
-        )
+        steps.notes.approximate("series", omega, limit.in_parameter(summed(steps.terms, limit.small)), *steps.labels)
         return Worked(steps.terms, remainder, steps.notes, tuple(steps.definitions), steps.unsolved)
     raise NoSeries("the leading coefficient of this resonance has no closed form")

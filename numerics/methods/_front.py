@@ -61,7 +61,7 @@ def _sources(data: Data) -> Iterator[_Source]:
     points = dict.fromkeys(data.starts, 0.0)
     for j, share in data.shares.items():
         is_one_way = share.drift and not share.g and (structure.is_plain or j in structure.channels)
-        yield _Source(j, *share.edges[[0, -1]], (int(np.sign(share.drift)),) if is_one_way else _BOTH_WAYS)
+        yield _Source(j, share.edges[0], share.edges[-1], (int(np.sign(share.drift)),) if is_one_way else _BOTH_WAYS)
         # Data that a node cuts off leaves it both ways.
         nodes = [n for n in (j - 1, j) if 0 <= n < structure.size]
         points |= {n: 0.0 for n in nodes if structure.position[n] in share.edges[[0, -1]]}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -109,19 +110,49 @@ def _certified_root(limit: Limit, follower: Follower, small: sp.Rational) -> Any
     raise InputError("the resonance could not be certified near the limit")
 
 
-def _observed(
-    worked: Worked, limit: Limit, values: dict[sp.Symbol, sp.Expr], first: sp.Rational, truth: Truth
-) -> float | None:
-    for name, value in worked.definitions:
-        values[name] = value.xreplace(values).evalf(_DIGITS + 20)
-    formula, errors = summed(worked.terms, limit.small).xreplace(values), []
+def _observed(series_at: Truth, truth: Truth, first: sp.Rational) -> float | None:
+    errors = []
     with guarded(_DIGITS):
         for small in (first / 10**decades for decades in STOPS[:2]):
             value = mp.convert(truth(small))
-            errors.append(abs(to_mpmath(formula.xreplace({limit.small: small})) - value))
+            errors.append(abs(series_at(small) - value))
             if errors[-1] <= abs(value) * mp.mpf(10) ** (15 - _DIGITS):
                 return None
         return round(float(mp.log10(errors[0] / errors[1])) / (STOPS[1] - STOPS[0]), 3)
+
+
+def _of_resonance(limit: Limit, order: sp.Rational, near: Any, digits: int) -> tuple[Worked, float | None, Any]:
+    """The series, its observed order, and its limit if that has no closed form."""
+    start = _chosen(limit.problem, near)
+    follower = Follower(limit, start.frequency, start.multiplicity)
+    worked = series_of_resonance(limit, follower, order)
+
+    def series_at(small: sp.Rational) -> Any:
+        return follower.number(summed(worked.terms, small), worked.definitions, worked.unsolved)
+
+    observed = _observed(series_at, partial(_certified_root, limit, follower), follower.first)
+    if not worked.unsolved:
+        return worked, observed, None
+    with guarded(digits):
+        return worked, observed, public(+mp.mpc(to_mpmath(follower.limit())))
+
+
+def _of_coefficient(limit: Limit, name: str, order: sp.Rational, near: Any) -> tuple[Worked, float | None]:
+    worked, unit = series_of_coefficient(limit, name, order), natural_frequency(structure_of(limit.problem))
+    tried_at = unit * sp.Rational(73, 100) if near is None else near
+    size = unit
+    if limit.parameter != omega:
+        size = sp.Rational(f"{float(abs(limit.problem.parameters[limit.parameter])) or 1:.3e}")
+
+    def series_at(small: sp.Rational) -> Any:
+        return to_mpmath(summed(worked.terms, small).xreplace(limit.values | {omega: tried_at}))
+
+    def truth(small: sp.Rational) -> Any:
+        frequency = limit.meaning.xreplace({limit.small: small}) if limit.parameter == omega else tried_at
+        found = scattering(_at(limit, small), frequency, digits=_DIGITS)
+        return found.reflection if name == "r" else found.transmission
+
+    return worked, _observed(series_at, truth, 1 / size if limit.is_large else size)
 
 
 @precision()
@@ -147,7 +178,9 @@ def expand(
     >>> series.expansion, series.remainder, round(series.observed_order, 2)
     (-I/(2*M) + 1/(sqrt(L)*sqrt(M)), 3/2, 1.5)
     """
-    structure, digits = structure_of(problem), whole_number(digits, "digits", min(MAX_DIGITS, _DIGITS))
+    # This refuses a problem that lacks values.
+    structure_of(problem)
+    digits = whole_number(digits, "digits", min(MAX_DIGITS, _DIGITS))
     if of not in ("resonance", "r", "t"):
         raise InputError(f"a series is of a resonance, r or t, not {of!r}")
     if (small is None) == (large is None):
@@ -155,31 +188,11 @@ def expand(
     if not ((order := exact(order, "the order")).is_Rational and 0 <= order <= _HIGHEST_ORDER):
         raise InputError(f"the order must be a number from 0 to {_HIGHEST_ORDER}, not {order}")
     limit = Limit(problem, _parameter(problem, small if large is None else large, of), large is not None)
-    near, values, omega_0 = None if near is None else exact_complex(near, "near"), dict(limit.values), None
+    near = None if near is None else exact_complex(near, "near")
     if of == "resonance":
-        start = _chosen(problem, near)
-        follower = Follower(limit, start.frequency, start.multiplicity)
-        worked = series_of_resonance(limit, follower, order)
-        if worked.unsolved:
-            values[worked.unsolved] = follower.limit()
-            with guarded(digits):
-                omega_0 = public(+mp.mpc(to_mpmath(follower.limit())))
-        observed = _observed(worked, limit, values, follower.first, lambda e: _certified_root(limit, follower, e))
+        worked, observed, omega_0 = _of_resonance(limit, order, near, digits)
     else:
-        worked, unit = series_of_coefficient(limit, of, order), natural_frequency(structure)
-        values[omega] = unit * sp.Rational(73, 100) if near is None else near
-        size = (
-            unit
-            if limit.parameter == omega
-            else sp.Rational(f"{float(abs(problem.parameters[limit.parameter])) or 1:.3e}")
-        )
-
-        def truth(e: sp.Rational) -> Any:
-            frequency = limit.meaning.xreplace({limit.small: e}) if limit.parameter == omega else values[omega]
-            found = scattering(_at(limit, e), frequency, digits=_DIGITS)
-            return found.reflection if of == "r" else found.transmission
-
-        observed = _observed(worked, limit, values, 1 / size if limit.is_large else size, truth)
+        (worked, observed), omega_0 = _of_coefficient(limit, of, order, near), None
     lines, notes = worked.notes.lines, []
     if of == "resonance" and (fixed := sorted(s.name for s in limit.values if not lines["condition"].right.has(s))):
         notes.append(f"The series does not show {', '.join(fixed)}, and may hold only at the case's values.")

@@ -7,11 +7,12 @@ from functools import cache
 from typing import Any
 
 import sympy as sp
+from flint import acb
 
 from derive import omega
 from derive.algebra import NoSeries
-from derive.series import Limit
-from numerics.arithmetic import guarded, mp
+from derive.series import Definitions, Limit
+from numerics.arithmetic import ball, guarded, mp, to_mpc
 from numerics.base import lambdified, to_mpmath
 
 # The decades by which ε has fallen at each stop. The first two measure the order, and the last two give the powers.
@@ -26,6 +27,7 @@ class Follower:
     def __init__(self, limit: Limit, start: Any, multiplicity: int) -> None:
         condition, self._small = limit.formula("resonance_condition", fixed=True), limit.small
         assert condition is not None
+        self._values = limit.values
         parts = [condition, condition.diff(omega), condition.diff(limit.small)]
         shared, results = sp.cse(parts, sp.numbered_symbols(cls=sp.Dummy))
         self._kernel = lambdified([omega, limit.small], results, "mpmath", shared)
@@ -102,3 +104,13 @@ class Follower:
             root = self.points[-1][1]
             root = self._polished(root, mp.mpf(10) ** -300, 12, 140) or root
             return sp.Float(root.real, 150) + sp.I * sp.Float(root.imag, 150)
+
+    def number(self, e: sp.Expr, definitions: Definitions, unsolved: sp.Symbol | None) -> Any:
+        """In balls, since SymPy's own evaluation of long complex formulas takes minutes."""
+        with guarded(DIGITS):
+            known = {name: ball(value) for name, value in self._values.items()}
+            if unsolved:
+                known[unsolved] = acb(to_mpmath(self.limit()))
+            for name, value in definitions:
+                known[name] = ball(value, known)
+            return mp.convert(to_mpc(ball(e, known)))
