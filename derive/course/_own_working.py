@@ -10,7 +10,9 @@ from derive.notes import Display, Notes, Remark, Section, Values
 from derive.proofs import Line, context_of
 
 Item = Remark | Display | Values
-_OWN = ("Scattering", "The frequency equation", "The resonances", "Trapped modes")
+_OWN = ("Scattering", "The frequency equation", "The resonances")
+# Only a definition or two is needed of these, so they lose their titles and lead into the next section.
+_TOOLS = ("Energy", "A self-adjoint operator", "Green's identity")
 # General lines that are results in their own right.
 _RESULTS = ("bound-states",)
 
@@ -41,9 +43,10 @@ def _needs(notes: Notes, run: list[Item]) -> set[str]:
     return cited | named | {line.label for line in defined}
 
 
-def own_and_general(notes: Notes) -> tuple[list[Section], list[Section]]:
+def own_and_general(notes: Notes, has_trapped_modes: bool) -> tuple[list[Section], list[Section]]:
+    titles = (*_OWN, "Trapped modes") if has_trapped_modes or "trapping" in notes else _OWN
     runs = [(section, run) for section in notes.sections for run in _paragraphs(section)]
-    kept = {n for n, (section, _) in enumerate(runs) if section.title in _OWN}
+    kept = {n for n, (section, _) in enumerate(runs) if section.title in titles}
     homes = {line.label: n for n, (_, run) in enumerate(runs) for line in _lines(run)}
     kept |= {homes[label] for label in _RESULTS if label in homes}
     waiting = list(kept)
@@ -51,12 +54,16 @@ def own_and_general(notes: Notes) -> tuple[list[Section], list[Section]]:
         found = {homes[label] for label in _needs(notes, runs[waiting.pop()][1]) if label in homes} - kept
         kept |= found
         waiting += found
-    sections = [
-        replace(
-            section, items=[item for n, (home, run) in enumerate(runs) if home is section and n in kept for item in run]
-        )
-        for section in notes.sections
-    ]
-    return [s for s in sections if s.items and s.title in _OWN], [
-        s for s in sections if s.items and s.title not in _OWN
-    ]
+    own, general, borrowed = [], [], list[Item]()
+    for section in notes.sections:
+        items = [item for n, (home, run) in enumerate(runs) if home is section and n in kept for item in run]
+        if section.title in titles:
+            own.append(replace(section, items=items))
+        elif section.title in _TOOLS:
+            borrowed += items
+        elif items:
+            general.append(replace(section, items=borrowed + items))
+            borrowed = []
+    if borrowed:
+        general.append(Section("Inner products", items=borrowed))
+    return own, general

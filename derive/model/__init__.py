@@ -32,10 +32,12 @@ from ._parts import (
     values_of,
 )
 from ._problem import Parameters, Problem
+from ._repeats import INDEX, Repeat, repeats_of
 from ._tails import departure_at, tail_series
 from ._validity import MAX_ELEMENTS, has_negative_values
 
 __all__ = [
+    "INDEX",
     "MAX_ELEMENTS",
     "VARIABLES",
     "Anchor",
@@ -49,6 +51,7 @@ __all__ = [
     "Oscillator",
     "Parameters",
     "Problem",
+    "Repeat",
     "Scatterer",
     "attachments_of",
     "chain_of",
@@ -68,6 +71,7 @@ __all__ = [
     "quantities_of",
     "read_element",
     "renaming_of",
+    "repeats_of",
     "substituted_fields",
     "symbols_of",
     "tail_series",

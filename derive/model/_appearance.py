@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,8 @@ from derive.algebra import InputError
 from derive.text import checked_latex, did_you_mean, latex, look, normal_name, told_apart
 
 from ._contents import parts_of, substituted_fields, symbols_of
-from ._parts import Anchor, Element, FreeEnd, Layer, letters_of, values_of
+from ._parts import Anchor, Element, FreeEnd, Layer, kind_of, letters_of, values_of
+from ._repeats import Repeat, repeats_of
 from ._validity import RESERVED
 
 if TYPE_CHECKING:
@@ -84,11 +85,24 @@ def _values_in_latex(part: Any) -> list[str]:
     return [where, *(_described(letters[k], k, v) for k, v in values_of(part) if v != 0 and k in letters)]
 
 
+def _rows_in_latex(problem: Problem, repeats: list[Repeat]) -> Iterator[tuple[str, list[str]]]:
+    taken = _parameter_names(problem)
+    index = sp.Symbol(next((name for name in "njpl" if name not in taken), "n'"), integer=True)
+    for row in repeats:
+        if row.is_lone:
+            yield kind_of(row.part), _values_in_latex(row.part)
+        else:
+            span = rf"{latex(index)} = {row.first}, \dots, {row.last}"
+            yield f"{kind_of(row.part)}s", [*_values_in_latex(row.at(index)), span]
+
+
 def description_of(problem: Problem) -> list[tuple[str, list[str]]]:
-    """Rows of (what, its values in LaTeX)."""
+    """Rows of (what, its values in LaTeX). Like parts share one, if their values follow formulas."""
     rows = [("string", [_described("T", "tension", problem.tension), _described(r"\mu", "density", problem.density)])]
+    repeats = repeats_of(problem)
     for label, part in parts_of(problem):
         if isinstance(part, Anchor | FreeEnd):
-            label += " anchor" if isinstance(part, Anchor) else " free end"
-        rows.append((label, _values_in_latex(part)))
-    return rows
+            rows.append((f"{label} {'anchor' if isinstance(part, Anchor) else 'free end'}", _values_in_latex(part)))
+        elif repeats is None:
+            rows.append((label, _values_in_latex(part)))
+    return rows if repeats is None else [*rows, *_rows_in_latex(problem, repeats)]

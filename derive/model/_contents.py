@@ -71,6 +71,7 @@ def substituted_fields(problem: Problem, symbols: Mapping[sp.Symbol, sp.Expr]) -
         "right": changed(problem.right),
         "tension": problem.tension.xreplace(symbols),
         "density": problem.density.xreplace(symbols),
+        "_repeats": tuple(row._replace(part=changed(row.part)) for row in problem._repeats),  # noqa: SLF001
     }
 
 

@@ -16,6 +16,7 @@ from ._appearance import check_units, checked_looks, description_of, legible
 from ._as_code import AsCode
 from ._contents import attachments_of, parts_of, rounded_together, substituted_fields, symbols_of
 from ._parts import Anchor, Attachment, Element, FreeEnd, Layer, read_element
+from ._repeats import Repeat
 from ._validity import check_kinds, check_layout, check_values
 
 
@@ -44,6 +45,8 @@ class Problem(AsCode):
     parameters: Mapping[Any, Any] = field(default_factory=dict)
     symbols: Mapping[Any, str] = field(default_factory=dict, repr=False)
     units: Mapping[str, str] | None = field(default=None, repr=False)
+    # The formulas that a case file's rows were made by.
+    _repeats: tuple[Repeat, ...] = field(default=(), repr=False, compare=False)
 
     def __post_init__(self) -> None:
         values = {str(k): exact(v, f"parameter {k}") for k, v in self.parameters.items()}

@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy import I, exp
 
-from derive.algebra import Inside, OnNodes
+from derive.algebra import Inside, OnNodes, summed, terms_up_to
 from derive.general import mode_letters
 from derive.notes import at, d, omega_n, star
 from derive.theory import hidden_factor
@@ -63,8 +63,8 @@ def _solve_polynomial(setting: Setting, coefficients: list[sp.Expr], values: Val
         close(setting, "pole-value", shown, value)
 
 
-def _heavy_mass(setting: Setting) -> None:
-    """The paper's starting guesses for a mass before an anchor."""
+def _newton_start(setting: Setting) -> None:
+    """The paper's starting guesses for a mass before an anchor. For a series in the mass there is ``expand``."""
     notes = setting.notes
     letters = setting.letters
     D = coefficient_letters(setting)[2]
@@ -87,8 +87,8 @@ def _heavy_mass(setting: Setting) -> None:
     notes.say(
         r"For a heavy mass the roots are near $<z> = n \pi$. The lowest is near 0, where to second order in $<z>$", z=z
     )
-    variable = sp.Dummy()
-    taylor = sp.collect(sp.expand(sp.series(condition.xreplace({z: variable}), variable, 0, 3).removeO()), variable)
+    variable = sp.Dummy(positive=True)
+    taylor = summed(terms_up_to(condition.xreplace({z: variable}), variable, 2), variable)
     notes.approximate("taylor", D / (omega * wave.Z), taylor.xreplace({variable: z}), "transcendental")
     notes.say("The root of that with a positive real part is a good start for Newton's method:")
     square, linear, constant = (taylor.coeff(variable, power) for power in (2, 1, 0))
@@ -118,7 +118,7 @@ def resonances(setting: Setting, values: Values) -> bool:
         _solve_polynomial(setting, coefficients, values)
     elif len(setting.nodes) == 2 and setting.length(1) != 0 and not (setting.matrices or setting.letters.may_gain):
         solve_round_trip(setting)
-        _heavy_mass(setting)
+        _newton_start(setting)
     return True
 
 

@@ -1,68 +1,67 @@
-"""A row of like elements whose values follow a formula in their index, which then stands for their table."""
+"""A long chain whose parts follow formulas in their index. These then stand for the table of its values."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import pairwise
+from typing import Any
 
 import sympy as sp
 
-from derive.algebra import is_zero
-from derive.model import Oscillator, Scatterer, values_of
+from derive.model import Element, Layer, Node, Repeat, kind_of, law_of, mapped_part, repeats_of, values_of
+from derive.theory import load_of
+from derive.waves import elements as el
+from derive.waves import omega
 
 from ._setting import Setting
 
-_HIGHEST_DEGREE = 4
+
+def _in_words(part: Any) -> tuple[str, dict[str, sp.Expr]]:
+    """A phrase for ``Notes.say``, and the values that it names."""
+    if isinstance(part, Element):
+        return "an element at $x = <at>$", {"at": part.at}
+    values = {name: value for name, value in values_of(part) if value != 0 or name in ("at", "start", "stop")}
+    place = "from $x = <start>$ to $<stop>$" if isinstance(part, Layer) else "at $x = <at>$"
+    named = [f"the {name} $<{name}>$" for name in values if name not in ("at", "start", "stop")]
+    listed = " and ".join([", ".join(named[:-1]), named[-1]] if len(named) > 1 else named)
+    article = "an" if kind_of(part)[0] in "aeiou" else "a"
+    return f"{article} {kind_of(part)} {place}" + (f", with {listed}" if named else ""), values
 
 
-def _polynomial(values: Sequence[sp.Expr], index: sp.Expr) -> sp.Expr | None:
-    """By differences, which must vanish with some values to spare."""
-    total, row = sp.S.Zero, list(values)
-    for degree in range(min(_HIGHEST_DEGREE + 1, len(values) - 2)):
-        total += row[0] * sp.expand_func(sp.binomial(index - 1, degree))
-        row = [sp.expand(later - earlier) for earlier, later in pairwise(row)]
-        if not any(row):
-            return min(sp.factor(total), sp.collect(sp.expand(total), index), key=sp.count_ops)
-    return None
+def _state(setting: Setting, row: Repeat, number: int, is_scaled: bool) -> None:
+    notes, letters = setting.notes, setting.letters
+    index = letters.symbol("row_index", "n", integer=True)
+    part = mapped_part(row.at(row.first if row.is_lone else index), lambda value: value.xreplace(letters.adopted))
+    words, values = _in_words(part)
+    start = "There is" if row.is_lone else f"For each $<index>$ from {row.first} to {row.last} there is"
+    if isinstance(part, Layer):
+        notes.say(f"{start} {words}.", index=index, **values)
+        return
+    load = "Up to a common factor, its load has" if is_scaled else "Its load is"
+    notes.say(f"{start} {words}. {load}", index=index, **values)
+    fraction = load_of(Node(part.at, law_of(part))).fraction()
+    P, Q = (sp.collect(fraction[letter], omega, sp.factor) for letter in (el.P, el.Q))
+    stated = {"P": P, "Q": Q} if is_scaled else {"kappa": P}
+    for n, (name, value) in enumerate(stated.items()):
+        letter = letters.function(f"{name}_j", r"\kappa_{j}" if name == "kappa" else f"{name}_{{j}}", omega)
+        notes.given(f"row-{number}-{name}", letter, value, beside=bool(n))
 
 
-def formula_for(values: Sequence[sp.Expr], index: sp.Symbol) -> sp.Expr | None:
-    """One that gives each of the values exactly, for the index 1, 2, …"""
-    if (polynomial := _polynomial(values, index)) is not None or not all(values):
-        return polynomial
-    guesses = [values[0] * (values[1] / values[0]) ** (index - 1)]
-    for power in (-1, 2, -2):
-        if (polynomial := _polynomial([value**power for value in values], index)) is not None:
-            guesses.append(polynomial ** (1 / sp.S(power)))
-    fits = (g for g in guesses if all(is_zero(g.subs(index, n) - value) for n, value in enumerate(values, 1)))
-    return next(fits, None)
-
-
-def state_row(setting: Setting) -> bool:
-    """Give the elements' values as formulas, if they have such. Returns whether it did."""
-    notes, letters, nodes = setting.notes, setting.letters, setting.chain.nodes
-    parts = [part for node in nodes for part in node.parts]
-    is_row = all(len(node.parts) == 1 for node in nodes[1:-1]) and all(len(node.parts) <= 1 for node in nodes)
-    kinds = {type(part) for part in parts}
-    if not is_row or kinds not in ({Scatterer}, {Oscillator}) or set(setting.media[1:-1]) != {setting.plain}:
+def state_rows(setting: Setting, is_scaled: bool) -> bool:
+    """Give the parts' values as formulas, if they have such. Returns whether it did."""
+    notes, nodes = setting.notes, setting.chain.nodes
+    if (rows := repeats_of(setting.problem)) is None:
         return False
-    index = letters.symbol("row_index", "n", integer=True, positive=True)
-    columns = zip(*([value for _, value in values_of(part)] for part in parts), strict=True)
-    formulas = [formula_for(column, index) for column in columns]
-    if None in formulas:
-        return False
-    first = int(not nodes[0].parts)
-    number = len(nodes) + 1 - first - index if setting.side > 0 else index + first
-    notes.say(
-        f"Count the {len(parts)} {'oscillators' if kinds == {Oscillator} else 'scatterers'} from the left. Number "
-        "$<index>$ is node $j = <number>$, and its place and values are",
-        index=index, number=number,
-    )  # fmt: skip
-    names = ("x", "m", "k", "b") if kinds == {Oscillator} else ("x", "M", "K", "b")
-    stated = [(name, formula) for name, formula in zip(names, formulas, strict=True) if formula != 0]
-    for n, (name, formula) in enumerate(stated):
-        notes.given(f"row-{name}", letters.symbol(f"row_{name}", f"{name}_{{j}}"), formula, beside=bool(n))
-    for word, node in (("left", nodes[0]), ("right", nodes[-1])):
-        if not node.parts:
-            notes.say(f"The {word} end is a node too, at $x = <place>$.", place=node.at)
+    for number, row in enumerate(rows, 1):
+        _state(setting, row, number, is_scaled)
+    for word, is_open, node in (
+        ("left", setting.chain.open_left, nodes[0]),
+        ("right", setting.chain.open_right, nodes[-1]),
+    ):
+        if not is_open:
+            notes.say(f"The {word} end is at $x = <place>$.", place=node.at)
+    text = f"These places are the {len(nodes)} nodes, numbered from the {'right' if setting.side > 0 else 'left'}."
+    if any(len(node.parts) > 1 for node in nodes):
+        text += " Loads at one place add up."
+    if not all(node.parts or node.anchored for node in nodes):
+        text += " Where nothing is attached the load is 0."
+    notes.say(text)
     return True

@@ -15,7 +15,7 @@ from derive.waves import Entries, State, omega, walk, x
 from derive.waves import elements as el
 
 from ._matching import coefficient_letters, outer_waves, solve_coefficients
-from ._rows import state_row
+from ._rows import state_rows
 from ._setting import Setting, mode_at_node
 
 
@@ -166,7 +166,7 @@ class Transfer:
         notes.say(
             "The first node has no stretch before it, and the far end gives it the state $(<phi>, <w>)$.", phi=phi, w=w
         )
-        if not state_row(setting):
+        if not state_rows(setting, self.scaled):
             self._table(length, P, Q)
         self._periodic()
 
@@ -241,14 +241,23 @@ class Transfer:
             self._other_end()
         else:
             self._incidence()
-        if 1 < len(setting.nodes) <= (3 if setting.chain.closed else 2):
-            notes.say("Here $<D>$ is short enough to multiply out:")
-            steps = (label for labels in self.labels for label in labels if "phase" not in label)
-            D = coefficient_letters(setting)[2]
-            labels = ["denominator", *steps]
-            waves = [wave(phase) for phase in self.phases[1:] for wave in (sp.cos, sp.sin)]
-            in_full = sp.collect(sp.expand(notes.written_out(D, labels)), waves, sp.factor_terms)
-            notes.prove("denominator-in-full", D, in_full, *labels)
+        if len(setting.nodes) <= (3 if setting.chain.closed else 2):
+            self._multiplied_out()
+
+    def _multiplied_out(self) -> None:
+        notes, (r, _, D) = self.notes, coefficient_letters(self.setting)
+        steps = [label for labels in self.labels for label in labels if "phase" not in label]
+        waves = [wave(phase) for phase in self.phases[1:] for wave in (sp.cos, sp.sin)]
+
+        def in_full(e: sp.Expr) -> sp.Expr:
+            return sp.collect(sp.expand(notes.written_out(e, steps)), waves, sp.factor_terms)
+
+        is_closed = self.setting.chain.closed
+        notes.say(f"Here {'$<D>$ is' if is_closed else '$<D>$ and $<r>$ are'} short enough to multiply out:")
+        notes.prove("denominator-in-full", D, in_full(notes["denominator"].right), "denominator", *steps)
+        if not is_closed:
+            phase, top = (notes["reflection"].right * D).as_independent(*self.states[-1], as_Add=False)
+            notes.prove("reflection-in-full", r, phase * in_full(top) / D, "reflection", *steps)
 
     def _other_end(self) -> None:
         anchored, (phi, w) = self.setting.nodes[-1].anchored, self.states[-1]
@@ -315,7 +324,11 @@ class Transfer:
         q = letters.vector(field, r"\breve{\mathbf{q}}")
         added = ". A node adds $<share> = <general>$ for its coordinates $<q>$ when $u = <Q>$" if self.scaled else ""
         general = letters.dot(q, (letters.K + omega**2 * letters.M) * q)
-        notes.say(f"So the normalisation gathers node by node, from 0{added}:", share=share, Q=Q, q=q, general=general)
+        notes.say(
+            "Let the stretch before node $j$ have the length $<length>$, the tension $<tension>$ and the density "
+            f"$<mass>$. The normalisation then gathers node by node, from 0{added}:",
+            length=length, tension=tension, mass=mass, share=share, Q=Q, q=q, general=general,
+        )  # fmt: skip
         before = self.letter("norm", "j-1", "N") + length * per_length((phi, w), tension, mass)
         notes.define(
             "rule-norm", self.letter("norm", "j", "N"), Q**2 * before + share * amplitude**2, "normalisation-inside"

@@ -10,8 +10,10 @@ import sympy as sp
 
 from derive import Anchor, Element, FreeEnd, InputError, Layer, Oscillator, Problem, Scatterer, t
 from derive.model import (
+    INDEX,
     MAX_ELEMENTS,
     VARIABLES,
+    Repeat,
     compare_places,
     coordinates_named,
     kind_of,
@@ -105,6 +107,52 @@ def forces_of(file: CaseFile, names: Names) -> Iterator[Force]:
             )
 
 
+def _named_part(kind: str, section: Any, where: str, names: Names) -> tuple[Any, Names]:
+    """A scatterer, an oscillator or a layer, and any displacement and velocity that it starts with."""
+    keys = {"start": "from", "stop": "to"}
+    values = {}
+    for key, raw in section:
+        if raw is None or key == "repeat":
+            continue
+        if kind == "layer" and key not in keys:
+            known = {"i": sp.I, "I": sp.I, **names, **VARIABLES}
+            values[key] = read_value(raw, f"{where} {key}", known, may_be_complex=True)
+        else:
+            values[key] = read_value(raw, f"{where} {keys.get(key, key)}", names, infinite=key in keys)
+    start = {key: values.pop(key) for key in ("displacement", "velocity") if key in values}
+    return _NAMED.get(kind, Layer)(**values), start
+
+
+def _coordinates(element: Element) -> Names:
+    return {s.name: s for suffix in ("", "_t") for s in coordinates_named(element.coordinates, suffix)}
+
+
+def _general_element(section: Any, where: str, names: Names) -> Element:
+    try:
+        bare = Element(0, section.coordinates)
+    except InputError as fault:
+        raise InputError(f"{where}: {fault}") from None
+    if taken := [name for name in bare.coordinates if name in names]:
+        raise InputError(f"{where} has the coordinate {taken[0]}, which is also a parameter or an index")
+    keys, known = ("kinetic", "potential", "dissipation"), {**names, **_coordinates(bare)}
+    energies = {key: read_value(getattr(section, key), f"{where} {key}", known) for key in keys}
+    return Element(read_value(section.at, f"{where} at", names), bare.coordinates, **energies)
+
+
+def _formulas(kind: str, section: Any, names: Names) -> list[Repeat]:
+    """A repeated section with its index left as a letter, unless some value has no meaning then."""
+    if section.repeat is None:
+        return []
+    known = {**names, normal_name(section.repeat.index): INDEX}
+    try:
+        part = (
+            _general_element(section, kind, known) if kind == "element" else _named_part(kind, section, kind, known)[0]
+        )
+    except InputError:
+        return []
+    return [Repeat(part, *map(int, _limits(section.repeat, kind, names)))]
+
+
 class Parts:
     """A case's problem, with the ``impulses`` and ``coordinates`` that start its elements."""
 
@@ -112,6 +160,7 @@ class Parts:
         self.coordinates: dict[str, tuple[sp.Expr, sp.Expr]] = {}
         self._blows: list[tuple[str, Any, sp.Expr]] = []
         parts: list[Any] = []
+        repeats: list[Repeat] = []
         counts: Counter[str] = Counter()
         for kind in _KINDS:
             for n, section in enumerate(getattr(file, kind), 1):
@@ -120,6 +169,7 @@ class Parts:
                     if counts.total() > MAX_ELEMENTS:
                         raise InputError(f"a problem may have at most {MAX_ELEMENTS} scatterers and layers")
                     parts.append(self._part(kind, section, f"{kind} {counts[kind]}", where, known))
+                repeats += _formulas(kind, section, names)
         self.problem = Problem(
             scatterers=[part for part in parts if not isinstance(part, Layer)],
             layers=[part for part in parts if isinstance(part, Layer)],
@@ -130,25 +180,14 @@ class Parts:
             parameters=values,
             symbols={name: shown for name, shown in file.symbols.items() if not _is_substituted(name, names)},
             units=_units(file.units),
+            _repeats=tuple(repeats),
         )
         self.impulses = dict(self._impulses())
 
     def _part(self, kind: str, section: Any, label: str, where: str, names: Names) -> Any:
         if kind == "element":
             return self._element(section, label, where, names)
-        keys = {"start": "from", "stop": "to"}
-        values = {}
-        for key, raw in section:
-            if raw is None or key == "repeat":
-                continue
-            if kind == "layer" and key not in keys:
-                values[key] = read_value(
-                    raw, f"{where} {key}", {"i": sp.I, "I": sp.I, **names, **VARIABLES}, may_be_complex=True
-                )
-            else:
-                values[key] = read_value(raw, f"{where} {keys.get(key, key)}", names, infinite=key in keys)
-        start = {key: values.pop(key) for key in ("displacement", "velocity") if key in values}
-        part = _NAMED.get(kind, Layer)(**values)
+        part, start = _named_part(kind, section, where, names)
         if start and kind == "scatterer":
             self._blows.append((where, part, start["velocity"]))
         elif start:
@@ -156,24 +195,15 @@ class Parts:
         return part
 
     def _element(self, section: Any, label: str, where: str, names: Names) -> Element:
-        try:
-            bare = Element(0, section.coordinates)
-        except InputError as fault:
-            raise InputError(f"{where}: {fault}") from None
-        if taken := [name for name in bare.coordinates if name in names]:
-            raise InputError(f"{where} has the coordinate {taken[0]}, which is also a parameter or an index")
-        own = {s.name: s for suffix in ("", "_t") for s in coordinates_named(bare.coordinates, suffix)}
-        keys = ("kinetic", "potential", "dissipation")
-        energies = {key: read_value(getattr(section, key), f"{where} {key}", {**names, **own}) for key in keys}
-        element = Element(read_value(section.at, f"{where} at", names), bare.coordinates, **energies)
+        element = _general_element(section, where, names)
         start = {
             normal_name(key): read_value(raw, f"{where} initial {key}", names) for key, raw in section.initial.items()
         }
-        for key in start.keys() - (choices := own.keys() - {"u"}):
+        for key in start.keys() - (choices := _coordinates(element).keys() - {"u"}):
             raise InputError(f"{where} initial has an unknown key {key!r}: it takes {', '.join(sorted(choices))}")
         if "u_t" in start:
             self._blows.append((where, read_element(element, where, {}), start["u_t"]))
-        for name in (name for name in bare.coordinates if {name, f"{name}_t"} & start.keys()):
+        for name in (name for name in element.coordinates if {name, f"{name}_t"} & start.keys()):
             self.coordinates[f"{label} {name}"] = start.get(name, sp.S.Zero), start.get(f"{name}_t", sp.S.Zero)
         return element
 

@@ -3,41 +3,87 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from derive import Problem
+from derive.general import WAVE_LETTERS
 from derive.notes import Notes
-from derive.proofs import with_context
+from derive.proofs import Line, context_of, with_context
+from derive.text import latex
 from numerics import Check, Force, Resonances
 from report.typesetting import Equations, Heading, Paragraph, literal, reference, width
 
 from . import _sections as sections
 
 FIRST_RESONANCES = 4
-# What the first page can hold.
-_MOST_DEFINITIONS, _WIDEST = 5, 34
+# What the first page can hold: so many definitions, and formulas of so many ems.
+_MOST_DEFINITIONS, _WIDEST_DEFINITION, _WIDEST = 6, 24, 38
 
 
-def _formulas(notes: Notes) -> sections.Blocks:
-    """They are written out if that is short, and otherwise the reader is sent to their letters' definitions."""
-    labels = [label for label in ("reflection", "transmission") if label in notes]
-    results = [notes[f"{label}-in-full" if f"{label}-in-full" in notes else label] for label in labels]
-    if not any(line.label.endswith("-in-full") for line in results):
-        is_short = "denominator-in-full" in notes and width(notes["denominator-in-full"].latex) < _WIDEST
-        results.append(notes["denominator-in-full" if is_short else "denominator"])
-    yield Paragraph(
-        "The reflected wave, and any that is transmitted, have the amplitudes"
-        if labels
-        else "Its frequencies are the roots of"
+def _results(notes: Notes) -> list[Line]:
+    """r, t and their denominator, each written out if that is short."""
+
+    def best(label: str) -> Line:
+        in_full = f"{label}-in-full"
+        return notes[in_full if in_full in notes and width(notes[in_full].latex) < _WIDEST else label]
+
+    results, denominator = (
+        [best(label) for label in ("reflection", "transmission") if label in notes],
+        best("denominator"),
     )
-    yield Equations([with_context(line, rests_on=(), continues=False) for line in results], numbered=False)
-    numbers, steps = notes.numbers(), notes.definitions_behind(*(line.right for line in results))
-    places = {numbers[line.label]: line.label for line in steps if line.label in numbers}
-    text = f"The working leads to {'these' if labels else 'this'} at {reference(results[0].label)}"
-    if 0 < len(places) <= _MOST_DEFINITIONS:
-        text += f", and defines the letters at {', '.join(map(reference, places.values()))}"
-    elif places:
-        text += ", by a step for each stretch and node"
+    if not results or any(line.right.has(denominator.left) for line in results):
+        results.append(denominator)
+    return results
+
+
+def _letters(notes: Notes, results: list[Line], widest: float) -> tuple[list[Line], list[Line]]:
+    """The definitions that can be repeated beside the results, and those of the letters that are then left."""
+    numbers, shown, left = notes.numbers(), list[Line](), []
+    for line in reversed(notes.definitions_behind(*(result.right for result in results))):
+        is_needed = any(other.right.has(line.left) for other in (*results, *shown))
+        if is_needed and all(line.left != result.left for result in results):
+            fits = width(line.latex) < widest or line.label in WAVE_LETTERS
+            (shown if fits and line.label in numbers else left).append(line)
+    if len(shown) > _MOST_DEFINITIONS and widest:
+        return _letters(notes, results, 0)
+    return shown, left
+
+
+def _in_rows(lines: list[Line]) -> Iterator[Equations]:
+    """As many side by side as fit."""
+    rows: list[list[Line]] = [[]]
+    for line in lines:
+        if rows[-1] and sum(width(each.latex) + 2 for each in (*rows[-1], line)) > _WIDEST:
+            rows.append([])
+        rows[-1].append(with_context(line, rests_on=(), continues=False))
+    return (Equations(row, numbered=False) for row in rows)
+
+
+def _formulas(problem: Problem, notes: Notes) -> sections.Blocks:
+    results, factor = _results(notes), r"the time factor $e^{-\mathrm{i} \omega t}$"
+    if "reflection" in notes:
+        sent = "waves have the amplitudes" if "transmission" in notes else "wave has the amplitude"
+        yield Paragraph(
+            f"A unit wave comes in from the {'right' if problem.left else 'left'}, with {factor}. Referred to $x = 0$, "
+            f"the reflected {'and the transmitted ' * ('transmission' in notes)}{sent}"
+        )
+    else:
+        yield Paragraph(f"With {factor}, its frequencies are the roots of")
+    yield from _in_rows(results)
+    shown, left = _letters(notes, results, _WIDEST_DEFINITION)
+    if shown:
+        yield Paragraph("where")
+        yield from _in_rows(shown)
+    text, numbers = "", notes.numbers()
+    if states := [line for line in reversed(left) if line.label.startswith(("displacement-", "pull-"))]:
+        letters = " and ".join(f"${latex(line.left, context_of(line).looks)}$" for line in states)
+        what = " and ".join("the pull" if line.label.startswith("pull") else "the displacement" for line in states)
+        text = f"Here {letters} {'are' if states[1:] else 'is'} {what} at the last node, found one node at a time. "
+    for gain in (line for line in left if line.label == "gain"):
+        text += f"${latex(gain.left, context_of(gain).looks)}$ is the product of the denominators of the loads. "
+    text += f"The working reaches {'these' if results[1:] else 'this'} at {reference(results[0].label)}"
+    if places := {numbers[line.label]: line.label for line in left if line.label in numbers}:
+        text += f", and defines the other letters at {', '.join(reference(places[n]) for n in sorted(places))}"
     yield Paragraph(f"{text}.")
 
 
@@ -65,7 +111,7 @@ def answers(
     yield Heading("Results")
     if found is not None:
         yield sections.schematic(problem, "structure", forces)
-    yield from _formulas(notes)
+    yield from _formulas(problem, notes)
     if found is not None:
         yield from sections.resonance_table(problem, found, FIRST_RESONANCES)
         yield from sections.main_picture(problem, found)

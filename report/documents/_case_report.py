@@ -29,7 +29,7 @@ from report.figures import (
     snapshots,
 )
 from report.saving import Destination
-from report.typesetting import Block, Contents, Document, Heading, Paragraph, Picture, literal, numbering
+from report.typesetting import Block, Contents, Document, Heading, Paragraph, Picture, literal, numbering, power_of_ten
 
 from . import _sections as sections
 from ._answers import FIRST_RESONANCES, answers
@@ -109,7 +109,7 @@ class _SolvedCase:
         yield Heading("In the time domain")
         yield from sections.initial_data(self.initial, self.best.forces, self.best.problem)
         estimates = "; ".join(
-            f"{METHOD_NAMES[s.method]}, {s.error_estimate:.0e}"
+            f"{METHOD_NAMES[s.method]}, ${power_of_ten(f'{s.error_estimate:.0e}')}$"
             for s in (*self.solutions.values(), self.sem)
             if s and s.valid.any()
         )
@@ -170,7 +170,8 @@ def case_report(
     checks = [*verify(problem, digits=sections.DIGITS), *(motion.checks() if motion else ())]
     progress("Finding the resonances")
     found = sections.lowest_resonances(problem) if numeric else None
-    own, general = own_and_general(notes)
+    keeps_energy = motion and motion.best.energy and motion.best.energy.trapped > 0
+    own, general = own_and_general(notes, bool(keeps_energy) or any(r.trapped for r in found or ()))
     shown = {
         line.label for s in (*own, *general) for item in s.items if isinstance(item, Display) for line in item.lines
     }
@@ -178,14 +179,17 @@ def case_report(
     listed = [
         c for c in checks if not c.passed or not (own_lines := numbered.keys() & labels_checked(c)) or own_lines & shown
     ]
-    blocks: list[Block] = [*answers(problem, forces, notes, found, listed, motion is not None), Contents()]
+    blocks: list[Block] = [
+        *answers(problem, forces, notes, found, listed, motion is not None),
+        Contents(on_new_page=True),
+    ]
     blocks += [Heading("The problem"), *sections.description(problem)]
     blocks += [*sections.conventions(), Paragraph(f"The methods follow {sections.CITATION}.")]
     blocks += sections.working(own)
     if found is not None and len(found):
-        blocks += [Heading("In the frequency domain")]
-        blocks += sections.resonance_table(problem, found) if len(found) > FIRST_RESONANCES else []
-        blocks += [*sections.resonance_pictures(problem, found), *sections.design_pictures(problem, found)]
+        more = [*sections.resonance_table(problem, found)] if len(found) > FIRST_RESONANCES else []
+        more += [*sections.resonance_pictures(problem, found), *sections.design_pictures(problem, found)]
+        blocks += [Heading("In the frequency domain"), *more] if more else []
     blocks += motion.blocks() if motion else []
     appendix = [Heading("Appendix: general theory"), *sections.working(replace(s, level=2) for s in general)]
     numbers = {label: number for label, (number, _) in numbering([*blocks, *appendix]).items()}

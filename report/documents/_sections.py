@@ -99,7 +99,8 @@ def description(problem: Problem) -> Blocks:
 def initial_data(initial: Initial, forces: Sequence[Force], problem: Problem) -> Blocks:
     """The data's formulas, where they fit on a line, and words for the rest."""
     words, shown, names = [], [], renaming_of(problem)
-    for letter, name in (("f", "displacement"), ("g", "velocity")):
+    is_at_rest = all(isinstance(value, sp.Expr) and value == 0 for value in (initial.displacement, initial.velocity))
+    for letter, name in () if is_at_rest else (("f", "displacement"), ("g", "velocity")):
         value = getattr(initial, name)
         if isinstance(value, sp.Expr) and width(latex(value)) < 35:
             apart = {s: sp.Symbol(names[s.name]) for s in value.free_symbols if s.name in names}
@@ -110,7 +111,8 @@ def initial_data(initial: Initial, forces: Sequence[Force], problem: Problem) ->
             words.append(f"Its {name} is {'sampled' if isinstance(value, Samples) else 'not shown here'}.")
     if initial.impulses or initial.coordinates:
         words.append("An element starts with a motion of its own.")
-    yield Paragraph(" ".join(["The string starts with displacement $f$ and velocity $g$.", *words]))
+    start = "at rest" if is_at_rest else "with displacement $f$ and velocity $g$"
+    yield Paragraph(" ".join([f"The string starts {start}.", *words]))
     yield from shown
     for force in forces[:_MOST_ROWS]:
         shown_force = "a force"
@@ -148,7 +150,7 @@ def schematic(problem: Problem, name: str, forces: Sequence[Force] = ()) -> Pict
         name,
         lambda ax: draw_forces(plot_structure(problem, ax), problem, forces),
         caption,
-        1.8 if profiles(structure) else 1.5,
+        1.6 if profiles(structure) else 1.3,
     )
 
 
@@ -209,32 +211,46 @@ def draw_modes(problem: Problem, found: Resonances, ax: Any) -> None:
         reach = min(1.5 / decay, 30 / np.abs(found.frequencies).max()) / structure.clock.slowness.max()
         low, high = np.clip(structure.position[0] + np.array([-reach, reach]), *structure.ends)
         x = np.linspace(low, high, 801)
-    waves = [resonance for resonance in found if resonance.re != "0"] or list(found[:2])
+    waves = [r for r in found if r.re != "0" or r.frequency.imag > 0] or list(found[:2])
     sharpest = sorted(waves[2:14], key=lambda resonance: resonance.quality_factor)[-1:]
     plot_modes([*waves[:2], *sharpest], x, ax)
     for position in structure_of(problem).position:
         ax.axvline(position, color=GREY, lw=0.5)
 
 
+def _modes_picture(problem: Problem, found: Resonances, prefix: str, height: float) -> Picture:
+    caption = "Some low modes, with a line at each element."
+    if not structure_of(problem).closed:
+        caption += (
+            " One that leaks grows with distance from the structure, because what is far away left earlier, when the "
+            "motion was larger."
+        )
+    return picture(f"{prefix}modes", lambda ax: draw_modes(problem, found, ax), caption, height)
+
+
 def main_picture(problem: Problem, found: Resonances, prefix: str = "") -> Blocks:
     if not structure_of(problem).closed:
         caption = "The scattering coefficients at real frequencies."
         frequencies = spectrum_frequencies(problem, found)
-        yield picture(f"{prefix}spectrum", lambda ax: plot_spectrum(problem, frequencies, ax), caption, 1.9)
+        yield picture(f"{prefix}spectrum", lambda ax: plot_spectrum(problem, frequencies, ax), caption, 1.7)
+    elif len(found):
+        yield _modes_picture(problem, found, prefix, 1.7)
 
 
 def resonance_table(problem: Problem, found: Resonances, most: int = _MOST_RESONANCES) -> Blocks:
     verdict = "The list is verified, but not certified." if found.verified else "The list is not certified."
     if found.certified:
-        verdict = "Ball arithmetic certifies that none is missed, and every digit of $\\omega$."
+        verdict = "Ball arithmetic certifies every digit of $\\omega$, and that none is missed."
     if not len(found):
         is_whole = found.certified and structure_of(problem).is_uniform
         yield Paragraph(
             "There are no resonances." if is_whole else literal(" ".join(["None was found.", *found.notes]))
         )
         return
+    partners = ", without their mirror partners $-\\omega^{*}$" if structure_of(problem).is_real else ""
     yield Paragraph(
-        f"These are the lowest resonances, without their mirror partners. {verdict} {literal(' '.join(found.notes))}"
+        f"These are the lowest resonances{partners}, each with its quality factor and its mode's normalisation. "
+        f"{verdict} {literal(' '.join(found.notes))}"
     )
     rows = []
     for r in found[:most]:
@@ -251,7 +267,7 @@ def resonance_table(problem: Problem, found: Resonances, most: int = _MOST_RESON
         "$\\mathrm{Re} \\, \\omega$",
         "$\\mathrm{Im} \\, \\omega$",
         "order",
-        "$Q$",
+        "quality",
         "$\\langle \\Phi, \\Psi \\rangle$",
     ]
     yield Table(header, rows, [0.235, 0.26, 0.075, 0.14, 0.29])
@@ -261,15 +277,13 @@ def resonance_pictures(problem: Problem, found: Resonances, prefix: str = "") ->
     if not len(found):
         return
     caption = "The resonances in the complex plane. The nearer one lies to the real axis, the longer it rings."
+    if any(r.frequency.imag > 0 for r in found):
+        caption += " Those above it grow."
     if not all(r.trapped for r in found):
         yield picture(f"{prefix}poles", lambda ax: plot_resonances(found, ax), caption, 2.6)
-    caption = "Some low modes, with a line at each element."
+    # On a closed string they are the main picture.
     if not structure_of(problem).closed:
-        caption += (
-            " One that leaks grows with distance from the structure, because what is far away left earlier, when the "
-            "motion was larger."
-        )
-    yield picture(f"{prefix}modes", lambda ax: draw_modes(problem, found, ax), caption, 2.2)
+        yield _modes_picture(problem, found, prefix, 2.2)
 
 
 def frequency_results(problem: Problem, found: Resonances, prefix: str = "") -> Blocks:

@@ -88,6 +88,8 @@ class Picture:
 class Contents:
     """Where the list of sections goes, if not at the top. The HTML page always has it there."""
 
+    on_new_page: bool = False
+
 
 Block = Contents | Heading | Paragraph | Equations | Table | Picture
 

@@ -69,6 +69,7 @@ def escape(text: str) -> str:
 
 
 _CONTENTS = r"{\setlength{\parskip}{0pt}\tableofcontents}"
+_MOST_RUNS = 4
 
 
 class _Setter:
@@ -144,8 +145,8 @@ class _Setter:
 
     def block(self, block: Block, after_display: bool = False) -> str:
         match block:
-            case Contents():
-                return "\n" + _CONTENTS
+            case Contents(on_new_page):
+                return "\n" + r"\newpage" * on_new_page + _CONTENTS
             case Heading(text, level):
                 return f"\n\\{'sub' * (level - 1)}section{{{self.text(text)}}}"
             case Paragraph(text, lead):
@@ -169,7 +170,8 @@ class _Setter:
 
 def render_latex(document: Document) -> str:
     setter = _Setter(document.blocks, PAGE_EMS, plain=False)
-    blocks = document.blocks if Contents() in document.blocks else [Contents(), *document.blocks]
+    has_contents = any(isinstance(block, Contents) for block in document.blocks)
+    blocks = document.blocks if has_contents else [Contents(), *document.blocks]
     return filled("report.tex", title=setter.text(document.title), body=setter.body(blocks))
 
 
@@ -212,8 +214,9 @@ def compile_pdf(folder: Path) -> str:
             f"-output-directory={scratch}",
             "report.tex",
         ]
-        # The second run fills in the contents.
-        for _ in range(2):
+        # Filling in the contents moves the pages that they list, so TeX runs until those stay put.
+        listed = b""
+        for _ in range(_MOST_RUNS):
             try:
                 run = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=600)
             except subprocess.TimeoutExpired:
@@ -222,5 +225,8 @@ def compile_pdf(folder: Path) -> str:
             if run.returncode:
                 cause = re.search(r"^! (.*)", log, re.MULTILINE)
                 raise TexError(f"No PDF was made: pdflatex said {cause[1] if cause else 'nothing useful'!r}.")
+            before, listed = listed, (Path(scratch) / "report.aux").read_bytes()
+            if listed == before:
+                break
         shutil.move(Path(scratch) / "report.pdf", folder / "report.pdf")
     return log

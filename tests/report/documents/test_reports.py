@@ -1,5 +1,6 @@
 import re
 import shutil
+import subprocess
 from html import escape
 
 import pytest
@@ -71,11 +72,20 @@ def test_the_page_works_offline_in_a_browser(paper, tmp_path):
 
 
 @needs("pdflatex")
+@needs("pdftotext")
 @pytest.mark.parametrize("name", [*example_names(), REFERENCE / "damped-chain.toml"])
-def test_a_report_compiles_with_no_overfull_line(name, tmp_path):
+def test_a_report_compiles_with_its_answers_on_the_first_page(name, tmp_path):
     assert run("report", name, "--out", tmp_path, "--no-pdf")[0] == 0
     assert_clean(tmp_path)
     assert (tmp_path / "figures" / "space-time.png").exists()
+    text = subprocess.check_output(["pdftotext", "-layout", tmp_path / "report.pdf", "-"]).decode()
+    pages = text.split("\f")
+    assert re.search("Figure 1.*(Re ω|no resonances).*Figure 2.*Checked", pages[0], re.DOTALL)
+    assert ("Trapped modes" in text) == (name == "trapped-mode") and "Alembert" not in text
+    contents = re.findall(r"^ *(\d) +([A-Z][\w :]+?) *(?:\. ){5,}[ .]*(\d+)$", text, re.MULTILINE)
+    assert len(contents) >= 7
+    for number, title, page in contents:
+        assert re.search(rf"^ *{number} +{title}$", pages[int(page) - 1], re.MULTILINE)
 
 
 @needs("pdflatex")
