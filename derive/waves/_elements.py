@@ -183,6 +183,17 @@ def layer_coefficients() -> tuple[sp.Expr, sp.Expr]:
     return load().xreplace({M: 0, k_s: T, b: eta}), load().xreplace({M: mu})
 
 
+tension_slope, exponent = sp.symbols("T_x a")
+
+
+def left_over_by_exponential() -> sp.Expr:
+    """κφ − (T̃φ′)′ for φ = e^{ax}, over φ, in a layer with no viscosity."""
+    tension, load_per_length = (coefficient.subs(eta, 0) for coefficient in layer_coefficients())
+    field = sp.exp(exponent * x)
+    pull_slope = tension * field.diff(x, 2) + tension_slope * field.diff(x)
+    return sp.horner(sp.expand(load_per_length - pull_slope / field), omega, exponent)
+
+
 cosine, sinc = sp.symbols("C S")
 
 

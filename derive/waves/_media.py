@@ -50,6 +50,13 @@ class Medium(ABC):
         return not any(coefficient.has(sp.I) for coefficient in self.coefficients)
 
     @property
+    def has_complex_constants(self) -> bool:
+        """Whether its law has no real form in time."""
+        return any(
+            sp.Tuple(*part).has(sp.I) for coefficient in self.coefficients for part in ratio_in_rate(coefficient)
+        )
+
+    @property
     def slowness(self) -> sp.Expr:
         """That of a front, which may vary with x."""
         law = instant_law(self)
@@ -170,13 +177,6 @@ class Material(Medium):
     def impedance(self) -> sp.Expr:
         law = instant_law(self)
         return sp.sqrt(sp.Abs((law.tension * law.density).xreplace({el.x: self.origin})))
-
-    @property
-    def has_complex_constants(self) -> bool:
-        """Whether its law has no real form in time."""
-        return any(
-            sp.Tuple(*part).has(sp.I) for coefficient in self.coefficients for part in ratio_in_rate(coefficient)
-        )
 
     def moved(self, shift: sp.Expr, direction: int = 1) -> Material:
         if not self.is_graded:

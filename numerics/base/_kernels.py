@@ -184,6 +184,10 @@ _FORMULAS: dict[str, tuple[tuple[sp.Symbol, ...], Callable[[], sp.Expr]]] = {
     "node_matrix": ((el.P, el.Q), lambda: el.node_matrix(el.P, el.Q)),
     "leaving_and_arriving": ((el.omega, el.Z, el.phi, el.w), el.cleared_amplitudes),
     "normalisation_so_far": ((el.omega, el.phi, el.w, el.phi_slope, el.w_slope), el.normalisation_so_far),
+    "left_over_by_exponential": (
+        (el.T, el.tension_slope, el.mu, el.k_s, el.b, el.exponent, el.omega),
+        el.left_over_by_exponential,
+    ),
     "wave_power": ((el.Z, el.g), el.wave_power),
 }
 

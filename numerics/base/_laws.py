@@ -109,7 +109,7 @@ def _kind(segment: Segment) -> LawKind:
         raise _refusal(segment, f"cannot be used: {fault}") from None
     _check_values(segment, law)
     places, (p, q) = _places(segment), segment.ratios
-    is_real = not sp.Tuple(*law[:5], *(c for ratio in law.memory for part in ratio for c in part)).has(sp.I)
+    is_real = not segment.stretch.medium.has_complex_constants
     if (negative := _is_negative_somewhere(segment.function(law.viscosity)(places).real)).any():
         where = f" at x = {_rounded(segment, places[negative][0])}" if law.viscosity.has(x) else ""
         raise _refusal(segment, f"has a negative viscosity{where}, so that short waves would grow without limit")

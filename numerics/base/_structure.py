@@ -223,6 +223,12 @@ class Structure:
         return x
 
 
+def _is_in_range(value: sp.Expr) -> bool:
+    # SymPy makes a complex number far more slowly than a float.
+    size = abs(float(value) if value.is_Rational else complex(value))
+    return bool(1 / MAX_MAGNITUDE <= size <= MAX_MAGNITUDE)
+
+
 @lru_cache(maxsize=32)
 @precision()
 def structure_of(problem: Problem, also_at: tuple[sp.Expr, ...] = ()) -> Structure:
@@ -234,12 +240,7 @@ def structure_of(problem: Problem, also_at: tuple[sp.Expr, ...] = ()) -> Structu
     for label, quantity in quantities_of(problem):
         value = with_values(problem, quantity)
         constants.update(part for part in unenclosed(value) if not part.free_symbols)
-        if (
-            value.is_number
-            and value.is_finite
-            and value != 0
-            and not 1 / MAX_MAGNITUDE <= abs(complex(value)) <= MAX_MAGNITUDE
-        ):
+        if value.is_number and value.is_finite and value != 0 and not _is_in_range(value):
             raise InputError(f"{label} must be 0 or of size between {1 / MAX_MAGNITUDE:g} and {MAX_MAGNITUDE:g}")
     structure = Structure(chain, min(map(str, constants - {sp.oo, -sp.oo}), default=""), problem.units)
     if also_at:

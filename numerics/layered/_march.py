@@ -62,6 +62,13 @@ def _times(data: Data, last: float, step: float) -> np.ndarray:
     return subdivided(edges, step)
 
 
+def _shared_steps(times: np.ndarray) -> np.ndarray:
+    """Steps that differ only by rounding are given their mean, so that they can share their factors."""
+    steps = np.diff(times)
+    run = np.r_[0, np.cumsum(np.abs(np.diff(steps)) > 1e-9 * steps[1:])]
+    return np.asarray((np.bincount(run, steps) / np.bincount(run))[run])
+
+
 def _without_slivers(edges: np.ndarray) -> np.ndarray:
     least = max(1e-9 * np.ptp(edges), 1e4 * EPS * np.abs(edges).max())
     return np.r_[edges[0], edges[1:-1][(np.diff(edges[:-1]) > least) & (edges[-1] - edges[1:-1] > least)], edges[-1]]
@@ -108,12 +115,11 @@ def march(request: Request, frequency: float, fineness: float, with_energy: bool
     if last * frequency * fineness / _STEP_PHASE * _WORK_OF_STEP > _MOST_WORK:
         raise OutOfReach("it needs too many steps")
     times, meshes = _times(data, last, _STEP_PHASE / (frequency * fineness)), _meshes(data, frequency, last, fineness)
-    # Steps that differ by rounding share their factors.
-    steps = np.diff(times)
-    is_new = np.r_[True, np.abs(np.diff(steps)) > 1e-9 * steps[1:]]
-    steps = np.bincount(np.cumsum(is_new) - 1, steps) / np.bincount(np.cumsum(is_new) - 1)
+    steps = _shared_steps(times)
     unknowns = sum(2 * DEGREE * len(mesh) for mesh in meshes)
-    if (len(times) + _STEPS_FOR_FACTORS * len(steps)) * (unknowns + _WORK_OF_STEP) > _MOST_WORK:
+    if (len(times) + _STEPS_FOR_FACTORS * (1 + np.count_nonzero(np.diff(steps)))) * (
+        unknowns + _WORK_OF_STEP
+    ) > _MOST_WORK:
         raise OutOfReach("it needs too many elements and steps")
     assembly, rule, inside = Assembly(data, meshes), radau_rule(), is_inside(ends, x)
     stepper, conserved = Stepper(assembly, _corrections(data, meshes, steps.max())), assembly.conserved
@@ -129,7 +135,7 @@ def march(request: Request, frequency: float, fineness: float, with_energy: bool
     u, probes = np.zeros((len(t), len(x))), np.zeros((len(t), _PROBES))
     stored, coordinates = np.zeros(len(t)), np.zeros((len(t), len(inner)))
     step_of, (unit, to_coefficients) = times[1:-1].searchsorted(t), chebyshev_rule(TERMS)
-    for n, step in enumerate(steps[np.cumsum(is_new) - 1].tolist()):
+    for n, step in enumerate(steps.tolist()):
         sides = np.tile(conserved, (STAGES, 1))
         for row, impulse in impulses.items():
             sides[:, row] += impulse[n]

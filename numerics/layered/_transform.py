@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -80,15 +81,16 @@ class _TwoSweeps:
         site, (a, b, c) = self.structure.sites[j], relation
         if site.anchored:
             return 1 + 0 * self.omega, 0 * self.omega, 0 * self.omega
-        pull, scale = site.fraction(self.omega)
-        return _scaled(
-            (a * scale - direction * b * pull, b * scale, c * scale - direction * b * self.forcing.forces.get(j, 0))
-        )
+        m11, _, m21, m22 = kernels.formula("node_matrix")(*site.fraction(self.omega))
+        force = self.forcing.forces.get(j, 0)
+        return _scaled((a * m22 - direction * b * m21, b * m11, c * m11 - direction * b * force))
 
     def _at_end(self, j: int, direction: int) -> Relation:
-        """The string beyond is a dashpot, pushed by twice the wave that arrives."""
-        drag = 1j * self.omega * self.structure.impedance[j] * direction
-        return drag, 1 + 0 * drag, 2 * drag * self.forcing.arriving.get(j, 0)
+        """It holds whatever the wave that leaves, and so only feels the one that arrives."""
+        state = partial(kernels.formula("state"), self.omega, self.structure.impedance[j])
+        arriving, leaving = [state(1, 0), state(0, 1)][::direction]
+        a, b = -leaving[1], leaving[0] + 0 * self.omega
+        return a, b, (a * arriving[0] + b * arriving[1]) * self.forcing.arriving.get(j, 0)
 
     def relations(self, direction: int) -> Iterator[tuple[tuple[int, int], Relation]]:
         """From one end, at the start of each (stretch, cell). The last stretch has only a start."""

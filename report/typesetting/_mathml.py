@@ -30,4 +30,5 @@ def _markup(element: Element) -> str:
 def mathml(source: str) -> str:
     """Browsers would also draw a lone upright letter in italic, and sin too close."""
     source = re.sub(r"(?<=[\w})]) ?(?=\\(sin|cos|tan|cot))", r" \\, ", source)
+    source = re.sub(r"(\\(?:sin|cos|tan|cot|log|exp)h?|\\ln) (?=[A-Za-z\d]|\\(?!left|,|big))", r"\1 \\, ", source)
     return _markup(convert_to_element(re.sub(r"\\mathrm(?=\{\w\})", r"\\text", source)))

@@ -8,7 +8,19 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from gemsem import AccuracyError, Anchor, InputError, Layer, Oscillator, Problem, Scatterer, export, formula, scattering
+from gemsem import (
+    AccuracyError,
+    Anchor,
+    InputError,
+    Layer,
+    Oscillator,
+    Problem,
+    Scatterer,
+    export,
+    formula,
+    load_case,
+    scattering,
+)
 from report.exports import _export
 from report.exports._programs import field_names
 from support import needs
@@ -80,6 +92,14 @@ def test_matlab(tmp_path):
         calls.append(f"f{seed}({OMEGA}, struct({fields}))")
         truths.append(scattering(problem.with_parameters(**others), OMEGA).reflection)
     assert np.array(in_octave(tmp_path, calls)) == pytest.approx(np.array(truths), abs=1e-10)
+
+
+@needs("octave")
+def test_matlab_integrates_a_graded_layer(tmp_path):
+    problem = load_case("horn").problem
+    export(problem, tmp_path / "horn.m")
+    (found,) = in_octave(tmp_path, ["horn([1.3 2])"])
+    assert found == pytest.approx(scattering(problem, [1.3, 2]).reflection, abs=1e-9)
 
 
 @needs("octave")
