@@ -1,3 +1,9 @@
+import os
+
+# Each worker has a core to itself, so threads inside a library would only fight the other workers.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 import matplotlib
 from hypothesis import HealthCheck, settings
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -31,6 +32,24 @@ class EitherRoot(sp.Function):
         return sp.sqrt(self.args[0]).evalf(prec // 3)
 
 
+@lru_cache(maxsize=256)
+def _solved_column(column: int, order: int, p: sp.Expr, q: sp.Expr, bits: int) -> list[sp.Expr]:
+    """φ and w at ξ = 1 and, for the order 1, their slopes in ε."""
+    laws = [e.xreplace({CHANGE: sp.S.Zero}) for e in (p, q, p.diff(CHANGE), q.diff(CHANGE))]
+    values = sp.lambdify(ALONG, laws, "mpmath")
+
+    def slopes(place: Any, y: list[Any]) -> list[Any]:
+        p, q, p_slope, q_slope = values(place)
+        if not order:
+            return [p * y[1], q * y[0]]
+        return [p * y[1], q * y[0], p * y[3] + p_slope * y[1], q * y[2] + q_slope * y[0]]
+
+    with PRECISION_LOCK, mpmath.workprec(bits + 20):
+        start = [1 - column, column, 0, 0][: 2 + 2 * order]
+        ends = mpmath.odefun(slopes, 0, start)(1)
+        return [sp.Expr._from_mpmath(mpmath.mpc(value), bits) for value in ends]  # noqa: SLF001
+
+
 class Carried(sp.Function):
     """Carried(n, order, p, q) is entry n of the matrix that takes (φ, w) from ξ = 0 to 1, where φ′ = p w and w′ = q φ.
 
@@ -46,19 +65,9 @@ class Carried(sp.Function):
         entry, order, p, q = self.args
         if self.free_symbols or order > 1:
             return None
-        laws = [e.xreplace({CHANGE: sp.S.Zero}) for e in (p, q, p.diff(CHANGE), q.diff(CHANGE))]
-        values = sp.lambdify(ALONG, laws, "mpmath")
-
-        def slopes(place: Any, y: list[Any]) -> list[Any]:
-            p, q, p_slope, q_slope = values(place)
-            if not order:
-                return [p * y[1], q * y[0]]
-            return [p * y[1], q * y[0], p * y[3] + p_slope * y[1], q * y[2] + q_slope * y[0]]
-
-        with PRECISION_LOCK, mpmath.workprec(prec + 20):
-            start = [1 - int(entry) % 2, int(entry) % 2, 0, 0][: 2 + 2 * int(order)]
-            value = mpmath.mpc(mpmath.odefun(slopes, 0, start)(1)[2 * int(order) + int(entry) // 2])
-            return sp.Expr._from_mpmath(value, prec)  # noqa: SLF001
+        row, column = divmod(int(entry), 2)
+        # SymPy asks again and again, at slightly different precisions.
+        return _solved_column(column, int(order), p, q, 64 * (prec // 64 + 1))[2 * int(order) + row]
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         entry, order, *coefficients = self.args

@@ -21,7 +21,7 @@ _MOST_TERMS, _SPARE_TERMS = 3000, 20
 
 
 class _Summed(NamedTuple):
-    """N ``terms`` of a wave's value and slope, times (1 + ν)…(N + ν). They are polynomials in ω, good within a radius."""
+    """N ``terms`` of a wave's value and slope, times (1 + ν)…(N + ν). They are polynomials, good within a radius."""
 
     way: int
     bits: int

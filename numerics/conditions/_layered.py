@@ -43,10 +43,13 @@ class LayeredFunction(AnalyticFunction):
         self.segments, self._reach = structure.segments[1:-1], np.inf
         self.order_at_origin, self.is_order_sure = self._order()
 
-    def within(self, reach: float) -> LayeredFunction:
-        """The same, but with no value far beyond a distance from 0, where an iteration that has gone astray is dear."""
+    def prepare(self, reach: float) -> None:
+        """It is about to be wanted in balls at many points within a distance of 0."""
         for segment in self.segments:
             segment.prepare(reach)
+
+    def within(self, reach: float) -> LayeredFunction:
+        """The same, but with no value far beyond a distance from 0, where an iteration that has gone astray is dear."""
         confined = copy(self)
         confined._reach = reach  # noqa: SLF001
         return confined

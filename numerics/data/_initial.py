@@ -171,6 +171,8 @@ def formula_profile(expression: sp.Expr, name: Subject) -> Profile:
     expression = expression.replace(sp.Mod, lambda a, b: a - b * sp.floor(a / b))
     expression = expression.replace(sp.frac, lambda a: a - sp.floor(a))
     ready = expression.replace(sp.sech, lambda z: 1 / sp.cosh(z))
+    # SymPy's printer can take minutes to simplify the conditions that one Piecewise inside another leaves.
+    ready = ready.replace(sp.ITE, lambda test, yes, no: (test & yes) | (~test & no))
     # NumPy has few constants, and cannot take an integer beyond 64 bits, so those are passed in as floats.
     long = {r for r in ready.atoms(sp.Rational) if max(abs(r.p), r.q) > 2**53}
     named = {c for c in ready.atoms(sp.Function, sp.NumberSymbol) if c.is_number and c.is_real}

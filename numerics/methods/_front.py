@@ -39,7 +39,7 @@ class _Rate:
 _ZERO, _ALGEBRAIC = _Rate(-np.inf), _Rate(0)
 
 
-class _Source(NamedTuple):
+class _Emitter(NamedTuple):
     """Data on part of a stretch, with the ways that it travels and the time at which it stops."""
 
     stretch: int
@@ -56,18 +56,18 @@ def _rates(delays: np.ndarray, nodes: Sequence[Sequence[_Rate]]) -> np.ndarray:
     return np.array([[wave.time for wave in state] for state in states])
 
 
-def _sources(data: Data) -> Iterator[_Source]:
+def _sources(data: Data) -> Iterator[_Emitter]:
     structure = data.structure
     points = dict.fromkeys(data.starts, 0.0)
     for j, share in data.shares.items():
         is_one_way = share.drift and not share.g and (structure.is_plain or j in structure.channels)
-        yield _Source(j, share.edges[0], share.edges[-1], (int(np.sign(share.drift)),) if is_one_way else _BOTH_WAYS)
+        yield _Emitter(j, share.edges[0], share.edges[-1], (int(np.sign(share.drift)),) if is_one_way else _BOTH_WAYS)
         # Data that a node cuts off leaves it both ways.
         nodes = [n for n in (j - 1, j) if 0 <= n < structure.size]
         points |= {n: 0.0 for n in nodes if structure.position[n] in share.edges[[0, -1]]}
     for node, ends in [*points.items(), *((j, signal.edges[-1]) for j, signal, _ in data.forces)]:
         for j in {node, node + 1} & set(structure.stretch_numbers):
-            yield _Source(j, structure.position[node], structure.position[node], _BOTH_WAYS, ends)
+            yield _Emitter(j, structure.position[node], structure.position[node], _BOTH_WAYS, ends)
 
 
 class _Solutions:

@@ -67,8 +67,10 @@ def by_rational_fit(condition: AnalyticFunction, samples: np.ndarray, box: Box, 
     from afar.
     """
     from scipy.interpolate import AAA
+    from threadpoolctl import threadpool_limits
 
-    with np.errstate(all="ignore"), warnings.catch_warnings():
+    # Its matrices are so small that threads make it ten times slower.
+    with np.errstate(all="ignore"), warnings.catch_warnings(), threadpool_limits(1, "blas"):
         # It warns when it stops short of its tolerance, and a rough fit is of use too.
         warnings.simplefilter("ignore")
         left = _slope_in(condition, box)(samples) - _repulsion(samples, known)

@@ -231,6 +231,7 @@ def find_roots(condition: AnalyticFunction, width: float, depth: float | None, b
             reach = 1.1 * abs(complex(max(box.right, -box.left), max(box.top, -box.bottom))) + 2 / (crossing or 1)
             search = _RootSearch(condition.within(reach) if isinstance(condition, LayeredFunction) else condition, bits)
             if isinstance(condition, LayeredFunction):
+                condition.prepare(reach)
                 at_poles = condition.at_poles_of_tails(-1.2 * box.bottom, bits + guard_bits(condition))
                 with precision(4 * bits + 400):
                     known = [

@@ -38,7 +38,7 @@ def _results(notes: Notes) -> list[Line]:
 
 def _letters(notes: Notes, results: list[Line], widest: float) -> tuple[list[Line], list[Line]]:
     """The definitions that can be repeated beside the results, and those of the letters that are then left."""
-    numbers, shown, left = notes.numbers(), list[Line](), []
+    numbers, shown, left = notes.numbers(), list[Line](), list[Line]()
     for line in reversed(notes.definitions_behind(*(result.right for result in results))):
         is_needed = any(other.right.has(line.left) for other in (*results, *shown))
         if is_needed and all(line.left != result.left for result in results):

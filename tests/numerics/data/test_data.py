@@ -114,3 +114,11 @@ def test_samples_choose_their_interpolation_and_refuse_contradictions():
         Samples([0, 1, 1], [0, 1, 2])
     with pytest.raises(InputError, match="cannot be the text"):
         Initial("exp(-x^2)")
+
+
+def test_a_window_in_a_stretched_coordinate_has_its_values():
+    stretched = sp.Piecewise((x, x < -3), (x + sp.sin(sp.pi * x / 3) / 5, x < 0), (x, True))
+    bump = sp.Piecewise(((1 - (stretched + 1) ** 2 / 16) ** 4, abs(stretched + 1) < 4), (0, True))
+    places = [-5.5, -4, -2, 1, 3.5]
+    found = solve(Problem(), Initial(bump), places, [0]).u[0]
+    assert found == pytest.approx([float(bump.subs(x, place)) for place in places], abs=1e-12)
