@@ -46,9 +46,9 @@ class Energy:
 def share_of_energy(energy: Energy, *differences: np.ndarray) -> float:
     """The largest of some differences, as a fraction of all the energy that there has been."""
     largest = np.nan_to_num(np.abs(differences).max(), nan=np.inf)
-    # With a well or with gain the parts can be far larger than their sum.
-    parts = max(np.abs(getattr(energy, name)).max() for name in PARTS)
-    return float(largest / (max(abs(energy.initial) + np.abs(energy.work).max(), parts / 2) or 1))
+    # With a well or with gain a part can be negative, and so the parts far larger than their sum.
+    deficit = -min(getattr(energy, name).min() for name in PARTS)
+    return float(largest / (max(abs(energy.initial) + np.abs(energy.work).max(), deficit / 2) or 1))
 
 
 def imbalance(energy: Energy) -> float:

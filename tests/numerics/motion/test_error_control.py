@@ -128,7 +128,7 @@ def test_layers_that_only_rounding_parts_touch():
     assert np.array_equal(plucked(0.30000000000000004), plucked(0.3))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 12, 14, 15, 16, 17, 18, 19, 20, 21, 22])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 12, 14, 15, 16, 17, 18, 19, 20, 21, 22, 866])
 def test_no_hostile_request_is_answered_wrongly_in_silence(seed):
     request = hostile_request(seed)
     for outcome in outcomes(request):
