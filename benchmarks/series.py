@@ -15,7 +15,7 @@ from witnesses.limits import random_limit
 
 if __name__ == "__main__":
     show("seed", "remainder", "observed order", "proved", "time")
-    for seed in range(int(sys.argv[1]) if sys.argv[1:] else 30):
+    for seed in range(int(sys.argv[1]) if sys.argv[1:] else 90):
         (problem, options), start = random_limit(seed), time.perf_counter()
         try:
             series = gs.expand(problem, **options)

@@ -123,7 +123,8 @@ def basins(condition: AnalyticFunction, guesses: np.ndarray) -> list[Basin | Non
     for size in _BASINS:
         wanting = [n for n, basin in enumerate(found) if basin is None]
         z, radii = guesses[wanting], size * np.abs(guesses[wanting])
-        centres = np.where(np.abs(z.real) < radii / 2, 1j * z.imag, z)
+        # A disc is on the imaginary axis or clear of it, so that no zero there is taken for a mirror pair.
+        centres = np.where(np.abs(z.real) < 2 * radii, 1j * z.imag, z)
         for n, centre, radius, bounds in zip(
             wanting, centres, radii, bounds_over(condition, centres, radii), strict=True
         ):

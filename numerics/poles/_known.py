@@ -41,11 +41,15 @@ class KnownZeros:
         return True
 
     def values(self, around: float = 0, count: int | None = None) -> np.ndarray:
-        """In floats, with repeats and mirror partners: all of them, or so many on each side of a real part."""
+        """In floats, with repeats: all of them, or so many on each side of a real part.
+
+        Mirror partners are among them if they reach to the imaginary axis.
+        """
         middle = bisect.bisect(self._reals, around)
-        zeros = self.zeros if count is None else self.zeros[max(middle - count, 0) : middle + count]
+        first, last = (0, len(self.zeros)) if count is None else (max(middle - count, 0), middle + count)
+        zeros = self.zeros[first:last]
         values = np.array([zero.value for zero in zeros for _ in range(zero.multiplicity)], dtype=complex)
-        return np.r_[values, -values[values.real > 0].conj()] if self.condition.is_mirrored else values
+        return np.r_[values, -values[values.real > 0].conj()] if self.condition.is_mirrored and not first else values
 
     def inside(self, box: Box) -> Iterator[Enclosure]:
         """The known zeros in a box, with mirror partners and the zero at the origin."""

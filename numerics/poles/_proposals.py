@@ -74,10 +74,12 @@ def by_rational_fit(condition: AnalyticFunction, samples: np.ndarray, box: Box, 
         # It warns when it stops short of its tolerance, and a rough fit is of use too.
         warnings.simplefilter("ignore")
         left = _slope_in(condition, box)(samples) - _repulsion(samples, known)
-        if np.isfinite(left).sum() < 2 * _MOST_FITTED:
+        try:
+            fit = AAA(samples, left, rtol=1e-11, max_terms=_MOST_FITTED, clean_up=False)
+            poles = fit.poles()[np.abs(fit.residues()) > 0.3]
+        except (ValueError, np.linalg.LinAlgError):
+            # The values overflowed.
             return samples[:0]
-        fit = AAA(samples, left, rtol=1e-11, max_terms=_MOST_FITTED, clean_up=False)
-        poles = fit.poles()[np.abs(fit.residues()) > 0.3]
     return _distinct(poles, box._replace(left=-np.inf), is_mirrored=condition.is_mirrored)
 
 

@@ -109,20 +109,20 @@ class _RootSearch:
 
     def _look_behind_known(self, places: np.ndarray) -> None:
         """A zero that the fit puts on top of known ones is too close to them for floats to part."""
-        for z in places.tolist():
-            if near := self.known.near(z, 1e-5 * abs(z)):
-                self._add_crowd(near[0].value, 1 + sum(zero.multiplicity for zero in near))
+        groups = (self.known.near(z, 1e-5 * abs(z)) for z in places.tolist())
+        counts = {group[0].value: sum(zero.multiplicity for zero in group) for group in groups if group}
+        for place, count in counts.items():
+            self._add_crowd(place, count + 1)
 
-    def _complete_row(self, condition: Condition, box: Box, whole: Box) -> None:
-        """Most of a long row's zeros are found together, and a few more by each fit."""
-        self._enclose(by_aberth(condition, box))
+    def _fit_the_rest(self, box: Box, whole: Box) -> None:
+        """Each fit finds some dozens. Where zeros are many for each node, plain seeds find them sooner."""
         rough, fruitless = np.zeros(0, dtype=complex), 0
-        while (missing := self.missing(whole)) and fruitless < 2:
+        while 0 < (missing := self.missing(whole)) <= 100 + 6 * self.condition.size and fruitless < 2:
             # The fit is sharpest near its samples, so some lie round what the last one saw.
             around = np.repeat(rough, 4)
             around += 0.2 * np.abs(around.imag) * np.exp(2j * np.pi * self._random.random(len(around)))
             samples = np.r_[self._scattered(box, _SAMPLES), around]
-            rough = by_rational_fit(condition, samples, box, self.known.values())
+            rough = by_rational_fit(self.condition, samples, box, self.known.values())
             self.propose(rough, box, deflate=True)
             if self.missing(whole) == missing:
                 self._look_behind_known(rough)
@@ -135,16 +135,18 @@ class _RootSearch:
         # With its mirror image a box has no edge beside the imaginary axis, where overdamped zeros gather.
         whole = box._replace(left=-box.right) if start > box.left else box
         if isinstance(self.condition, Condition) and self.condition.is_long:
-            self._complete_row(self.condition, box, whole)
+            self._enclose(by_aberth(self.condition, box))
+            self._fit_the_rest(box, whole)
             if not self.missing(whole):
                 return
             # Its nodes' roots are mostly alike.
             seeds = seeds[:: 1 + len(seeds) // 30]
-        elif crossing:
+        has_most = self.condition.is_long and bool(self.known.zeros)
+        if crossing and not has_most:
             row = np.linspace(start, box.right, int(2 * (box.right - start) * crossing / np.pi) + 4 + 2 * nodes)
             seeds = np.r_[seeds, row + (row[1] - start) / 3 - 0.2j / crossing]
         seeds = np.r_[seeds, seeds.conj()] if self.condition.two_sided else seeds
-        self.propose(seeds, box, deflate=self.condition.is_long)
+        self.propose(seeds, box, deflate=has_most)
         missing, fruitless = self.missing(whole), 0
         # Seeds beside the known zeros find those that hide in clusters, and deep seeds the stragglers.
         while missing and fruitless < 3 and crossing:
@@ -155,7 +157,9 @@ class _RootSearch:
             before, missing = missing, self.missing(whole)
             # A round costs as much as the zeros are many, so the last few of many are left to subdivision.
             fruitless += before - missing <= len(values) // 100
-        if missing:
+        if self.condition.is_long:
+            self._fit_the_rest(box, whole)
+        if self.missing(whole):
             self._subdivide(box)
 
     def _subdivide(self, whole: Box) -> None:
