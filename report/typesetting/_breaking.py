@@ -83,6 +83,10 @@ class Row:
     line: Line | None = None
 
 
+# What an equals sign takes, with the space round it.
+_RELATION_EMS = 2.5
+
+
 class Breaker:
     """Numbers its auxiliary names in one sequence. ``ems`` is the room beside an equation's number."""
 
@@ -101,7 +105,7 @@ class Breaker:
         lefts = ["" if context_of(line).continues and n else latex(line.left, looks) for n, line in enumerate(lines)]
         rights = [latex(line.right, looks) + condition_suffix(line) for line in lines]
         indent = max(map(width, lefts))
-        if stacked := indent > 0.2 * self.ems and indent + max(map(width, rights)) > self.ems - 2:
+        if stacked := indent > 0.2 * self.ems and indent + max(map(width, rights)) > self.ems - _RELATION_EMS:
             indent = 1
         for line, left, right in zip(lines, lefts, rights, strict=True):
             if stacked and left and len(lines) > 1 and width(f"{left} = {right}") < self.ems:
@@ -110,7 +114,7 @@ class Breaker:
             if stacked and left:
                 rows += [Row("", part) for part in self._broken(line.left, self.ems - 1, names, looks)]
             parts = [right]
-            if width(right) > (room := self.ems - indent - 2.5):
+            if width(right) > (room := self.ems - indent - _RELATION_EMS):
                 parts = self._broken(line.right, room - width(condition_latex(line)), names, looks)
                 parts[-1] += condition_suffix(line)
             rows += self._continued(
@@ -120,7 +124,9 @@ class Breaker:
         shown = 0
         while shown < len(names):
             part, name = list(names.items())[shown]
-            rows += self._continued(latex(name), "=", self._broken(part, self.ems - max(indent, 2) - 2.5, names, looks))
+            rows += self._continued(
+                latex(name), "=", self._broken(part, self.ems - max(indent, 2) - _RELATION_EMS, names, looks)
+            )
             shown += 1
         return rows
 

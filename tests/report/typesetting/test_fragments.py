@@ -7,7 +7,7 @@ from derive import Problem, Scatterer, derive
 from derive.proofs import Line
 from derive.text._latex import Label
 from gemsem import load_case, to_latex
-from report.typesetting import _breaking
+from report.typesetting import Breaker, _breaking
 from report.typesetting._tex import compile_pdf
 from support import REFERENCE, awkward_problem, needs, run
 
@@ -67,3 +67,9 @@ def test_two_derivations_share_no_label(tmp_path):
 def test_a_prefix_that_cannot_be_used_is_refused(options):
     status, out, error = run("derive", "mass-spring", *options)
     assert (status, out) == (2, "") and "prefix" in error
+
+
+def test_a_left_side_that_all_but_fills_the_row_keeps_its_right_side():
+    line = Line("long", "given", sp.Add(*sp.symbols("a:12")), sp.S.Zero)
+    for tenths in range(50, 400):
+        assert Breaker(tenths / 10).rows([line])[-1].right.endswith("= 0")
