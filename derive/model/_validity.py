@@ -134,16 +134,22 @@ def _check_energies(written: Law, label: str, value: Change) -> None:
         raise InputError(f"{label} does not fix its coordinates {names}: they can move together with no energy")
 
 
+def _places_along(start: sp.Expr, stop: sp.Expr) -> list[sp.Expr]:
+    """Evenly spaced. Of a layer that never ends, only a part is covered."""
+    if start == -sp.oo:
+        start = -8 if stop == sp.oo else stop - 8
+    spacing = 1 if stop == sp.oo else (stop - start) / 16
+    return [start + spacing * n for n in range(17)]
+
+
 def has_negative_values(problem: Problem) -> bool:
     """Whether some spring or damping is seen to be negative. It chooses what is said, and no result rests on it."""
     valued = partial(with_values, problem)
     if any(law.mapped(valued).may_gain for law in {law_of(part) for _, part in attachments_of(problem)}):
         return True
     for layer in problem.layers:
-        start, stop = valued(layer.start), valued(layer.stop)
-        start = start if start != -sp.oo else -8 if stop == sp.oo else stop - 8
-        places = [start + ((stop - start) / 16 if stop != sp.oo else 1) * n for n in range(17)]
+        places = _places_along(valued(layer.start), valued(layer.stop))
         for value in (valued(e) for e in (layer.spring, layer.damping) if e is not None):
-            if any(value.xreplace({x: place}).is_negative for place in places[: 17 if value.has(x) else 1]):
+            if any(value.xreplace({x: place}).is_negative for place in (places if value.has(x) else places[:1])):
                 return True
     return False

@@ -106,9 +106,9 @@ class CrossChecks:
             yield scattered + lost, near
 
     def _lowest(self, working: int) -> Resonances:
-        if not self.structure.is_uniform:
+        if not self.structure.is_uniform and working <= self.digits + 25:
             # A search through layers is dear, so one serves every check that needs no more digits.
-            working = self.digits + (0 if self.structure.tails else 8) if working <= self.digits + 25 else working
+            working = self.digits + (0 if self.structure.tails else 8)
         if working not in self._searches:
             self._searches[working] = usual_resonances(self.derivation.problem, _LOWEST, working)
         return self._searches[working]

@@ -86,7 +86,10 @@ def own_line_checks(notes: Notes, problem: Problem, title: str) -> list[Check]:
     """One problem's stated values, and its cited and approximate lines. ``CrossChecks`` has its closed forms."""
     example, trials = with_plain_values(problem), {}
     for label, line in notes.lines.items():
-        if context_of(line).subject != (title,) or line.kind in ("proved", "definition") or label.startswith("row-"):
+        if context_of(line).subject != (title,) or line.kind in ("proved", "definition"):
+            continue
+        # A row's formulas hold an index, which has no value here. ``repeats_of`` has set them against each member.
+        if label.startswith("row-"):
             continue
         if line.left.is_Symbol and line.right.is_number:
             trials[label] = OwnLines(notes, problem).number(line)

@@ -117,9 +117,8 @@ def march(request: Request, frequency: float, fineness: float, with_energy: bool
     times, meshes = _times(data, last, _STEP_PHASE / (frequency * fineness)), _meshes(data, frequency, last, fineness)
     steps = _shared_steps(times)
     unknowns = sum(2 * DEGREE * len(mesh) for mesh in meshes)
-    if (len(times) + _STEPS_FOR_FACTORS * (1 + np.count_nonzero(np.diff(steps)))) * (
-        unknowns + _WORK_OF_STEP
-    ) > _MOST_WORK:
+    factorings = 1 + np.count_nonzero(np.diff(steps))
+    if (len(times) + _STEPS_FOR_FACTORS * factorings) * (unknowns + _WORK_OF_STEP) > _MOST_WORK:
         raise OutOfReach("it needs too many elements and steps")
     assembly, rule, inside = Assembly(data, meshes), radau_rule(), is_inside(ends, x)
     stepper, conserved = Stepper(assembly, _corrections(data, meshes, steps.max())), assembly.conserved

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from numerics.data import Data, Panels
-from numerics.fields import Attempt, Field, Request, largest_difference
-from numerics.methods import Expansion, holds, possible_fronts
+from numerics.fields import Attempt, Field, Request
+from numerics.methods import Expansion, measured, possible_fronts
 
 from ._inside import wanted_frequency
 from ._mode_sums import ModeSum, frequency_unit, mode_sum, poles_in
@@ -70,9 +70,9 @@ def _behind_each(
     """The sum behind each front, in order. Of fronts that leave it the same output points, only the last is kept."""
     found = {}
     for front in fronts:
-        valid = holds(behind := replace(expansion, front=front), request.t)
-        error = largest_difference(expansion.unmasked[valid], reference.u[valid]) + reference.error
-        found[valid.sum()] = Attempt(field, expansion.unmasked[valid], error), behind
+        behind = replace(expansion, front=front)
+        attempt = measured(field, behind, request.t, reference)
+        found[attempt.u.size] = attempt, behind
     return [each for points, each in found.items() if points] or [found[0]]
 
 
@@ -109,4 +109,4 @@ def by_layered_sem(request: Request, reference: Attempt, poles: int | None) -> t
     every = poles_in(request.data, 1.2 * np.pi * (poles / 2 + 2) * unit, 6 * unit)
     counts = np.cumsum(np.r_[0, np.where(every.real > 0, 2, 1)])
     field, expansion = _expansion(request, every[: int(counts.searchsorted(poles))], every, whole.front)
-    return _behind_each(request, reference, field, expansion, [whole.front])[0]
+    return measured(field, expansion, request.t, reference), expansion

@@ -3,7 +3,7 @@
 from ._front import possible_fronts
 from ._gem import by_gem, expand, require_gem
 from ._resolvent import by_resolvent, drive_of, resolvent_fields
-from ._sem import Expansion, by_sem, holds
+from ._sem import Expansion, by_sem, holds, measured
 from ._spectral import NO_RINGING, roll_off
 from ._standard import by_standard, standard_fields, stepping_errors
 
@@ -17,6 +17,7 @@ __all__ = [
     "drive_of",
     "expand",
     "holds",
+    "measured",
     "possible_fronts",
     "require_gem",
     "resolvent_fields",

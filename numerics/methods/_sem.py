@@ -57,6 +57,13 @@ def holds(expansion: Expansion, t: np.ndarray) -> np.ndarray:
     return np.asarray(t[:, None] >= expansion.front * (1 - 1e-12))
 
 
+def measured(field: Field, expansion: Expansion, t: np.ndarray, reference: Attempt) -> Attempt:
+    """The sum at the output points where it holds, with its error there."""
+    valid = holds(expansion, t)
+    error = largest_difference(expansion.unmasked[valid], reference.u[valid]) + reference.error
+    return Attempt(field, expansion.unmasked[valid], error)
+
+
 def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None) -> tuple[Attempt, Expansion]:
     """Sum the chosen poles, or as many as the tolerance needs. The error is measured against ``reference``."""
     data = request.data
@@ -64,9 +71,7 @@ def by_sem(request: Request, reference: Attempt, chosen: list[Enclosure] | None)
 
     def judged(poles: Poles, delay: float) -> tuple[Attempt, Expansion]:
         field, expansion = _sum(request, poles, begins + delay)
-        valid = holds(expansion, request.t)
-        error = largest_difference(expansion.unmasked[valid], reference.u[valid]) + reference.error
-        return Attempt(field, expansion.unmasked[valid], error), expansion
+        return measured(field, expansion, request.t, reference), expansion
 
     if chosen is not None:
         return judged(Poles.of(data, chosen), 0)

@@ -31,8 +31,11 @@ class ZeroCounter:
         corners = [complex(left, box.bottom), complex(box.right, box.bottom)]
         corners += [complex(box.right, box.top), complex(left, box.top)]
         turns = [self._edge(start, stop) for start, stop in pairwise(corners)]
-        # The function turns as far along the mirror image of a path, walked backwards.
-        turns += turns if is_symmetric else [self._edge(corners[3], corners[0])]
+        if is_symmetric:
+            # The function turns as far along the mirror image of a path, walked backwards.
+            turns = [*turns, *turns]
+        else:
+            turns.append(self._edge(corners[3], corners[0]))
         with precision(128):
             winding = (sum(turns) / (2 * arb.pi())).unique_fmpz()
         if winding is None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from derive import Problem
@@ -27,10 +26,8 @@ def _results(notes: Notes) -> list[Line]:
         in_full = f"{label}-in-full"
         return notes[in_full if in_full in notes and width(notes[in_full].latex) < _WIDEST else label]
 
-    results, denominator = (
-        [best(label) for label in ("reflection", "transmission") if label in notes],
-        best("denominator"),
-    )
+    results = [best(label) for label in ("reflection", "transmission") if label in notes]
+    denominator = best("denominator")
     if not results or any(line.right.has(denominator.left) for line in results):
         results.append(denominator)
     return results
@@ -43,7 +40,10 @@ def _letters(notes: Notes, results: list[Line], widest: float) -> tuple[list[Lin
         is_needed = any(other.right.has(line.left) for other in (*results, *shown))
         if is_needed and all(line.left != result.left for result in results):
             fits = width(line.latex) < widest or line.label in WAVE_LETTERS
-            (shown if fits and line.label in numbers else left).append(line)
+            if fits and line.label in numbers:
+                shown.append(line)
+            else:
+                left.append(line)
     if len(shown) > _MOST_DEFINITIONS and widest:
         return _letters(notes, results, 0)
     return shown, left
@@ -59,21 +59,19 @@ def _in_rows(lines: list[Line]) -> Iterator[Equations]:
     return (Equations(row, numbered=False) for row in rows)
 
 
-def _formulas(problem: Problem, notes: Notes) -> sections.Blocks:
-    results, factor = _results(notes), r"the time factor $e^{-\mathrm{i} \omega t}$"
-    if "reflection" in notes:
-        sent = "waves have the amplitudes" if "transmission" in notes else "wave has the amplitude"
-        yield Paragraph(
-            f"A unit wave comes in from the {'right' if problem.left else 'left'}, with {factor}. Referred to $x = 0$, "
-            f"the reflected {'and the transmitted ' * ('transmission' in notes)}{sent}"
-        )
-    else:
-        yield Paragraph(f"With {factor}, its frequencies are the roots of")
-    yield from _in_rows(results)
-    shown, left = _letters(notes, results, _WIDEST_DEFINITION)
-    if shown:
-        yield Paragraph("where")
-        yield from _in_rows(shown)
+def _opening(problem: Problem, notes: Notes) -> Paragraph:
+    factor = r"the time factor $e^{-\mathrm{i} \omega t}$"
+    if "reflection" not in notes:
+        return Paragraph(f"With {factor}, its frequencies are the roots of")
+    sent = "the reflected wave has the amplitude"
+    if "transmission" in notes:
+        sent = "the reflected and the transmitted waves have the amplitudes"
+    side = "right" if problem.left else "left"
+    return Paragraph(f"A unit wave comes in from the {side}, with {factor}. Referred to $x = 0$, {sent}")
+
+
+def _where_to_look(notes: Notes, results: list[Line], left: list[Line]) -> Paragraph:
+    """What the letters that are left mean, or where the working defines them."""
     text, numbers = "", notes.numbers()
     if states := [line for line in reversed(left) if line.label.startswith(("displacement-", "pull-"))]:
         letters = " and ".join(f"${latex(line.left, context_of(line).looks)}$" for line in states)
@@ -84,12 +82,22 @@ def _formulas(problem: Problem, notes: Notes) -> sections.Blocks:
     text += f"The working reaches {'these' if results[1:] else 'this'} at {reference(results[0].label)}"
     if places := {numbers[line.label]: line.label for line in left if line.label in numbers}:
         text += f", and defines the other letters at {', '.join(reference(places[n]) for n in sorted(places))}"
-    yield Paragraph(f"{text}.")
+    return Paragraph(f"{text}.")
+
+
+def _formulas(problem: Problem, notes: Notes) -> sections.Blocks:
+    results = _results(notes)
+    yield _opening(problem, notes)
+    yield from _in_rows(results)
+    shown, left = _letters(notes, results, _WIDEST_DEFINITION)
+    if shown:
+        yield Paragraph("where")
+        yield from _in_rows(shown)
+    yield _where_to_look(notes, results, left)
 
 
 def _verdict(checks: Sequence[Check], has_values: bool, has_motion: bool) -> Paragraph:
-    counts = " and ".join(f"{n} {status}" for status, n in Counter(check.status for check in checks).items())
-    text = f"Of the checks listed later, {counts.replace(' ', ' are ', 1)}."
+    text = f"Of the checks listed later, {sections.tally(checks)}."
     if failed := [check.name.partition(":")[0] for check in checks if not check.passed]:
         text += f" These did not pass: {literal('; '.join(failed))}."
     text += " A step that cites a theorem is tried only on an example."

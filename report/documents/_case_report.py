@@ -12,7 +12,7 @@ import numpy as np
 from derive import InputError, Problem
 from derive.course import notes_of, own_and_general
 from derive.model import unvalued_names
-from derive.notes import Display
+from derive.notes import Display, Notes, Section
 from numerics import AccuracyError, Check, Force, Initial, Solution, Verification, relative_error, solve, verify
 from numerics.base import structure_of
 from numerics.checks import compare_solutions, expansion_for, labels_checked
@@ -150,6 +150,18 @@ class _SolvedCase:
             )
 
 
+def _checks_to_list(checks: list[Check], notes: Notes, printed: list[Section]) -> list[Check]:
+    """A check that passed is left out if all of its numbered lines are."""
+    displays = [item for section in printed for item in section.items if isinstance(item, Display)]
+    shown = {line.label for display in displays for line in display.lines}
+    numbered, listed = notes.numbers().keys(), []
+    for check in checks:
+        its_lines = numbered & labels_checked(check)
+        if not check.passed or not its_lines or its_lines & shown:
+            listed.append(check)
+    return listed
+
+
 @own_style()
 def case_report(
     problem: Problem,
@@ -172,13 +184,7 @@ def case_report(
     found = sections.lowest_resonances(problem) if numeric else None
     keeps_energy = motion and motion.best.energy and motion.best.energy.trapped > 0
     own, general = own_and_general(notes, bool(keeps_energy) or any(r.trapped for r in found or ()))
-    shown = {
-        line.label for s in (*own, *general) for item in s.items if isinstance(item, Display) for line in item.lines
-    }
-    numbered = notes.numbers()
-    listed = [
-        c for c in checks if not c.passed or not (own_lines := numbered.keys() & labels_checked(c)) or own_lines & shown
-    ]
+    listed = _checks_to_list(checks, notes, [*own, *general])
     blocks: list[Block] = [
         *answers(problem, forces, notes, found, listed, motion is not None),
         Contents(on_new_page=True),

@@ -100,7 +100,8 @@ def initial_data(initial: Initial, forces: Sequence[Force], problem: Problem) ->
     """The data's formulas, where they fit on a line, and words for the rest."""
     words, shown, names = [], [], renaming_of(problem)
     is_at_rest = all(isinstance(value, sp.Expr) and value == 0 for value in (initial.displacement, initial.velocity))
-    for letter, name in () if is_at_rest else (("f", "displacement"), ("g", "velocity")):
+    profiles_to_show = {} if is_at_rest else {"f": "displacement", "g": "velocity"}
+    for letter, name in profiles_to_show.items():
         value = getattr(initial, name)
         if isinstance(value, sp.Expr) and width(latex(value)) < 35:
             apart = {s: sp.Symbol(names[s.name]) for s in value.free_symbols if s.name in names}
@@ -302,10 +303,15 @@ def _residual(check: Check) -> str:
     return "infinite" if "inf" in check.residual else f"${_rounded(sp.Float(check.residual), 2)}$"
 
 
-def summary(checks: list[Check]) -> Paragraph:
+def tally(checks: Sequence[Check]) -> str:
+    """As in "11 are proved and 12 verified"."""
     counts = " and ".join(f"{n} {status}" for status, n in Counter(check.status for check in checks).items())
+    return counts.replace(" ", " are ", 1)
+
+
+def summary(checks: list[Check]) -> Paragraph:
     return Paragraph(
-        f"Of {len(checks)} checks, {counts.replace(' ', ' are ', 1)}. Proved means that exact algebra gave zero, and "
+        f"Of {len(checks)} checks, {tally(checks)}. Proved means that exact algebra gave zero, and "
         f"verified that two numerical routes agreed. Each residual is what mpmath leaves when asked for {DIGITS} "
         "digits."
     )

@@ -146,7 +146,7 @@ class _Setter:
     def block(self, block: Block, after_display: bool = False) -> str:
         match block:
             case Contents(on_new_page):
-                return "\n" + r"\newpage" * on_new_page + _CONTENTS
+                return ("\n\\newpage" if on_new_page else "\n") + _CONTENTS
             case Heading(text, level):
                 return f"\n\\{'sub' * (level - 1)}section{{{self.text(text)}}}"
             case Paragraph(text, lead):
